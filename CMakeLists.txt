@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.21)
+project(widelp VERSION 0.1.0 DESCRIPTION "A distributed solver for wide linear programs" LANGUAGES C CXX)
+
+option(WIDELP_PORTABLE "Do not use the vector instructions of the build machine" OFF)
+option(WIDELP_BUILD_TESTS "Build the tests if GoogleTest is found" ${PROJECT_IS_TOP_LEVEL})
+option(WIDELP_WERROR "Make warnings errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/Dependencies.cmake)
+include(cmake/Compiler.cmake)
+
+add_subdirectory(src)
+
+if(WIDELP_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,15 @@
+# Language level, warnings and instruction set of one of our own targets.
+function(widelp_compile_settings target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion
+    -Wno-missing-field-initializers -fopenmp-simd -fno-math-errno -fno-trapping-math
+    -fno-semantic-interposition)
+  if(WIDELP_WERROR)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+  if(NOT WIDELP_PORTABLE)
+    target_compile_options(${target} PRIVATE -march=native)
+  endif()
+endfunction()

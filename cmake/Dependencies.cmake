@@ -1,0 +1,8 @@
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc)
+find_package(LAPACK REQUIRED)
+find_package(Boost 1.74 REQUIRED COMPONENTS iostreams program_options)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)

@@ -1,0 +1,167 @@
+// The passes over a ColumnMatrix. Each is written once, for a group of `Width` columns whose
+// entries are interleaved; a plain column is a group of one.
+#include <algorithm>
+#include <array>
+#include <type_traits>
+
+#include "model/blas.hpp"
+#include "model/column_matrix.hpp"
+
+namespace widelp {
+namespace {
+
+template <Index Width, class Row, class Values>
+struct Group {
+  static constexpr Index width = Width;
+  const Row* rows;
+  Values values;
+  Index length;
+  const std::uint16_t* columns;  // Within the tile.
+
+  /// Σ_k term(row, value) for each column.
+  template <class Term>
+  [[nodiscard]] std::array<double, Width> sums(Term term) const {
+    constexpr Index read_ahead = 256;  // The hardware prefetcher stops at page boundaries.
+    std::array<double, Width> sum{};
+    for (Index k = 0; k < length * Width; k += Width) {
+      if constexpr (Width > 1 && std::is_pointer_v<Values>) {
+        __builtin_prefetch(values + k + read_ahead);
+        __builtin_prefetch(rows + k + 2 * read_ahead);
+      }
+#pragma GCC unroll 8
+      for (Index lane = 0; lane < Width; ++lane)
+        sum[lane] += term(rows[k + lane], values[k + lane]);
+    }
+    return sum;
+  }
+
+  template <class Term>
+  void store_sums(double* out, Term term) const {
+    const auto sum = sums(term);
+    for (Index lane = 0; lane < Width; ++lane) out[columns[lane]] = sum[lane];
+  }
+
+  /// out += Σ factor · column.
+  void scatter(const std::array<double, Width>& factor, double* out) const {
+    for (Index k = 0; k < length * Width; k += Width) {
+#pragma GCC unroll 8
+      for (Index lane = 0; lane < Width; ++lane) {
+        out[rows[k + lane]] += factor[lane] * values[k + lane];
+      }
+    }
+  }
+};
+
+template <Index Width, class Row, class Values>
+Group<Width, Row, Values> group_of(const Row* rows, Values values, Index length,
+                                   const std::uint16_t* columns) {
+  return {rows, values, length, columns};
+}
+
+/// y = Aᵀx if `transposed`, else y += A x, for a column-major A.
+void dense_product(bool transposed, Index rows, Index columns, const double* a, const double* x,
+                   double* y) {
+  const int m = narrow<int>(rows);
+  const int n = narrow<int>(columns);
+  const int step = 1;
+  const double one = 1;
+  const double kept = transposed ? 0 : 1;
+  dgemv_(transposed ? "T" : "N", &m, &n, &one, a, &m, x, &step, &kept, y, &step);
+}
+
+}  // namespace
+
+template <class Kernel>
+void ColumnMatrix::sweep_tile(Index t, Kernel kernel) const {
+  const Range columns = tile(t);
+  const Range runs = t < std::ssize(tiles_) ? tiles_[t].runs : Range{};
+  with_arrays([&](const auto* rows, auto values) {
+    if (runs.size() == 0) {
+      for (std::uint16_t j = 0; j < columns.size(); ++j) {
+        const Index k = starts_[columns.begin + j];
+        kernel(group_of<1>(rows + k, values + k, length(columns.begin + j), &j));
+      }
+      return;
+    }
+    Index k = starts_[columns.begin];
+    const std::uint16_t* order = &order_[columns.begin];
+    for (Index r = runs.begin; r < runs.end; ++r) {
+      const auto [entries, count] = runs_[r];
+      const std::uint16_t* end = order + count;
+      for (; end - order >= slice_width; order += slice_width, k += entries * slice_width) {
+        kernel(group_of<slice_width>(rows + k, values + k, entries, order));
+      }
+      for (; order < end; ++order, k += entries) {
+        kernel(group_of<1>(rows + k, values + k, entries, order));
+      }
+    }
+  });
+}
+
+void ColumnMatrix::tile_products(Index t, std::span<const double> y, std::span<double> out) const {
+  if (const auto dense = dense_values(); !dense.empty()) {
+    dense_product(true, rows_, tile(t).size(), &dense[tile(t).begin * rows_], y.data(), out.data());
+    return;
+  }
+  sweep_tile(t, [y = y.data(), out = out.data()](const auto& group) {
+    group.store_sums(out, [y](Index row, double value) { return value * y[row]; });
+  });
+}
+
+void ColumnMatrix::tile_squares(Index t, std::span<const double> row_weights,
+                                std::span<double> out) const {
+  sweep_tile(t, [w = row_weights.data(), out = out.data()](const auto& group) {
+    group.store_sums(out, [w](Index row, double value) { return value * value * w[row]; });
+  });
+}
+
+void ColumnMatrix::multiply_transposed(std::span<const double> y,
+                                       std::span<double> products) const {
+  for (Index t = 0; t < tiles(); ++t) tile_products(t, y, products.subspan(tile(t).begin));
+}
+
+void ColumnMatrix::add_product(std::span<const double> x, std::span<double> sums) const {
+  for (Index t = 0; t < tiles(); ++t) {
+    const Range columns = tile(t);
+    const auto part = x.subspan(columns.begin, columns.size());
+    if (3 * std::ranges::count(part, 0.0) > 2 * columns.size()) {
+      for (Index j = columns.begin; j < columns.end; ++j) {
+        if (x[j] == 0) continue;
+        for_each_entry(j, [&, factor = x[j]](Index row, double a) { sums[row] += factor * a; });
+      }
+    } else if (const auto dense = dense_values(); !dense.empty()) {
+      dense_product(false, rows_, columns.size(), &dense[columns.begin * rows_], part.data(),
+                    sums.data());
+    } else {
+      sweep_tile(t, [&]<class G>(const G& group) {
+        std::array<double, G::width> factor{};
+        for (Index lane = 0; lane < G::width; ++lane) factor[lane] = part[group.columns[lane]];
+        group.scatter(factor, sums.data());
+      });
+    }
+  }
+}
+
+void ColumnMatrix::add_normal_product(std::span<const double> weights, std::span<const double> y,
+                                      std::span<double> sums) const {
+  const auto dense = dense_values();
+  std::array<double, tile_columns> products;  // NOLINT(*-member-init): written before it is read.
+  for (Index t = 0; t < tiles(); ++t) {
+    const Range columns = tile(t);
+    const double* weight = &weights[columns.begin];
+    if (!dense.empty()) {
+      tile_products(t, y, products);
+      for (Index j = 0; j < columns.size(); ++j) products[j] *= weight[j];
+      dense_product(false, rows_, columns.size(), &dense[columns.begin * rows_], products.data(),
+                    sums.data());
+      continue;
+    }
+    sweep_tile(t, [&, y = y.data()]<class G>(const G& group) {
+      auto factor = group.sums([y](Index row, double value) { return value * y[row]; });
+      for (Index lane = 0; lane < G::width; ++lane) factor[lane] *= weight[group.columns[lane]];
+      group.scatter(factor, sums.data());
+    });
+  }
+}
+
+}  // namespace widelp

@@ -1,0 +1,140 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "model/buffer.hpp"
+
+namespace widelp {
+
+struct Entry {
+  std::int32_t row;
+  double value;
+  friend bool operator==(const Entry&, const Entry&) = default;
+};
+
+/// Sorts a column by row, sums entries of the same row and drops zeros.
+void canonicalize(std::vector<Entry>& column);
+
+/// One rank's columns of a sparse matrix, and the passes over them.
+///
+/// Row indices take 16 bits where m allows, and no values are stored while all are 1. Columns are
+/// appended in plain compressed form. `slice` then re-lays them out in place, a tile at a time:
+/// the columns of a tile are sorted by length, and each eight of equal length are interleaved, so
+/// a pass has no unpredictable branch and eight independent sums. Nothing is padded. Column
+/// numbers and values never change, and every function works before and after.
+class ColumnMatrix {
+ public:
+  static constexpr Index tile_columns = 1024;
+  static constexpr Index slice_width = 8;
+
+  explicit ColumnMatrix(Index rows = 0);
+
+  [[nodiscard]] Index rows() const { return rows_; }
+  [[nodiscard]] Index columns() const { return starts_.size() - 1; }
+  [[nodiscard]] Index nonzeros() const { return starts_[columns()]; }
+  [[nodiscard]] Index length(Index j) const { return starts_[j + 1] - starts_[j]; }
+  [[nodiscard]] bool all_ones() const { return values_.empty(); }
+  /// The bytes that a pass reads for each non-zero.
+  [[nodiscard]] Index entry_bytes() const { return (short_rows() ? 2 : 4) + (all_ones() ? 0 : 8); }
+
+  /// Optional: appending never copies what is already stored.
+  void reserve(Index columns, Index nonzeros);
+
+  /// `column` must be canonical, with rows in [0, m).
+  void append(std::span<const Entry> column);
+
+  /// Re-lays out the columns appended since the last call.
+  void slice();
+
+  /// Calls `visit(row, value)` for the entries of column j, by increasing row.
+  template <class Visit>
+  void for_each_entry(Index j, Visit visit) const {
+    const auto [first, stride] = place(j);
+    const Index end = first + length(j) * stride;
+    with_arrays([&, begin = first, step = stride](const auto* row, auto value) {
+      for (Index k = begin; k < end; k += step) visit(Index{row[k]}, value[k]);
+    });
+  }
+
+  /// Replaces `column` by column j.
+  void copy_column(Index j, std::vector<Entry>& column) const;
+
+  /// The column-major m × n values if every entry is stored, for BLAS; otherwise empty.
+  [[nodiscard]] std::span<const double> dense_values() const;
+
+  /// products = Aᵀy.
+  void multiply_transposed(std::span<const double> y, std::span<double> products) const;
+
+  /// sums += A x. Zeros of x cost nothing.
+  void add_product(std::span<const double> x, std::span<double> sums) const;
+
+  /// sums += A diag(weights) Aᵀ y, reading A once.
+  void add_normal_product(std::span<const double> weights, std::span<const double> y,
+                          std::span<double> sums) const;
+
+  // Tiles partition the columns into runs of at most `tile_columns`. A caller fuses its own work
+  // into a pass by taking the tiles one at a time, with `out` as long as the tile.
+  [[nodiscard]] Index tiles() const;
+  [[nodiscard]] Range tile(Index t) const;
+  /// out_j = a_jᵀy.
+  void tile_products(Index t, std::span<const double> y, std::span<double> out) const;
+  /// out_j = Σ_i row_weights_i · a_ij².
+  void tile_squares(Index t, std::span<const double> row_weights, std::span<double> out) const;
+
+ private:
+  /// Stands in for the values of a 0/1 matrix.
+  struct Ones {
+    double operator[](Index /*k*/) const { return 1; }
+    Ones operator+(Index /*k*/) const { return {}; }
+  };
+  /// Consecutive stored columns of one length: interleaved eights first, then the rest, plain.
+  struct Run {
+    std::int32_t length;
+    std::int32_t count;
+  };
+  /// A tile with no runs was left plain.
+  struct Tile {
+    Range columns;
+    Range runs;
+  };
+  struct Place {
+    Index first;
+    Index stride;
+  };
+
+  [[nodiscard]] bool short_rows() const { return rows_ <= Index{UINT16_MAX} + 1; }
+
+  [[nodiscard]] Place place(Index j) const {
+    if (j >= moves_.size()) return {starts_[j], 1};
+    return {starts_[j] + (moves_[j] >> 1), (moves_[j] & 1) != 0 ? slice_width : 1};
+  }
+
+  template <class Use>
+  void with_arrays(Use use) const {
+    if (short_rows()) {
+      all_ones() ? use(rows16_.data(), Ones{}) : use(rows16_.data(), values_.data());
+    } else {
+      all_ones() ? use(rows32_.data(), Ones{}) : use(rows32_.data(), values_.data());
+    }
+  }
+
+  template <class Kernel>
+  void sweep_tile(Index t, Kernel kernel) const;
+  void slice_tile(Range columns, std::vector<std::byte>& scratch);
+
+  Index rows_;
+  Buffer<Index> starts_;  // Of the plain layout.
+  Buffer<std::uint16_t> rows16_;
+  Buffer<std::int32_t> rows32_;
+  Buffer<double> values_;
+  Index reserved_nonzeros_ = 0;
+
+  std::vector<Tile> tiles_;
+  std::vector<Run> runs_;
+  Buffer<std::uint16_t> order_;  // Stored position → column, both within the tile.
+  Buffer<std::int32_t> moves_;   // 2 · (first entry − plain start) + 1 if interleaved.
+};
+
+}  // namespace widelp

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "model/column_matrix.hpp"
+#include "model/compact_vector.hpp"
+#include "model/name_list.hpp"
+#include "parallel/communicator.hpp"
+#include "widelp/options.hpp"
+
+namespace widelp {
+
+using Vector = std::vector<double>;
+
+/// A linear program as the user stated it:
+///
+///     minimize or maximize  costᵀx + offset,  row_lower ≤ A x ≤ row_upper,  lower ≤ x ≤ upper.
+///
+/// Rank r owns the r-th consecutive block of columns, which may be empty. Rows are replicated.
+/// An absent bound is ±infinity. Build a model with `add_column`, then call `number_columns`.
+struct Model {
+  Model(Communicator communicator, Index rows);
+
+  Communicator comm;
+  std::string name;
+  bool maximize = false;
+  double offset = 0;
+  Index integer_columns = 0;  ///< How many columns, on all ranks, lost an integrality mark.
+
+  Vector row_lower;
+  Vector row_upper;
+  NameList row_names;  ///< Empty, or one for each row.
+
+  ColumnMatrix matrix;
+  Buffer<double> cost;
+  CompactVector lower;
+  CompactVector upper;
+  NameList column_names;  ///< Empty, or one for each local column.
+
+  Index first_column = 0;  ///< The global number of local column 0.
+  Index total_columns = 0;
+  Index total_nonzeros = 0;
+
+  [[nodiscard]] Index rows() const { return matrix.rows(); }
+  [[nodiscard]] Index local_columns() const { return matrix.columns(); }
+  /// The factor that turns the objective into one to minimize.
+  [[nodiscard]] double sense() const { return maximize ? -1 : 1; }
+
+  /// Without names, rows are R0, R1, … and columns C0, C1, … by global number.
+  [[nodiscard]] std::string row_name(Index i) const;
+  [[nodiscard]] std::string column_name(Index local) const;
+
+  /// `entries` must be canonical.
+  void add_column(double column_cost, double column_lower, double column_upper,
+                  std::span<const Entry> entries);
+
+  /// Collective. Sets `first_column` and the totals.
+  void number_columns();
+};
+
+/// A primal-dual point of a Model: x for the local columns, and y for all rows. The reduced costs
+/// are cost − Aᵀy in either sense.
+struct Point {
+  Vector x;
+  Vector y;
+};
+
+/// Where a solve stood, in the user's terms, so that any method can go on from it on any ranks.
+struct Snapshot {
+  Point point;
+  Index iterations = 0;
+  std::string method;
+  Vector method_state;  ///< Replicated. Only the method that wrote it reads it.
+};
+
+}  // namespace widelp

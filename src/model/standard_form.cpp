@@ -1,0 +1,171 @@
+#include "model/standard_form.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+
+namespace widelp {
+namespace {
+
+bool all_rest_at_zero(const Model& model) {
+  return model.lower.is_uniform() && model.upper.is_uniform() &&
+         resting_value(model.lower[0], model.upper[0]) == 0;
+}
+
+}  // namespace
+
+Vector StandardForm::residual(std::span<const double> x) const {
+  Vector result(rows());
+  matrix.multiply(x, result);
+  comm.sum_each(result);
+  std::ranges::transform(rhs, result, result.begin(), std::minus());
+  return result;
+}
+
+Vector StandardForm::reduced_costs(std::span<const double> y) const {
+  Vector result(columns());
+  matrix.multiply_transposed(y, result);
+  std::ranges::transform(cost, result, result.begin(), std::minus());
+  return result;
+}
+
+Formulation::Formulation(const Model& model, Scaling scaling, Columns columns)
+    : model_(&model),
+      scaling_(std::move(scaling)),
+      whole_(columns == Columns::all),
+      form_{model.comm, ColumnBlock(scaling_.rows), Vector(model.rows())} {
+  add_slacks();
+  if (whole_) {
+    form_.matrix.borrow(model.matrix, add_model_columns(model.matrix));
+    return;
+  }
+  std::vector<Index> off_zero;
+  for (Index j = 0; j < model.local_columns() && !all_rest_at_zero(model); ++j) {
+    if (resting_value(model.lower[j], model.upper[j]) != 0) off_zero.push_back(j);
+  }
+  account_for_resting(off_zero, 1);
+}
+
+void Formulation::add_slacks() {
+  ColumnMatrix slacks(model_->rows());
+  Vector scale;
+  Index count = 0;
+  for (Index i = 0; i < model_->rows(); ++i) {
+    const double to_scaled = scaling_.rows[i] / scaling_.primal;
+    const double lower = model_->row_lower[i] * to_scaled;
+    const double upper = model_->row_upper[i] * to_scaled;
+    const bool is_free = lower == -infinity && upper == infinity;
+    form_.rhs[i] = is_free ? 0 : lower > -infinity ? lower : upper;
+    if (lower == upper || count++ % form_.comm.size() != form_.comm.rank()) continue;
+    slacks.append(std::array{Entry{narrow<std::int32_t>(i), lower > -infinity ? -1.0 : 1.0}});
+    scale.push_back(1 / scaling_.rows[i]);
+    slack_rows_.push_back(i);
+    form_.cost.push_back(0);
+    form_.lower.push_back(is_free ? -infinity : 0);
+    form_.upper.push_back(upper - lower);
+  }
+  form_.matrix.adopt(std::move(slacks), scale);
+}
+
+/// Appends the costs and bounds of the next columns, whose entries are `matrix`; returns the
+/// scales.
+Vector Formulation::add_model_columns(const ColumnMatrix& matrix) {
+  Vector scale(matrix.columns());
+  if (scaling_.scale_columns) {
+    Vector squares(scaling_.rows.size());
+    std::ranges::transform(scaling_.rows, squares.begin(), [](double r) { return r * r; });
+    for (Index t = 0; t < matrix.tiles(); ++t) {
+      matrix.tile_squares(t, squares, std::span(scale).subspan(matrix.tile(t).begin));
+    }
+  }
+  const Index first = form_.columns();
+  for (Vector* values : {&form_.cost, &form_.lower, &form_.upper}) {
+    values->resize(first + matrix.columns());
+  }
+  for (Index k = 0; k < matrix.columns(); ++k) {
+    const Index j = model_column(first + k);
+    scale[k] = scaling_.column(scale[k]);
+    form_.cost[first + k] = model_->sense() * model_->cost[j] * scale[k] / scaling_.dual;
+    form_.lower[first + k] = model_->lower[j] / (scale[k] * scaling_.primal);
+    form_.upper[first + k] = model_->upper[j] / (scale[k] * scaling_.primal);
+  }
+  return scale;
+}
+
+/// Moves these columns, at their resting values, out of the form (sign 1) or into it (sign −1).
+void Formulation::account_for_resting(std::span<const Index> columns, double sign) {
+  Vector sums(model_->rows() + 1);  // The last is the objective.
+  for (const Index j : columns) {
+    const double value = resting_value(model_->lower[j], model_->upper[j]);
+    if (value == 0) continue;
+    model_->matrix.for_each_entry(j, [&](Index row, double a) { sums[row] += a * value; });
+    sums.back() += model_->cost[j] * value;
+  }
+  form_.comm.sum_each(sums);
+  for (Index i = 0; i < model_->rows(); ++i) {
+    form_.rhs[i] -= sign * sums[i] * scaling_.rows[i] / scaling_.primal;
+  }
+  resting_objective_ += sign * sums.back();
+}
+
+void Formulation::include(std::span<const Index> columns) {
+  ColumnMatrix copy(model_->rows());
+  std::vector<Entry> column;
+  for (const Index j : columns) {
+    model_->matrix.copy_column(j, column);
+    copy.append(column);
+  }
+  included_.insert(included_.end(), columns.begin(), columns.end());
+  const Vector scale = add_model_columns(copy);
+  form_.matrix.adopt(std::move(copy), scale);
+  account_for_resting(columns, -1);
+}
+
+Point Formulation::to_user(const Iterate& iterate) const {
+  Vector x = long_vector(model_->local_columns());
+  if (!whole_ && !all_rest_at_zero(*model_)) {
+    for (Index j = 0; j < std::ssize(x); ++j)
+      x[j] = resting_value(model_->lower[j], model_->upper[j]);
+  }
+  for (Index k = slacks(); k < std::ssize(iterate.x); ++k) {
+    const Index j = model_column(k);
+    const double value = iterate.x[k] * form_.matrix.column_scale()[k] * scaling_.primal;
+    x[j] = std::min(std::max(value, model_->lower[j]), model_->upper[j]);
+  }
+  return {std::move(x), duals_to_user(iterate.y)};
+}
+
+Vector Formulation::duals_to_user(std::span<const double> y) const {
+  Vector duals(y.size());
+  std::ranges::transform(y, scaling_.rows, duals.begin(), [&](double value, double scale) {
+    return model_->sense() * scaling_.dual * scale * value;
+  });
+  return duals;
+}
+
+double Formulation::objective_to_user(double value) const {
+  return model_->sense() * scaling_.primal * scaling_.dual * value + resting_objective_ +
+         model_->offset;
+}
+
+Iterate Formulation::from_user(const Point& point) const {
+  Iterate iterate{Vector(form_.columns()), Vector(form_.rows())};
+  for (Index k = slacks(); k < form_.columns(); ++k) {
+    const double value =
+        point.x[model_column(k)] / (form_.matrix.column_scale()[k] * scaling_.primal);
+    iterate.x[k] = std::min(std::max(value, form_.lower[k]), form_.upper[k]);
+  }
+  const Vector residual = form_.residual(iterate.x);
+  for (Index k = 0; k < slacks(); ++k) {
+    const Index i = slack_rows_[k];
+    const double value = model_->row_lower[i] > -infinity ? -residual[i] : residual[i];
+    iterate.x[k] = std::min(std::max(value, form_.lower[k]), form_.upper[k]);
+  }
+  for (Index i = 0; i < form_.rows(); ++i) {
+    iterate.y[i] = model_->sense() * point.y[i] / (scaling_.dual * scaling_.rows[i]);
+  }
+  return iterate;
+}
+
+}  // namespace widelp

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/column_block.hpp"
+#include "model/scaling.hpp"
+
+namespace widelp {
+
+/// What a method solves:  min costᵀx,  A x = rhs,  lower ≤ x ≤ upper.
+/// Column vectors are local and `rhs` is replicated. A column may be free, or fixed.
+struct StandardForm {
+  Communicator comm;
+  ColumnBlock matrix;
+  Vector rhs;
+  Vector cost;
+  Vector lower;
+  Vector upper;
+
+  [[nodiscard]] Index rows() const { return matrix.rows(); }
+  [[nodiscard]] Index columns() const { return matrix.columns(); }
+
+  /// Collective: rhs − A x.
+  [[nodiscard]] Vector residual(std::span<const double> x) const;
+  /// cost − Aᵀy.
+  [[nodiscard]] Vector reduced_costs(std::span<const double> y) const;
+};
+
+/// A point of a StandardForm: x for its local columns, and y for its rows.
+struct Iterate {
+  Vector x;
+  Vector y;
+};
+
+/// The scaled standard form of a model, and the way back to the user's terms.
+///
+/// Row i that is no equation gets a slack s ≥ 0 on one rank: aᵢx − s = row_lower if that is finite
+/// (s is bounded above if the row is ranged), else aᵢx + s = row_upper; s is free if the row is.
+/// On each rank the slacks are columns [0, slacks()), and the model's columns follow.
+///
+/// The form holds all the model's columns, without a copy, or only those that were included. The
+/// others then rest at `resting_value`, and the right-hand side accounts for them.
+class Formulation {
+ public:
+  enum class Columns { all, none };
+
+  /// Collective. `model` must outlive the formulation.
+  Formulation(const Model& model, Scaling scaling, Columns columns = Columns::all);
+
+  [[nodiscard]] const Model& model() const { return *model_; }
+  [[nodiscard]] const Scaling& scaling() const { return scaling_; }
+  [[nodiscard]] const StandardForm& form() const { return form_; }
+  [[nodiscard]] Index slacks() const { return std::ssize(slack_rows_); }
+  [[nodiscard]] const std::vector<Index>& slack_rows() const { return slack_rows_; }
+
+  /// The model's local column behind column k ≥ slacks() of the form.
+  [[nodiscard]] Index model_column(Index k) const {
+    return whole_ ? k - slacks() : included_[k - slacks()];
+  }
+
+  /// Collective. Appends copies of these local columns of the model, none included before.
+  void include(std::span<const Index> columns);
+
+  /// The user's point, with the column bounds holding exactly.
+  [[nodiscard]] Point to_user(const Iterate& iterate) const;
+  [[nodiscard]] Vector duals_to_user(std::span<const double> y) const;
+  /// The user's objective where the form's is `value`.
+  [[nodiscard]] double objective_to_user(double value) const;
+  /// Collective. Slacks take up what they can of their rows' residuals.
+  [[nodiscard]] Iterate from_user(const Point& point) const;
+
+ private:
+  void add_slacks();
+  Vector add_model_columns(const ColumnMatrix& matrix);
+  void account_for_resting(std::span<const Index> columns, double sign);
+
+  const Model* model_;
+  Scaling scaling_;
+  bool whole_;
+  StandardForm form_;
+  std::vector<Index> slack_rows_;
+  std::vector<Index> included_;
+  double resting_objective_ = 0;
+};
+
+/// Where a column outside the working set stays: at its finite bound nearest zero, or 0 if free.
+inline double resting_value(double lower, double upper) {
+  if (lower == -infinity && upper == infinity) return 0;
+  return (lower < 0 ? -lower : lower) <= (upper < 0 ? -upper : upper) ? lower : upper;
+}
+
+}  // namespace widelp

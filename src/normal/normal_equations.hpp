@@ -1,0 +1,62 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "model/column_block.hpp"
+
+namespace widelp {
+
+struct NormalSettings {
+  LinearSolver solver = LinearSolver::automatic;
+  /// What the caller expects of its systems. It guides the automatic choice, never the answer.
+  /// Interior methods have extreme weights and several right-hand sides for each update; Newton's
+  /// method has weights of 0 or 1, most of them 0, and one right-hand side.
+  bool extreme_weights = true;
+  /// Collective; polled in long iterative solves, which end early once it returns true.
+  std::function<bool()> should_stop;
+};
+
+/// The system that every method spends its time on:
+///
+///     (A D Aᵀ + Δ) d = r,     A D Aᵀ = Σ over ranks of A_k D_k A_kᵀ,
+///
+/// with diagonal D ≥ 0 and Δ ≥ 0. Every function is collective. Row vectors are replicated, and
+/// d is bit-identical on all ranks. Dependent or empty rows and extreme D are no error: the matrix
+/// is regularized as far as its factorization needs, and the solution refined against the true one.
+class NormalEquations {
+ public:
+  struct Outcome {
+    double residual = 0;  ///< ‖r − (A D Aᵀ + Δ) d‖ / ‖r‖.
+    Index iterations = 0;
+  };
+
+  /// `matrix` must outlive this. Columns may be appended to it between updates.
+  NormalEquations(Communicator comm, const ColumnBlock& matrix, NormalSettings settings);
+  ~NormalEquations();
+  NormalEquations(const NormalEquations&) = delete;
+  NormalEquations& operator=(const NormalEquations&) = delete;
+
+  /// Sets D, one weight for each local column, and Δ. Both are copied.
+  void update(std::span<const double> weights, std::span<const double> shifts);
+  void update(std::span<const double> weights, double shift);
+
+  /// Aims at a relative residual of `tolerance`, and returns its best d if that is out of reach.
+  /// With `tolerance` ≥ 1 a factorization is applied once and the residual is not computed.
+  Outcome solve(std::span<const double> rhs, std::span<double> d, double tolerance);
+
+  /// The back end of the last solve: "dense", "sparse", "cg", "scalapack" or "mumps".
+  [[nodiscard]] std::string_view back_end() const;
+
+  /// The estimated cost of the last update and its solves, in passes over one non-zero of a
+  /// matrix on each rank. It comes from sizes and counts, never from a clock.
+  [[nodiscard]] double work() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace widelp

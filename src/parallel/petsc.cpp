@@ -1,0 +1,48 @@
+#include "parallel/petsc.hpp"
+
+#include <string>
+
+#include "parallel/communicator.hpp"
+
+namespace widelp {
+namespace {
+
+int finalize_petsc(MPI_Comm /*comm*/, int /*key*/, void* /*value*/, void* /*state*/) {
+  return PetscFinalizeCalled == PETSC_TRUE || PetscFinalize() == 0 ? MPI_SUCCESS : MPI_ERR_OTHER;
+}
+
+void start_petsc() {
+  PETSC_COMM_WORLD = MPI_COMM_SELF;
+  check_petsc(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
+  check_petsc(PetscInitializeNoArguments());
+  // MPI_Finalize first deletes the attributes of MPI_COMM_SELF, while MPI still works.
+  int key = MPI_KEYVAL_INVALID;
+  check_mpi(MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, finalize_petsc, &key, nullptr),
+            "MPI_Comm_create_keyval");
+  check_mpi(MPI_Comm_set_attr(MPI_COMM_SELF, key, nullptr), "MPI_Comm_set_attr");
+  check_mpi(MPI_Comm_free_keyval(&key), "MPI_Comm_free_keyval");
+}
+
+}  // namespace
+
+void check_petsc(PetscErrorCode code) {
+  if (code == 0) return;
+  const char* general = nullptr;
+  char* specific = nullptr;
+  std::string message = "PETSc error " + std::to_string(code);
+  if (PetscErrorMessage(code, &general, &specific) == 0) {
+    if (general != nullptr) message += std::string(": ") + general;
+    if (specific != nullptr && *specific != '\0') message += std::string(": ") + specific;
+  }
+  const bool users_doing = code == PETSC_ERR_MEM || code == PETSC_ERR_ARG_UNKNOWN_TYPE;
+  throw Error(users_doing ? Error::Kind::input : Error::Kind::internal, message);
+}
+
+PetscScope::PetscScope() {
+  if (PetscInitializeCalled == PETSC_FALSE) start_petsc();
+  check_petsc(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+}
+
+PetscScope::~PetscScope() { PetscPopErrorHandler(); }
+
+}  // namespace widelp

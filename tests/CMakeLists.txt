@@ -1,0 +1,42 @@
+find_package(GTest)
+if(NOT GTest_FOUND)
+  message(STATUS "GoogleTest not found: the tests are not built")
+  return()
+endif()
+
+add_library(widelp_test_support STATIC support/main.cpp support/models.cpp)
+widelp_compile_settings(widelp_test_support)
+target_include_directories(widelp_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(widelp_test_support PRIVATE WIDELP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(widelp_test_support PUBLIC widelp_model GTest::gtest GTest::gmock)
+
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+  OMPI_MCA_oob_tcp_if_include=lo OPENBLAS_NUM_THREADS=1)
+
+# The tests of one folder make one program, which runs on 1, 2 and 3 ranks.
+function(widelp_test_suite folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    return()
+  endif()
+  string(REPLACE "/" "_" name ${folder})
+  add_executable(${name}_test ${sources})
+  widelp_compile_settings(${name}_test)
+  target_compile_options(${name}_test PRIVATE -O0) # Optimizing assertions only costs build time.
+  target_link_libraries(${name}_test PRIVATE widelp_test_support ${ARGN})
+  foreach(ranks 1 2 3)
+    add_test(NAME ${name}.np${ranks} COMMAND ${MPIEXEC_EXECUTABLE} -np ${ranks} $<TARGET_FILE:${name}_test>)
+    set_tests_properties(${name}.np${ranks} PROPERTIES ENVIRONMENT "${mpi_environment}"
+      PROCESSORS ${ranks} TIMEOUT 600 LABELS unit)
+  endforeach()
+endfunction()
+
+widelp_test_suite(parallel)
+widelp_test_suite(model)
+widelp_test_suite(normal widelp_normal)
+widelp_test_suite(generate widelp_generate)
+widelp_test_suite(io widelp_io widelp_generate)
+widelp_test_suite(methods widelp_solve widelp_generate)
+widelp_test_suite(solve widelp_solve widelp_generate)
