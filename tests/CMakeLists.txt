@@ -15,6 +15,8 @@ set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
   OMPI_MCA_oob_tcp_if_include=lo OPENBLAS_NUM_THREADS=1)
 
+add_custom_target(unit_tests)
+
 # The tests of one folder make one program, which runs on 1, 2 and 3 ranks.
 function(widelp_test_suite folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
@@ -23,6 +25,7 @@ function(widelp_test_suite folder)
   endif()
   string(REPLACE "/" "_" name ${folder})
   add_executable(${name}_test ${sources})
+  add_dependencies(unit_tests ${name}_test)
   widelp_compile_settings(${name}_test)
   target_compile_options(${name}_test PRIVATE -O0) # Optimizing assertions only costs build time.
   target_link_libraries(${name}_test PRIVATE widelp_test_support ${ARGN})

@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds everything and runs the tests.
+# Arguments go to ctest: `tests/run.sh -R io` runs the tests of the file formats alone.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+source jobs/setup.sh
+
+mapfile -t test_packages < <(grep -v '^#' tests/packages.txt)
+install_packages "${build_packages[@]}" "${test_packages[@]}"
+install_python_packages tests/requirements.txt ||
+  echo "The Python packages could not be installed: the tests that need them are skipped." >&2
+
+configure_build "$build_dir" -DWIDELP_BUILD_TESTS=ON -DCMAKE_REQUIRE_FIND_PACKAGE_GTest=ON
+cmake --build "$build_dir" --parallel "$(parallel_jobs)"
+
+allow_local_mpirun
+ctest --test-dir "$build_dir" --output-on-failure --no-tests=error --parallel "$(parallel_jobs)" "$@"
