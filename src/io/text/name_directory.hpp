@@ -1,0 +1,41 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "io/text/name_table.hpp"
+#include "model/model.hpp"
+
+namespace widelp {
+
+/// A map from names to numbers, spread over the ranks by hash, so that none holds all names.
+/// Every call is collective. Each rank passes its own batch, which may be empty; memory in
+/// transit is proportional to the batches.
+class NameDirectory {
+ public:
+  static constexpr Index absent = -1;
+
+  explicit NameDirectory(Communicator comm) : comm_(std::move(comm)) {}
+
+  /// Maps each column's name, given or default, to its global number; the first, if it repeats.
+  static NameDirectory of_columns(const Model& model);
+
+  /// Gives names[k] the number `first + k` unless it has one, and returns the number of each name.
+  /// Lower ranks come first.
+  std::vector<Index> insert(std::span<const std::string_view> names, Index first);
+
+  /// The number of each name, or `absent`.
+  [[nodiscard]] std::vector<Index> find(std::span<const std::string_view> names) const;
+
+  /// How many names this rank holds, and roughly their bytes.
+  [[nodiscard]] Index local_size() const { return table_.size(); }
+  [[nodiscard]] Index local_bytes() const { return table_.bytes() + 8 * numbers_.size(); }
+
+ private:
+  Communicator comm_;
+  NameTable table_;
+  Buffer<Index> numbers_;
+};
+
+}  // namespace widelp
