@@ -17,4 +17,7 @@ widelp_module(normal widelp_model)
 widelp_module(methods widelp_normal)
 widelp_module(solve widelp_methods)
 widelp_module(generate widelp_model)
+# Fused multiply-adds would make a seed's model depend on the processor.
+target_compile_options(widelp_generate PRIVATE -ffp-contract=off)
+target_include_directories(widelp_generate SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 widelp_module(io widelp_model Boost::iostreams nlohmann_json::nlohmann_json)

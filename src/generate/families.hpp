@@ -1,0 +1,49 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "generate/generate.hpp"
+
+namespace widelp {
+
+/// An empty model with room reserved, and this rank's part in filling it.
+struct Workpiece {
+  const Recipe& recipe;
+  Model& model;
+  Range share;
+  const std::function<void(double)>& progress;
+
+  /// Adds this rank's columns, all with x ≥ 0. `make(j, entries)` fills the entries of the global
+  /// column j, which come empty, and returns its cost.
+  template <class Make>
+  void add_columns(Make make) const {
+    constexpr Index reports = 100;
+    std::vector<Entry> entries;
+    for (Index part = 0; part < reports; ++part) {
+      const Range run = even_share(share.size(), part, reports);
+      for (Index j = share.begin + run.begin; j < share.begin + run.end; ++j) {
+        entries.clear();
+        const double cost = make(j, entries);
+        model.add_column(cost, 0, infinity, entries);
+      }
+      if (progress) progress(to_double(part + 1) / reports);
+    }
+  }
+};
+
+/// What sets the two planted families apart.
+struct Planting {
+  Index positives_per_row;
+  double least_reduced_cost;
+};
+
+/// Collective. Returns the optimum.
+double fill_planted(const Workpiece& work, Planting planting);
+void fill_transport(const Workpiece& work);
+void fill_cover(const Workpiece& work);
+
+inline Index transport_sources(Index rows) { return rows / 2; }
+inline Index cover_window(Index rows) { return std::max<Index>(1, rows / 5); }
+
+}  // namespace widelp

@@ -1,0 +1,96 @@
+#include "generate/generate.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "generate/families.hpp"
+#include "parallel/memory.hpp"
+
+namespace widelp {
+namespace {
+
+struct Shape {
+  Index columns;
+  double column_length;  ///< Expected, or a little more.
+  bool all_ones;
+};
+
+void require_of_recipe(bool holds, const Recipe& recipe, const std::string& need) {
+  if (!holds) throw Error(Error::Kind::input, "a " + recipe.family + " model needs " + need);
+}
+
+/// Throws if the recipe is not valid.
+Shape shape_of(const Recipe& recipe) {
+  const auto& [family, rows, columns, density, seed] = recipe;
+  if (family != "planted" && family != "vertex" && family != "transport" && family != "cover") {
+    throw Error(Error::Kind::input,
+                "unknown family '" + family + "': choose planted, vertex, transport or cover");
+  }
+  const Index fewest_rows = family == "transport" ? 2 : 1;
+  require_of_recipe(rows >= fewest_rows && rows <= INT32_MAX, recipe,
+                    fmt::format("from {} to {} rows, not {}", fewest_rows, INT32_MAX, rows));
+  if (family == "transport") {
+    return {transport_sources(rows) * (rows - transport_sources(rows)), 2, true};
+  }
+  require_of_recipe(columns >= 1, recipe, fmt::format("at least 1 column, not {}", columns));
+  require_of_recipe(density > 0 && density <= 1, recipe,
+                    fmt::format("a density above 0 and at most 1, not {}", density));
+  const double length = density * to_double(rows);
+  if (family != "cover") return {columns, length, false};
+
+  const Index window = cover_window(rows);
+  const Index fewest_columns = (rows + window - 1) / window;
+  require_of_recipe(
+      columns >= fewest_columns, recipe,
+      fmt::format("at least {} columns to cover {} rows, not {}", fewest_columns, rows, columns));
+  const double forced = std::exp(-length) + to_double(rows) / to_double(columns);
+  return {columns, std::min(length + forced, to_double(window)), true};
+}
+
+/// Collective. An empty model with room for this rank's columns.
+Model reserve_model(const Communicator& comm, const Recipe& recipe, Shape shape, Index columns) {
+  constexpr double column_bytes = 16;  // Its cost and its start.
+  constexpr double row_bytes = 48;     // Its bounds, and the generator's own tables.
+  const double expected = shape.column_length * to_double(columns);
+  const double nonzeros = expected + 8 * std::sqrt(expected);  // Room left unused is not resident.
+  const double entry_bytes =
+      (recipe.rows <= Index{UINT16_MAX} + 1 ? 2 : 4) + (shape.all_ones ? 0 : 8);
+  require_memory(
+      comm,
+      entry_bytes * nonzeros + column_bytes * to_double(columns) +
+          row_bytes * to_double(recipe.rows),
+      fmt::format("a {} model of {} rows, {} columns and about {:.2g} non-zeros", recipe.family,
+                  recipe.rows, shape.columns, shape.column_length * to_double(shape.columns)));
+  Model model(comm, recipe.rows);
+  model.name = recipe.family;
+  model.matrix.reserve(columns, std::llround(nonzeros));
+  model.cost.reserve(columns);
+  return model;
+}
+
+}  // namespace
+
+Generated generate(const Communicator& comm, const Recipe& recipe,
+                   const std::function<void(double)>& progress) {
+  return comm.agree([&] {
+    const Shape shape = shape_of(recipe);
+    const Range share = even_share(shape.columns, comm.rank(), comm.size());
+    Generated made = {reserve_model(comm, recipe, shape, share.size()), std::nullopt};
+    const Workpiece work = {recipe, made.model, share, progress};
+    if (recipe.family == "planted") {
+      made.optimum = fill_planted(work, {.positives_per_row = 3, .least_reduced_cost = 1});
+    } else if (recipe.family == "vertex") {
+      made.optimum = fill_planted(work, {.positives_per_row = 1, .least_reduced_cost = 0});
+    } else if (recipe.family == "transport") {
+      fill_transport(work);
+    } else {
+      fill_cover(work);
+    }
+    made.model.number_columns();
+    return made;
+  });
+}
+
+}  // namespace widelp

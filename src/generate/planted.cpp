@@ -1,0 +1,85 @@
+// Golikov and Evtushenko's generator: b = A x* and c = Aᵀu* + ξ, with ξ = 0 wherever x* > 0.
+#include <cmath>
+
+#include "generate/families.hpp"
+#include "generate/random.hpp"
+
+namespace widelp {
+namespace {
+
+/// Sums kept in fixed point, whose result does not depend on the order of the terms. Each holds
+/// 2³² terms below 2⁹, to 2⁻⁵¹ a term.
+class FixedPointSums {
+ public:
+  explicit FixedPointSums(Index count) : limbs_(2 * count) {}
+
+  void add(Index i, double term) {
+    const double high = std::trunc(term / high_unit);
+    limbs_[2 * i] += static_cast<Index>(high);
+    limbs_[2 * i + 1] += std::llround((term - high * high_unit) / low_unit);
+  }
+
+  /// Collective.
+  void sum_over_ranks(const Communicator& comm, Vector& sums) {
+    comm.sum_each(std::span(limbs_));
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+      sums[i] = to_double(limbs_[2 * i]) * high_unit + to_double(limbs_[2 * i + 1]) * low_unit;
+    }
+  }
+
+ private:
+  static constexpr double high_unit = 0x1p-20;
+  static constexpr double low_unit = 0x1p-50;
+  std::vector<Index> limbs_;
+};
+
+/// One row of each pair has a multiplier in [−10, 10], and the other has 0.
+Vector planted_multipliers(const Recipe& recipe) {
+  Vector u(recipe.rows);
+  for (Index i = 0; i < recipe.rows; i += 2) {
+    RandomStream random(recipe.seed, RandomStream::Topic::row, i);
+    const Index row = random.within({i, std::min(i + 2, recipe.rows)});
+    u[row] = random.uniform(-10, 10);
+  }
+  return u;
+}
+
+/// Uniform in (−50, 50), and never zero.
+double planted_entry(std::uint32_t bits) { return (bits + 0.5) * (100 * 0x1p-32) - 50; }
+
+}  // namespace
+
+double fill_planted(const Workpiece& work, Planting planting) {
+  const Recipe& recipe = work.recipe;
+  const Vector u = planted_multipliers(recipe);
+  const RowSampler sampler(recipe.rows, recipe.density);
+  const Index positives = std::min(planting.positives_per_row * recipe.rows, recipe.columns);
+  SpreadChoice support(recipe.seed, recipe.columns, positives, work.share.begin);
+  FixedPointSums b(recipe.rows);
+
+  work.add_columns([&](Index j, std::vector<Entry>& entries) {
+    RandomStream random(recipe.seed, RandomStream::Topic::column, j);
+    double cost = 0;
+    sampler.sample({0, recipe.rows}, random, [&](std::int32_t row, std::uint32_t bits) {
+      Entry& entry = entries.emplace_back();
+      entry.row = row;
+      entry.value = planted_entry(bits);
+      cost += entry.value * u[row];
+    });
+    if (support.ordinal(j) < 0) return cost + random.uniform(planting.least_reduced_cost, 10);
+    const double x = random.uniform(0, 10);
+    for (const Entry& entry : entries) b.add(entry.row, entry.value * x);
+    return cost;
+  });
+
+  Model& model = work.model;
+  b.sum_over_ranks(model.comm, model.row_lower);
+  model.row_upper = model.row_lower;
+  long double optimum = 0;
+  for (Index i = 0; i < recipe.rows; ++i) {
+    optimum += static_cast<long double>(model.row_lower[i]) * u[i];
+  }
+  return static_cast<double>(optimum);
+}
+
+}  // namespace widelp

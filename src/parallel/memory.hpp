@@ -1,0 +1,30 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "parallel/communicator.hpp"
+
+// Sizes are bytes held in doubles, so that the estimate for an absurd model cannot overflow.
+namespace widelp {
+
+/// What the processes of this node can still allocate without swapping: the least of the free
+/// memory and of the room under each cgroup limit, counting file caches as free. Infinite where the
+/// system does not tell. `root` holds the proc and sys trees.
+double available_memory(const std::filesystem::path& root = "/");
+
+/// Collective, and the same on all ranks: the least equal share of a node's available memory.
+double available_memory_per_rank(const Communicator& comm);
+
+/// Collective. Each rank is about to allocate `bytes` more for `what`, such as "the model".
+/// Throws an input error on all ranks if the ranks of some node ask for more than it has.
+void require_memory(const Communicator& comm, double bytes, std::string_view what);
+
+/// The largest resident size that this process has had.
+double peak_memory();
+
+/// Such as "1.5 GB", in powers of 1000.
+std::string format_bytes(double bytes);
+
+}  // namespace widelp
