@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstring>
 #include <numeric>
 
@@ -56,6 +57,10 @@ void ColumnMatrix::append(std::span<const Entry> column) {
       std::fill_n(values_.extend(nonzeros()), nonzeros(), 1.0);
     }
     std::ranges::transform(column, values_.extend(count), &Entry::value);
+  }
+  for (const Entry& e : column) {
+    if (std::abs(e.value) <= largest_entry_) continue;
+    largest_entry_ = std::isnan(e.value) ? HUGE_VAL : std::abs(e.value);
   }
   starts_.push_back(nonzeros() + count);
 }

@@ -36,6 +36,8 @@ class ColumnMatrix {
   [[nodiscard]] Index nonzeros() const { return starts_[columns()]; }
   [[nodiscard]] Index length(Index j) const { return starts_[j + 1] - starts_[j]; }
   [[nodiscard]] bool all_ones() const { return values_.empty(); }
+  /// The largest |entry|; infinity if one is not finite.
+  [[nodiscard]] double largest_entry() const { return largest_entry_; }
   /// The bytes that a pass reads for each non-zero.
   [[nodiscard]] Index entry_bytes() const { return (short_rows() ? 2 : 4) + (all_ones() ? 0 : 8); }
 
@@ -130,6 +132,7 @@ class ColumnMatrix {
   Buffer<std::int32_t> rows32_;
   Buffer<double> values_;
   Index reserved_nonzeros_ = 0;
+  double largest_entry_ = 0;
 
   std::vector<Tile> tiles_;
   std::vector<Run> runs_;

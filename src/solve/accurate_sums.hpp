@@ -1,0 +1,43 @@
+// Sums in twice the working precision, so that huge terms cannot hide small ones from a check.
+#pragma once
+
+#include <cmath>
+#include <span>
+#include <vector>
+
+#include "model/model.hpp"
+
+namespace widelp {
+
+/// A sum of products, by Ogita, Rump and Oishi's Dot2. An overflow makes it NaN.
+struct AccurateSum {
+  double high = 0;
+  double low = 0;
+  double magnitude = 0;  ///< Σ|term|.
+
+  void add(double a, double b) {
+    const double term = a * b;
+    const double sum = high + term;
+    const double taken = sum - high;
+    low += (high - (sum - taken)) + (term - taken) + std::fma(a, b, -term);
+    high = sum;
+    magnitude += std::abs(term);
+  }
+  [[nodiscard]] double value() const { return high + low; }
+  [[nodiscard]] double minus(double bound) const { return (high - bound) + low; }
+};
+
+/// Collective. Adds each sum up over the ranks, without losing its accuracy.
+void sum_accurately(const Communicator& comm, std::span<AccurateSum> sums);
+
+/// Collective. The m entries of A x, and then costᵀx. Zeros of x cost nothing.
+std::vector<AccurateSum> accurate_products(const Model& model, std::span<const double> x);
+
+/// cost − a_jᵀy.
+AccurateSum accurate_reduced_cost(const ColumnMatrix& matrix, Index j, double cost,
+                                  std::span<const double> y);
+
+/// No a_jᵀy computed in working precision is further than this from the truth.
+double product_error_bound(const ColumnMatrix& matrix, std::span<const double> y);
+
+}  // namespace widelp
