@@ -1,0 +1,118 @@
+#include "methods/interior/barrier_point.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <limits>
+
+#include "model/vector_math.hpp"
+
+namespace widelp {
+namespace {
+
+/// One rank's share of the figures in Residuals.
+struct ResidualShare {
+  double objective = 0;
+  double bound_objective = 0;  ///< The bounds' part of the dual objective.
+  double complementarity = 0;
+  double pairs = 0;
+  double x_sum = 0;
+  double bound_norm = 0;
+};
+
+/// Turns Aᵀy, given in `reduced`, into the reduced costs of the columns that are not fixed.
+void measure_columns(const StandardForm& form, const Vector& x, Vector& reduced,
+                     ResidualShare& share) {
+  double objective = 0;
+  double fixed_objective = 0;
+  double x_sum = 0;
+  const Index n = form.columns();
+#pragma omp simd reduction(+ : objective, fixed_objective, x_sum)
+  for (Index j = 0; j < n; ++j) {
+    const double d = form.cost[j] - reduced[j];
+    const double moves = form.lower[j] == form.upper[j] ? 0 : 1;
+    objective += form.cost[j] * x[j];
+    fixed_objective += (1 - moves) * d * x[j];
+    x_sum += moves * std::abs(x[j]);
+    reduced[j] = moves * d;
+  }
+  share = {.objective = objective, .bound_objective = fixed_objective, .x_sum = x_sum};
+}
+
+void measure_side(const BoundSide& side, const Vector& bounds, const Vector& x,
+                  Vector& dual_residual, Vector& bound_residual, ResidualShare& share) {
+  constexpr double rounding = 4 * std::numeric_limits<double>::epsilon();
+  double objective = 0;
+  double complementarity = 0;
+  double pairs = 0;
+  double largest = share.bound_norm;
+  const double sign = side.sign;
+  const Index n = side.size();
+  bound_residual.resize(n);
+#pragma omp simd reduction(+ : objective, complementarity, pairs) reduction(max : largest)
+  for (Index j = 0; j < n; ++j) {
+    const double z = side.dual[j];
+    const double s = side.slack[j];
+    const double value = x[j];
+    const double given = bounds[j];
+    const double bound = z > 0 ? given : value - sign;
+    // A slack may be far below the rounding error of x, which must not swamp it.
+    const double error = sign * (value - bound) - s;
+    const double residual = std::abs(error) > rounding * (std::abs(value) + s) ? error : 0;
+    bound_residual[j] = residual;
+    dual_residual[j] -= sign * z;
+    objective += sign * z * bound;
+    complementarity += s * z;
+    pairs += z > 0 ? 1 : 0;
+    largest = std::max(largest, std::abs(residual));
+  }
+  share.bound_objective += objective;
+  share.complementarity += complementarity;
+  share.pairs += pairs;
+  share.bound_norm = largest;
+}
+
+}  // namespace
+
+void BoundSide::set(Index j, double slack_value, double dual_value) {
+  if (j >= size()) {
+    slack.resize(j + 1, 1);
+    dual.resize(j + 1, 0);
+  }
+  slack[j] = slack_value;
+  dual[j] = dual_value;
+}
+
+void Residuals::measure(const StandardForm& form, const BarrierPoint& point) {
+  const auto& [x, y] = point.iterate;
+  primal.resize(form.rows());
+  form.matrix.multiply(x, primal);
+  form.comm.sum_each(primal);
+  std::ranges::transform(form.rhs, primal, primal.begin(), std::minus());
+
+  ResidualShare share;
+  dual.resize(form.columns());
+  form.matrix.multiply_transposed(y, dual);
+  measure_columns(form, x, dual, share);
+  for (const int k : {0, 1}) {
+    measure_side(point.sides[k], point.sides[k].bounds(form), x, dual, bound[k], share);
+  }
+
+  std::array sums = {share.objective, share.bound_objective, share.complementarity,
+                     share.pairs,     share.x_sum,           to_double(form.columns())};
+  std::array maxima = {std::max(share.bound_norm, max_norm(primal)), max_norm(dual),
+                       max_norm(form.cost)};
+  form.comm.reduce(sums, maxima);
+  objective = sums[0];
+  dual_objective = dot(form.rhs, y) + sums[1];
+  complementarity = sums[2];
+  pairs = sums[3];
+  x_sum = sums[4];
+  columns = sums[5];
+  primal_norm = maxima[0];
+  dual_norm = maxima[1];
+  cost_norm = maxima[2];
+  rhs_norm = max_norm(form.rhs);
+}
+
+}  // namespace widelp

@@ -1,0 +1,172 @@
+#include "methods/interior/kkt_system.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/vector_math.hpp"
+
+namespace widelp {
+
+KktSystem::KktSystem(const StandardForm& form, NormalEquations& normal, const BarrierPoint& point,
+                     const Residuals& residuals)
+    : form_(form),
+      normal_(normal),
+      point_(point),
+      residuals_(residuals),
+      row_work_(form.rows()),
+      corrected_y_(form.rows()) {}
+
+void KktSystem::update() {
+  set_weights();
+  shift_ = 1e-12;
+  normal_.update(weights_, shift_);
+  column_work_.resize(form_.columns());
+
+  const double gap = residuals_.complementarity / (1 + std::abs(residuals_.objective));
+  allowed_error_ = std::max(0.01 * residuals_.primal_norm, clip(1e-4 * gap, 1e-13, 1e-6));
+
+  std::array work = {normal_.work(), to_double(2 * form_.matrix.nonzeros() + 8 * form_.columns() +
+                                               20 * form_.rows() + 1000)};
+  form_.comm.max_each(work);
+  update_cost_ = work[0] / work[1];
+}
+
+/// ρ is what a bound at many times a column's size would add on the central path. So a free column
+/// weighs as much as a large basic one, and no more.
+void KktSystem::set_weights() {
+  const Index n = form_.columns();
+  weights_.assign(n, 0);
+  for (const int k : {0, 1}) {
+    const BoundSide& side = point_.sides[k];
+    Vector& inverse = inverse_slacks_[k];
+    const Index count = side.size();
+    inverse.resize(count);
+#pragma omp simd
+    for (Index j = 0; j < count; ++j) {
+      inverse[j] = (side.dual[j] > 0 ? 1 : 0) / side.slack[j];
+      weights_[j] += side.dual[j] * inverse[j];
+    }
+  }
+  const Vector& x = point_.iterate.x;
+  const double typical_x = std::max(residuals_.x_sum / std::max(residuals_.columns, 1.0), 1e-2);
+  const double proximal = residuals_.mu() / (30 * 30);
+  const double least = 1e-12;
+#pragma omp simd
+  for (Index j = 0; j < n; ++j) {
+    const double size = std::abs(x[j]) + typical_x;
+    const double square = size * size;
+    const double moves = form_.lower[j] == form_.upper[j] ? 0 : 1;
+    weights_[j] = moves * square / std::max(weights_[j] * square, proximal + least * size);
+  }
+}
+
+void KktSystem::solve(Direction& direction) {
+  // dx = Θ (Aᵀdy − h); `column_work_` takes Θ h.
+  const Index n = form_.columns();
+  Vector& h = column_work_;
+  std::ranges::copy(residuals_.dual, h.begin());
+  for (const int k : {0, 1}) {
+    const BoundSide& side = point_.sides[k];
+    const Vector& total = direction.sides[k].total;
+    const double sign = side.sign;
+    const Index count = side.size();
+#pragma omp simd
+    for (Index j = 0; j < count; ++j) {
+      h[j] -= sign * side.dual[j] * (total[j] - residuals_.bound[k][j] * inverse_slacks_[k][j]);
+    }
+  }
+  for (Index j = 0; j < n; ++j) h[j] *= weights_[j];
+
+  form_.matrix.multiply(h, row_work_);
+  form_.comm.sum_each(row_work_);
+  add_multiple(1, residuals_.primal, row_work_);
+  direction.y.resize(form_.rows());
+  solve_normal(direction.y);
+
+  Vector& dx = direction.x;
+  dx.resize(n);
+  form_.matrix.multiply_transposed(direction.y, dx);
+#pragma omp simd
+  for (Index j = 0; j < n; ++j) dx[j] = weights_[j] * dx[j] - h[j];
+  complete_sides(direction);
+}
+
+/// The right-hand side is `row_work_`.
+void KktSystem::solve_normal(std::span<double> dy) {
+  const double size = norm(row_work_);
+  if (size == 0) {
+    std::ranges::fill(dy, 0);
+    return;
+  }
+  const bool exact_enough = !careful_ && normal_.back_end() != "cg";
+  normal_.solve(row_work_, dy, exact_enough ? 1 : clip(allowed_error_ / size, 1e-12, 0.1));
+}
+
+/// Leaves the error of the first Newton equation in `row_work_`, and returns its largest entry.
+double KktSystem::measure_error(const Vector& dx, const Vector& dy) {
+  form_.matrix.multiply(dx, row_work_);
+  form_.comm.sum_each(row_work_);
+  for (Index i = 0; i < form_.rows(); ++i) {
+    row_work_[i] = residuals_.primal[i] - row_work_[i] - shift_ * dy[i];
+  }
+  return max_norm(row_work_);
+}
+
+/// Correcting dx itself, and not only dy, also removes the cancellation in Θ (Aᵀdy − h).
+void KktSystem::refine(Direction& direction) {
+  const double most_rounds = 4;
+  const Index n = form_.columns();
+  double error = measure_error(direction.x, direction.y);
+  if (error <= allowed_error_) return;
+  for (int round = 0; round < most_rounds && error > allowed_error_; ++round) {
+    solve_normal(corrected_y_);
+    Vector& corrected_x = column_work_;
+    form_.matrix.multiply_transposed(corrected_y_, corrected_x);
+#pragma omp simd
+    for (Index j = 0; j < n; ++j) corrected_x[j] = direction.x[j] + weights_[j] * corrected_x[j];
+    add_multiple(1, direction.y, corrected_y_);
+
+    const double before = std::exchange(error, measure_error(corrected_x, corrected_y_));
+    if (error < before) {
+      direction.x.swap(corrected_x);
+      direction.y.swap(corrected_y_);
+    }
+    if (error < 0.01 * before) continue;
+    const bool was_careful = std::exchange(careful_, true);
+    if (!(error < (was_careful ? before / 2 : before))) break;
+  }
+  complete_sides(direction);
+}
+
+void KktSystem::complete_sides(Direction& direction) const {
+  double by_p = 0;
+  double by_q = 0;
+  double by_both = 0;
+  double primal = 0;  // The inverses of the steps to the boundary.
+  double dual = 0;
+  for (const int k : {0, 1}) {
+    const BoundSide& side = point_.sides[k];
+    Direction::Side& change = direction.sides[k];
+    const double sign = side.sign;
+    const Index n = side.size();
+    change.slack.resize(n);
+#pragma omp simd reduction(+ : by_p, by_q, by_both) reduction(max : primal, dual)
+    for (Index j = 0; j < n; ++j) {
+      const double p = (sign * direction.x[j] + residuals_.bound[k][j]) * inverse_slacks_[k][j];
+      const double q = change.total[j] - p;
+      const double product = side.slack[j] * side.dual[j];
+      change.slack[j] = p;
+      by_p += product * p;
+      by_q += product * q;
+      by_both += product * p * q;
+      primal = std::max(primal, -p);
+      dual = std::max(dual, -q);
+    }
+  }
+  direction.product_terms = {by_p, by_q, by_both};
+  std::array inverses = {primal, dual};
+  form_.comm.reduce(direction.product_terms, inverses);
+  direction.reach = {1 / std::max(inverses[0], 1e-9), 1 / std::max(inverses[1], 1e-9)};
+}
+
+}  // namespace widelp

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "methods/interior/direction.hpp"
+#include "normal/normal_equations.hpp"
+
+namespace widelp {
+
+/// The Newton equations at a BarrierPoint, with proximal terms ρ and δ:
+///
+///     A dx + δ dy = primal residual,     Aᵀdy + Σ sign · dz − ρ dx = dual residual,
+///     ds = sign · dx + bound residual,   ds / s + dz / z = total.
+///
+/// They reduce to (A Θ Aᵀ + δ) dy = r with Θ⁻¹ = Σ z / s + ρ. The proximal terms shorten a step but
+/// do not move the solution. Every function is collective.
+class KktSystem {
+ public:
+  /// The arguments must outlive this, and are read afresh by `update`.
+  KktSystem(const StandardForm& form, NormalEquations& normal, const BarrierPoint& point,
+            const Residuals& residuals);
+
+  void update();
+
+  /// Completes a direction whose `total` is set.
+  void solve(Direction& direction);
+
+  /// Corrects a solved direction until A dx is accurate enough to reduce the primal residual.
+  void refine(Direction& direction);
+
+  /// The cost of the last update, counted in calls of `solve`.
+  [[nodiscard]] double update_cost() const { return update_cost_; }
+
+ private:
+  void set_weights();
+  void solve_normal(std::span<double> dy);
+  double measure_error(const Vector& dx, const Vector& dy);
+  void complete_sides(Direction& direction) const;
+
+  const StandardForm& form_;
+  NormalEquations& normal_;
+  const BarrierPoint& point_;
+  const Residuals& residuals_;
+
+  Vector weights_;                        // Θ.
+  std::array<Vector, 2> inverse_slacks_;  // 0 where there is no bound.
+  double shift_ = 0;                      // δ.
+  double allowed_error_ = 0;              // In A dx.
+  double update_cost_ = 0;
+  bool careful_ = false;  // Whether one application of the factor has proved too inaccurate.
+
+  Vector column_work_;
+  Vector row_work_;
+  Vector corrected_y_;
+};
+
+}  // namespace widelp
