@@ -1,0 +1,137 @@
+#include "methods/newton/lagrangian.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "methods/newton/line_search.hpp"
+#include "model/vector_math.hpp"
+
+namespace widelp {
+namespace {
+
+constexpr double first_shift = 0.1;
+constexpr double least_shift = 1e-12;
+
+NormalSettings with_plain_weights(NormalSettings settings, bool plain) {
+  settings.extreme_weights = !plain;
+  return settings;
+}
+
+}  // namespace
+
+AugmentedLagrangian::AugmentedLagrangian(const StandardForm& form, NormalSettings normal,
+                                         const NewtonOptions& options, Iterate centre, double beta,
+                                         Vector weights)
+    : form_(form),
+      normal_(form.comm, form.matrix,
+              with_plain_weights(std::move(normal), form.comm.all(weights.empty()))),
+      options_(options),
+      beta_(beta),
+      shift_(options.delta.value_or(first_shift)),
+      iterate_{{}, std::move(centre.y)},
+      centre_(std::move(centre.x)),
+      weights_(std::move(weights)) {
+  take_new_columns();
+}
+
+double AugmentedLagrangian::step(double longest) {
+  if (gradient_norm_ == 0) return 0;
+  // Far from the maximum the active set is wrong anyway, so a rough direction will do.
+  const double accuracy = std::clamp(gradient_norm_ / first_gradient_norm_, 1e-4, 0.03);
+  Vector direction(form_.rows());
+  normal_.update(hessian_weights_, shift_);
+  normal_.solve(gradient_, direction, accuracy);
+  form_.matrix.multiply_transposed(direction, products_);
+
+  const SearchLine line{form_, z_, weights_, products_, dot(gradient_, direction)};
+  if (!(line.slope > 0 && std::isfinite(line.slope))) return 0;
+  const double length = options_.armijo ? armijo_step(line) : exact_step(line, longest);
+  for (std::size_t j = 0; j < z_.size(); ++j) z_[j] += length * weights_[j] * products_[j];
+  add_multiple(length / beta_, direction, iterate_.y);
+  evaluate();
+  adapt_shift(length);
+  return length;
+}
+
+/// δ acts as a trust region: a step cut short shows that the active set held over too little of it.
+void AugmentedLagrangian::adapt_shift(double length) {
+  if (options_.delta) return;
+  const double factor = length > 0.9 ? 0.1 : length > 0.5 ? 0.5 : length > 0.2 ? 1 : 3;
+  shift_ = std::clamp(shift_ * factor, least_shift, first_shift);
+}
+
+void AugmentedLagrangian::restart(Vector centre, double beta) {
+  centre_ = std::move(centre);
+  beta_ = beta;
+  compute_z_from(0);
+}
+
+void AugmentedLagrangian::move_centre(const Vector& centre) {
+  for (std::size_t j = 0; j < z_.size(); ++j) z_[j] += centre[j] - centre_[j];
+  centre_ = centre;
+  evaluate();
+}
+
+void AugmentedLagrangian::raise_beta(double beta) {
+  for (std::size_t j = 0; j < z_.size(); ++j) z_[j] -= (beta - beta_) * weights_[j] * form_.cost[j];
+  for (double& value : iterate_.y) value *= beta_ / beta;
+  beta_ = beta;
+  evaluate();
+}
+
+void AugmentedLagrangian::take_new_columns() {
+  const Index known = std::ssize(z_);
+  for (Index j = std::ssize(centre_); j < form_.columns(); ++j) {
+    centre_.push_back(resting_value(form_.lower[j], form_.upper[j]));
+  }
+  weights_.resize(form_.columns(), 1);
+  for (Vector* values : {&z_, &iterate_.x, &hessian_weights_, &products_}) {
+    values->resize(form_.columns());
+  }
+  compute_z_from(known);
+}
+
+void AugmentedLagrangian::compute_z_from(Index first) {
+  form_.matrix.multiply_transposed(iterate_.y, products_);
+  for (Index j = first; j < form_.columns(); ++j) {
+    z_[j] = centre_[j] + beta_ * weights_[j] * (products_[j] - form_.cost[j]);
+  }
+  evaluate();
+  first_gradient_norm_ = std::max(first_gradient_norm_, gradient_norm_);
+}
+
+void AugmentedLagrangian::evaluate() {
+  double objective = 0;
+  double bound_terms = 0;
+  double squared_movement = 0;
+  double active = 0;
+  double dual_violation = 0;
+#pragma omp simd reduction(+ : objective, bound_terms, squared_movement, active) \
+    reduction(max : dual_violation)
+  for (std::size_t j = 0; j < z_.size(); ++j) {
+    const double x = clip(z_[j], form_.lower[j], form_.upper[j]);
+    const bool inside = std::min(x - form_.lower[j], form_.upper[j] - x) > 0;
+    const double to_dual = 1 / (beta_ * weights_[j]);
+    iterate_.x[j] = x;
+    hessian_weights_[j] = inside ? weights_[j] : 0;
+    active += inside ? 1 : 0;
+    objective += form_.cost[j] * x;
+    bound_terms += (x - z_[j]) * to_dual * x;
+    squared_movement += (x - centre_[j]) * (x - centre_[j]);
+    dual_violation = std::max(dual_violation, std::abs(x - centre_[j]) * to_dual);
+  }
+  std::array sums = {objective, bound_terms, squared_movement, active};
+  form_.comm.reduce(sums, std::span(&dual_violation, 1));
+  gradient_ = form_.residual(iterate_.x);
+  gradient_norm_ = norm(gradient_);
+  movement_ = std::sqrt(sums[2]);
+  active_columns_ = std::llround(sums[3]);
+  report_.objective = sums[0];
+  report_.dual_objective = dot(form_.rhs, iterate_.y) + sums[1];
+  report_.primal_residual = max_norm(gradient_) / (1 + max_norm(form_.rhs));
+  report_.dual_residual = dual_violation;
+}
+
+}  // namespace widelp

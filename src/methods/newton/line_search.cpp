@@ -1,0 +1,72 @@
+// Both searches sum changes from t = 0 and never S itself, which would cancel near the maximum.
+#include "methods/newton/line_search.hpp"
+
+#include <array>
+#include <cmath>
+
+#include "model/vector_math.hpp"
+
+namespace widelp {
+namespace {
+
+constexpr int most_trials = 60;
+
+/// dS/dt and −d²S/dt².
+std::array<double, 2> derivatives_at(const SearchLine& line, double t) {
+  const StandardForm& form = line.form;
+  double lost = 0;
+  double curvature = 0;
+#pragma omp simd reduction(+ : lost, curvature)
+  for (std::size_t j = 0; j < line.z.size(); ++j) {
+    const double speed = line.weights[j] * line.products[j];
+    const double z = line.z[j] + t * speed;
+    const double x = clip(z, form.lower[j], form.upper[j]);
+    lost += line.products[j] * (x - clip(line.z[j], form.lower[j], form.upper[j]));
+    curvature += x == z ? line.products[j] * speed : 0;
+  }
+  std::array sums = {lost, curvature};
+  form.comm.sum_each(sums);
+  return {line.slope - sums[0], sums[1]};
+}
+
+double gain_at(const SearchLine& line, double t) {
+  const StandardForm& form = line.form;
+  double lost = 0;
+#pragma omp simd reduction(+ : lost)
+  for (std::size_t j = 0; j < line.z.size(); ++j) {
+    const double z = line.z[j] + t * line.weights[j] * line.products[j];
+    const double before = clip(line.z[j], form.lower[j], form.upper[j]);
+    const double after = clip(z, form.lower[j], form.upper[j]);
+    lost += (after - before) * (z - (after + before) / 2) / line.weights[j];
+  }
+  return t * line.slope - form.comm.sum(lost);
+}
+
+}  // namespace
+
+double exact_step(const SearchLine& line, double longest) {
+  const auto timed = line.form.comm.time(Phase::line_search);
+  // dS/dt is piecewise linear and falls: Newton's method on it, kept inside a bracket.
+  double below = 0;
+  double above = infinity;
+  double t = 1;
+  for (int trial = 0; trial < most_trials; ++trial) {
+    const auto [slope, curvature] = derivatives_at(line, t);
+    if (std::abs(slope) <= 1e-3 * line.slope || (slope > 0 && t == longest)) return t;
+    (slope > 0 ? below : above) = t;
+    const double next = std::min(t + slope / curvature, longest);
+    t = below < next && next < above ? next : (below + above) / 2;
+  }
+  return below;
+}
+
+double armijo_step(const SearchLine& line) {
+  const auto timed = line.form.comm.time(Phase::line_search);
+  double t = 1;
+  for (int trial = 0; trial < most_trials; ++trial, t /= 2) {
+    if (gain_at(line, t) >= t * line.slope / 4) return t;
+  }
+  return 0;
+}
+
+}  // namespace widelp

@@ -1,0 +1,104 @@
+#include "solve/optimize.hpp"
+
+#include "methods/cone/cone.hpp"
+#include "methods/interior/interior.hpp"
+#include "methods/newton/newton.hpp"
+#include "solve/sifting.hpp"
+
+namespace widelp {
+namespace {
+
+/// Runs one method on all the columns. `run` takes the form, the monitor and a start or null.
+template <class Run>
+Attempt on_all_columns(const Target& target, const Scaling& scaling, const Options& options,
+                       Control& control, const Point* start, std::string method, Run run) {
+  const Formulation formulation(target.model, scaling);
+  TargetMonitor monitor(target, formulation, options.tolerance, control);
+  std::optional<Iterate> iterate;
+  if (start != nullptr) iterate = formulation.from_user(*start);
+  const Ending ending = run(formulation.form(), monitor, iterate ? &*iterate : nullptr);
+  return monitor.finish(ending, std::move(method));
+}
+
+Attempt interior_attempt(const Target& target, const Scaling& scaling, const Options& options,
+                         Control& control, const Point* start) {
+  return on_all_columns(target, scaling, options, control, start, "interior",
+                        [&](const StandardForm& form, Monitor& monitor, const Iterate* first) {
+                          return run_interior(form, normal_settings(options, control), monitor,
+                                              first);
+                        });
+}
+
+Attempt cone_attempt(const Target& target, const Scaling& scaling, const Options& options,
+                     Control& control, const Point* start) {
+  ConeOptions cone = options.cone;
+  if (cone.gap) *cone.gap /= scaling.primal * scaling.dual;
+  return on_all_columns(target, scaling, options, control, start,
+                        std::string(cone_method_name(options.method)),
+                        [&](const StandardForm& form, Monitor& monitor, const Iterate* first) {
+                          return run_cone(form, options.method, cone,
+                                          normal_settings(options, control), monitor, first);
+                        });
+}
+
+bool suits_working_set(const Model& model, const Options& options) {
+  return options.working_set && model.rows() > 0 &&
+         to_double(model.total_columns) > 8 * to_double(model.rows()) + 1000;
+}
+
+Attempt newton_attempt(const Target& target, const Scaling& scaling, const Options& options,
+                       Control& control, const Point* start, Index patience) {
+  if (suits_working_set(target.model, options)) {
+    return Sifting(target, scaling, options, control).newton(start, patience);
+  }
+  return on_all_columns(
+      target, scaling, options, control, start, "newton",
+      [&](const StandardForm& form, Monitor& monitor, const Iterate* first) {
+        Iterate iterate = first != nullptr ? *first : Iterate{{}, Vector(form.rows())};
+        const NewtonSettings settings{options.newton, normal_settings(options, control), nullptr,
+                                      patience};
+        return run_newton(form, settings, monitor, iterate);
+      });
+}
+
+Attempt automatic_attempt(const Target& target, const Scaling& scaling, const Options& options,
+                          Control& control, const Point* start) {
+  if (suits_working_set(target.model, options)) {
+    Sifting sifting(target, scaling, options, control);
+    Attempt attempt = sifting.newton(start, Index(10));
+    if (attempt.ending != Ending::stalled) return attempt;
+    control.note("Newton's method has slowed down: the interior method goes on, on a working set");
+    attempt = sifting.interior(attempt.point);
+    if (attempt.ending != Ending::stalled) return attempt;
+    control.note("The working set has stalled: the interior method starts on all columns");
+    start = nullptr;
+  }
+  return interior_attempt(target, scaling, options, control, start);
+}
+
+}  // namespace
+
+Attempt optimize(const Target& target, const Options& options, Control& control,
+                 const Snapshot* start) {
+  const Point* point = start != nullptr ? &start->point : nullptr;
+  const bool unscaled = options.newton.beta || options.cone.scale;
+  const Scaling scaling = unscaled ? Scaling::none(target.model) : choose_scaling(target.model);
+  switch (options.method) {
+    case Method::automatic:
+      return automatic_attempt(target, scaling, options, control, point);
+    case Method::newton:
+      return newton_attempt(target, scaling, options, control, point, NewtonSettings().patience);
+    case Method::interior:
+      return interior_attempt(target, scaling, options, control, point);
+    case Method::cone_a:
+    case Method::cone_b:
+    case Method::cone_c:
+    case Method::cone_d:
+    case Method::affine:
+      return cone_attempt(target, scaling, options, control, point);
+    default:
+      throw Error(Error::Kind::input, "this method is not built in");
+  }
+}
+
+}  // namespace widelp

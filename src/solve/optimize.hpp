@@ -1,0 +1,12 @@
+#pragma once
+
+#include "solve/target.hpp"
+
+namespace widelp {
+
+/// Collective. Runs `options.method` on the target, from `start` if there is one. The automatic
+/// method is Newton's, then the interior method on a working set, then on all the columns.
+Attempt optimize(const Target& target, const Options& options, Control& control,
+                 const Snapshot* start = nullptr);
+
+}  // namespace widelp

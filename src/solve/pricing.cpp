@@ -1,0 +1,162 @@
+#include "solve/pricing.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <limits>
+
+#include "model/standard_form.hpp"
+#include "model/vector_math.hpp"
+
+namespace widelp {
+namespace {
+
+/// Orders columns by score, and equal scores by a hash: neighbouring columns tend to be alike.
+std::uint64_t sort_key(float score, Index global_column) {
+  const auto bits = std::bit_cast<std::uint32_t>(score + 0.0F);
+  const std::uint64_t ordered = (bits >> 31) != 0 ? ~bits : bits | 0x80000000U;
+  return ordered << 32 | (static_cast<std::uint64_t>(global_column) * 0x9e3779b97f4a7c15U) >> 32;
+}
+
+float score_of_key(std::uint64_t key) {
+  const auto ordered = static_cast<std::uint32_t>(key >> 32);
+  return std::bit_cast<float>((ordered >> 31) != 0 ? ordered & 0x7fffffffU : ~ordered);
+}
+
+/// Keeps the `count` best of the columns that it is shown, in amortized constant time each.
+class Shortlist {
+ public:
+  Shortlist(Index count, float limit) : count_(count), cutoff_(limit) {}
+
+  /// Columns that score above this need not be shown.
+  [[nodiscard]] float cutoff() const { return cutoff_; }
+
+  void show(std::uint64_t key, Index column) {
+    entries_.push_back({key, column});
+    if (std::ssize(entries_) >= 2 * count_) prune();
+  }
+
+  /// Collective. Keeps this rank's part of the best `count` of all ranks.
+  Pricer::Offer finish(const Communicator& comm) {
+    if (std::ssize(entries_) > count_) prune();
+    if (comm.sum(std::ssize(entries_)) > count_) {
+      const std::uint64_t last = last_key_on_all_ranks(comm);
+      std::erase_if(entries_, [&](const Candidate& entry) { return entry.key > last; });
+      cutoff_ = score_of_key(last);
+    }
+    std::ranges::sort(entries_, {}, &Candidate::column);
+    Pricer::Offer offer;
+    for (const Candidate& entry : entries_) {
+      offer.columns.push_back(entry.column);
+      offer.violated += score_of_key(entry.key) < 0 ? 1 : 0;
+      offer.least_score = std::min<double>(offer.least_score, score_of_key(entry.key));
+    }
+    offer.violated = comm.sum(offer.violated);
+    offer.margin = comm.min(cutoff_);
+    offer.least_score = std::min(comm.min(offer.least_score), offer.margin);
+    return offer;
+  }
+
+ private:
+  struct Candidate {
+    std::uint64_t key;
+    Index column;
+  };
+
+  void prune() {
+    std::ranges::nth_element(entries_, entries_.begin() + count_ - 1, {}, &Candidate::key);
+    entries_.resize(count_);
+    cutoff_ = score_of_key(entries_.back().key);
+  }
+
+  /// A radix selection, a byte at a time, so that no rank sees the others' candidates.
+  [[nodiscard]] std::uint64_t last_key_on_all_ranks(const Communicator& comm) const {
+    std::vector<Candidate> open = entries_;
+    std::uint64_t last = 0;
+    Index wanted = count_;
+    for (int shift = 56; shift >= 0; shift -= 8) {
+      const auto digit = [&](const Candidate& entry) { return entry.key >> shift & 0xff; };
+      std::array<Index, 256> counts{};
+      for (const Candidate& entry : open) ++counts[digit(entry)];
+      comm.sum_each(counts);
+      std::uint64_t chosen = 0;
+      while (counts[chosen] < wanted) wanted -= counts[chosen++];
+      last |= chosen << shift;
+      std::erase_if(open, [&](const Candidate& entry) { return digit(entry) != chosen; });
+    }
+    return last;
+  }
+
+  Index count_;
+  float cutoff_;
+  std::vector<Candidate> entries_;
+};
+
+}  // namespace
+
+Pricer::Pricer(const Model& model, Scaling scaling)
+    : model_(model), scaling_(std::move(scaling)), taken_(model.local_columns()) {
+  weights_.reserve(model.local_columns());
+}
+
+void Pricer::take(std::span<const Index> columns) {
+  for (const Index j : columns) taken_[j] = true;
+}
+
+void Pricer::release_all() { taken_.assign(taken_.size(), false); }
+
+void Pricer::weigh_tile(Index t, std::span<const double> squared_scales) {
+  const Range tile = model_.matrix.tile(t);
+  std::array<double, ColumnMatrix::tile_columns> squares;  // NOLINT(*-member-init): filled next.
+  model_.matrix.tile_squares(t, squared_scales, squares);
+  float* weights = weights_.extend(tile.size());
+  for (Index k = 0; k < tile.size(); ++k) {
+    weights[k] =
+        1 / std::sqrt(static_cast<float>(squares[k] > 0 ? clip(squares[k], 1e-36, 1e36) : 1));
+    longest_column_ = std::max(longest_column_, model_.matrix.length(tile.begin + k));
+  }
+  const auto sign = [&](Index j) {
+    const double lower = model_.lower[j];
+    const double upper = model_.upper[j];
+    if (lower == upper) return std::numeric_limits<float>::quiet_NaN();
+    return resting_value(lower, upper) == upper ? -1.0F : 1.0F;
+  };
+  if (model_.lower.is_uniform() && model_.upper.is_uniform() && sign(0) == 1) return;
+  for (Index k = 0; k < tile.size(); ++k) weights[k] *= sign(tile.begin + k);
+}
+
+Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, double limit) {
+  const auto timed = model_.comm.time(Phase::pricing);
+  const double cost_scale = model_.sense() / scaling_.dual;
+  Vector scaled_y(y.size());
+  Vector squared_scales(y.size());
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    scaled_y[i] = y[i] * scaling_.rows[i];
+    squared_scales[i] = scaling_.rows[i] * scaling_.rows[i];
+  }
+
+  Shortlist shortlist(std::max<Index>(count, 1), static_cast<float>(limit));
+  std::array<double, ColumnMatrix::tile_columns> scores{};
+  for (Index t = 0; t < model_.matrix.tiles(); ++t) {
+    const Range tile = model_.matrix.tile(t);
+    model_.matrix.tile_products(t, scaled_y, scores);
+    if (weights_.size() < tile.end) weigh_tile(t, squared_scales);
+    const double* cost = &model_.cost[tile.begin];
+    const float* weight = &weights_[tile.begin];
+    for (Index k = 0; k < tile.size(); ++k) {
+      scores[k] = (cost_scale * cost[k] - scores[k]) * weight[k];
+    }
+    for (Index k = 0; k < tile.size(); ++k) {
+      if (static_cast<float>(scores[k]) <= shortlist.cutoff()) [[unlikely]] {
+        const Index j = tile.begin + k;
+        if (taken_[j]) continue;
+        shortlist.show(sort_key(static_cast<float>(scores[k]), model_.first_column + j), j);
+      }
+    }
+  }
+  longest_column_ = model_.comm.max(longest_column_);
+  return shortlist.finish(model_.comm);
+}
+
+}  // namespace widelp

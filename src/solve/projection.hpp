@@ -1,0 +1,12 @@
+#pragma once
+
+#include "solve/target.hpp"
+
+namespace widelp {
+
+/// Collective. The optimal solution nearest to `nearest_to` (local columns), in the Euclidean norm
+/// of the model's own columns and units. `projection` is set if the attempt is accepted.
+Attempt project(const Target& target, const Vector& nearest_to, const Options& options,
+                Control& control, Projection& projection);
+
+}  // namespace widelp
