@@ -13,6 +13,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Compiler.cmake)
 
 add_subdirectory(src)
+add_subdirectory(drivers)
 
 if(WIDELP_BUILD_TESTS)
   enable_testing()

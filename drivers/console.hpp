@@ -1,0 +1,53 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "parallel/communicator.hpp"
+
+namespace widelp {
+
+/// The user's screen. Only rank 0 speaks. A failure to print is ignored, so that a closed pipe
+/// costs the log and not the solution.
+class Console {
+ public:
+  explicit Console(const Communicator& comm, bool quiet = false)
+      : speaks_(comm.is_root()), quiet_(quiet) {}
+
+  /// A line on standard output, unless the user asked for quiet.
+  void print(std::string_view line) const;
+
+  /// Lines on standard error, also when quiet.
+  void warn(std::string_view message) const;
+  void error(std::string_view message) const;
+
+  [[nodiscard]] bool prints() const { return speaks_ && !quiet_; }
+
+ private:
+  bool speaks_;
+  bool quiet_;
+};
+
+/// A percentage on standard error that is redrawn in place, and erased at the end. It appears only
+/// on a terminal, and only once the work has lasted long enough to need it.
+class ProgressLine {
+ public:
+  ProgressLine(const Console& console, std::string label);
+  ~ProgressLine() { erase(); }
+  ProgressLine(const ProgressLine&) = delete;
+  ProgressLine& operator=(const ProgressLine&) = delete;
+
+  void show(double share_done);
+  void erase();
+
+ private:
+  std::string label_;
+  bool enabled_;
+  bool visible_ = false;
+  double next_draw_;
+};
+
+/// Such as "1 row" or "1,000,000 columns".
+std::string counted(Index count, std::string_view noun);
+
+}  // namespace widelp

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "parallel/communicator.hpp"
+
+namespace widelp {
+
+/// Keeps MPI running for its lifetime.
+class MpiSession {
+ public:
+  MpiSession();
+  ~MpiSession();
+  MpiSession(const MpiSession&) = delete;
+  MpiSession& operator=(const MpiSession&) = delete;
+};
+
+/// A launcher that cannot talk to our MPI starts each task as a job of one rank. The copies would
+/// all solve the whole model and write the same files.
+struct SeparateCopies {
+  bool is_first = false;  ///< Whether this copy is the one to tell the user.
+  std::string explanation;
+};
+
+std::optional<SeparateCopies> detect_separate_copies(const Communicator& world);
+
+/// The time since the program's own code began to run.
+double seconds_since_launch();
+
+}  // namespace widelp

@@ -1,0 +1,96 @@
+#include <array>
+#include <cstdio>
+#include <exception>
+
+#include "blas_library.hpp"
+#include "command_line.hpp"
+#include "commands.hpp"
+#include "console.hpp"
+#include "launch.hpp"
+#include "signals.hpp"
+#include "version.hpp"
+
+namespace widelp {
+namespace {
+
+constexpr const char* overview = R"(Usage: [mpirun -np N] widelp COMMAND [options]
+
+widelp solves linear programs with far more columns than rows, on any number of MPI ranks.
+
+Commands:
+  solve       solve a model file or a generated model, and check the answer
+  check       test a solution file against its model
+  generate    write a random model
+  convert     write a model in another format
+  reproduce   run a paper's experiment, and print its figures beside ours
+
+`widelp COMMAND --help` lists a command's options. `widelp --version` says what was built in.
+
+Examples:
+  mpirun -np 2 widelp solve --generate planted --rows 1000 --columns 1e6 --density 0.01
+  mpirun -np 2 widelp solve model.mps --solution model.sol
+  widelp check model.mps model.sol)";
+
+struct Command {
+  const char* name;
+  ExitStatus (*run)(const Communicator&, const Arguments&);
+};
+
+constexpr std::array commands = {Command{"solve", run_solve}, Command{"check", run_check},
+                                 Command{"generate", run_generate},
+                                 Command{"convert", run_convert}};
+
+ExitStatus dispatch(const Communicator& comm, Arguments words) {
+  if (words.empty()) refuse(std::string("no command given\n\n") + overview);
+  if (words[0] == "help" && words.size() > 1) words = {words[1], "--help"};
+  const std::string& name = words[0];
+  const bool wants_version = name == "--version" || name == "version";
+  if (wants_version || name == "--help" || name == "-h" || name == "help") {
+    Console(comm).print(wants_version ? version_text() : overview);
+    return ExitStatus::success;
+  }
+  std::vector<std::string> names;
+  for (const Command& command : commands) {
+    if (name == command.name) return command.run(comm, {words.begin() + 1, words.end()});
+    names.emplace_back(command.name);
+  }
+  const std::string hint = spelling_hint(name, names, "");
+  refuse("unknown command '" + name + "'" + (hint.empty() ? "; see widelp --help" : hint));
+}
+
+ExitStatus exit_status_of(Error::Kind kind) {
+  if (kind == Error::Kind::input) return ExitStatus::bad_input;
+  return kind == Error::Kind::write ? ExitStatus::failed_write : ExitStatus::numerical_failure;
+}
+
+ExitStatus run_program(const Arguments& words) {
+  // Before MPI starts, which can take long enough for a scheduler's warning to arrive.
+  if (!words.empty() && words[0] == "solve") catch_stop_signals();
+  survive_failed_writes();
+  default_to_one_thread();
+  const MpiSession mpi;
+  const Communicator world(MPI_COMM_WORLD);
+  if (const auto copies = detect_separate_copies(world)) {
+    if (copies->is_first) Console(world).error(copies->explanation);
+    return ExitStatus::bad_input;
+  }
+  try {
+    return world.agree([&] { return dispatch(world, words); });
+  } catch (const Error& error) {
+    Console(world).error(error.what());
+    world.check_in();  // mpirun kills the job when the first rank exits with a failure.
+    return exit_status_of(error.kind());
+  }
+}
+
+}  // namespace
+}  // namespace widelp
+
+int main(int argc, char** argv) {
+  try {
+    return static_cast<int>(widelp::run_program({argv + 1, argv + argc}));
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "widelp: error: %s\n", error.what());
+    return static_cast<int>(widelp::ExitStatus::numerical_failure);
+  }
+}

@@ -1,0 +1,92 @@
+#include "model_source.hpp"
+
+#include <fmt/core.h>
+
+#include "io/model_file.hpp"
+#include "signals.hpp"
+
+namespace widelp {
+
+OptionGroup ModelSource::size_options() {
+  constexpr Domain share = {"a number above 0 and at most 1",
+                            [](double x) { return x > 0 && x <= 1; }};
+  return {"Size",
+          {{"rows", "rows of the generated model (1000)", bind_count(recipe.rows, 1)},
+           {"columns", "its columns (1e6); transport has one for each route",
+            bind_count(recipe.columns, 1)},
+           {"density", "its share of non-zeros (0.01)", bind_number(recipe.density, share)},
+           {"seed", "its random seed (1)", bind_count(seed)}}};
+}
+
+OptionGroup ModelSource::sense_options() {
+  return {"Objective",
+          {{"maximize", "maximize, whatever the model says", bind_flag(maximize)},
+           {"minimize", "minimize, whatever the model says", bind_flag(minimize)}}};
+}
+
+OptionGroup ModelSource::all_options() {
+  OptionGroup all = {"Model",
+                     {{"generate", "in place of a file: planted, vertex, transport or cover",
+                       bind_text(recipe.family, "FAMILY")}}};
+  for (const OptionGroup& group : {size_options(), sense_options()}) {
+    all.options.insert(all.options.end(), group.options.begin(), group.options.end());
+  }
+  return all;
+}
+
+void ModelSource::take_operands(const Syntax& syntax, const CommandLine& command_line,
+                                std::vector<std::string> others) {
+  if (is_generated()) {
+    if (command_line.operands.size() == others.size() + 1) {
+      refuse(fmt::format("give either the model file '{}' or --generate, not both",
+                         command_line.operands[0]));
+    }
+    require_operands(syntax, command_line, others);
+    return;
+  }
+  for (const Option& option : size_options().options) {
+    if (command_line.given.contains(option.name)) refuse("--" + option.name + " needs --generate");
+  }
+  others.insert(others.begin(), "a model file, or --generate");
+  require_operands(syntax, command_line, others);
+  path = command_line.operands[0];
+}
+
+void warn_of_unused_sizes(const ModelSource& source, const CommandLine& command_line,
+                          const Console& console) {
+  if (source.recipe.family == "transport" &&
+      (command_line.given.contains("columns") || command_line.given.contains("density"))) {
+    console.warn("--rows alone sets the size of transport: --columns and --density are not used");
+  }
+}
+
+Generated load_model(const Communicator& comm, const ModelSource& source, const Console& console) {
+  if (source.maximize && source.minimize) refuse("--maximize and --minimize exclude each other");
+  ProgressLine line(console, source.is_generated() ? "Generating" : "Reading");
+  const auto progress = [&](double share) {
+    if (stop_requested()) refuse("interrupted");
+    line.show(share);
+  };
+  const auto warn = [&](const std::string& message) {
+    line.erase();
+    console.warn(message);
+  };
+  Recipe recipe = source.recipe;
+  recipe.seed = narrow<std::uint64_t>(source.seed);
+  Generated loaded = source.is_generated()
+                         ? generate(comm, recipe, progress)
+                         : Generated{read_model(comm, source.path, {warn, progress})};
+  if (loaded.model.maximize ? source.minimize : source.maximize) {
+    loaded.model.maximize = source.maximize;
+    loaded.optimum.reset();
+  }
+  return loaded;
+}
+
+std::string describe_size(const Model& model) {
+  return fmt::format("{}, {}, {}", counted(model.rows(), "row"),
+                     counted(model.total_columns, "column"),
+                     counted(model.total_nonzeros, "non-zero"));
+}
+
+}  // namespace widelp

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+
+#include "command_line.hpp"
+#include "console.hpp"
+#include "generate/generate.hpp"
+
+namespace widelp {
+
+/// Where a command gets its model: from a file, or from a generator.
+struct ModelSource {
+  std::string path;
+  Recipe recipe{.family = ""};
+  Index seed = 1;
+  bool maximize = false;
+  bool minimize = false;
+
+  [[nodiscard]] bool is_generated() const { return !recipe.family.empty(); }
+
+  // The options that set the members above.
+  OptionGroup size_options();
+  OptionGroup sense_options();
+  OptionGroup all_options();
+
+  /// For `all_options`: takes the file from the first operand, unless the model is generated, and
+  /// requires the operands `others` after it.
+  void take_operands(const Syntax& syntax, const CommandLine& command_line,
+                     std::vector<std::string> others = {});
+};
+
+/// Warns of the options of the size that the family has no use for.
+void warn_of_unused_sizes(const ModelSource& source, const CommandLine& command_line,
+                          const Console& console);
+
+/// Collective. Reads or generates the model, showing progress. Throws if a stop signal arrives.
+Generated load_model(const Communicator& comm, const ModelSource& source, const Console& console);
+
+/// Such as "1,000 rows, 1,000,000 columns, 10,000,000 non-zeros".
+std::string describe_size(const Model& model);
+
+}  // namespace widelp

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "commands.hpp"
+
+namespace widelp {
+
+/// Collective. Runs PETSc on all ranks with the user's options. Its reports, such as that of
+/// -log_view, appear when the session ends.
+class PetscSession {
+ public:
+  PetscSession(const Communicator& comm, Arguments options);
+  ~PetscSession();
+  PetscSession(const PetscSession&) = delete;
+  PetscSession& operator=(const PetscSession&) = delete;
+
+  /// The options of the command line that PETSc has not looked at on this rank.
+  [[nodiscard]] std::vector<std::string> unused_options() const;
+
+ private:
+  Arguments words_;
+  std::vector<char*> argv_;  ///< PETSc keeps pointing to these.
+};
+
+}  // namespace widelp

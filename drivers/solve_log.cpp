@@ -1,0 +1,99 @@
+#include "solve_log.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <utility>
+
+namespace widelp {
+namespace {
+
+/// Some methods have no estimate of some figures.
+std::string estimate(double value, int digits) {
+  return std::isnan(value) ? "-" : fmt::format("{:.{}e}", value, digits);
+}
+
+std::string_view status_remark(Status status) {
+  switch (status) {
+    case Status::optimal:
+      return "";
+    case Status::infeasible:
+      return " (proved)";
+    case Status::unbounded:
+      return " (proved by a feasible point and a ray)";
+    case Status::repaired:
+      return " (optimal for the corrected model)";
+    default:
+      return " (not solved: the figures are those of the best point found)";
+  }
+}
+
+void print_objective(const Console& console, std::string_view label, double value) {
+  print_entry(console, label, fmt::format("{:.12g}", value + 0.0));  // −0 + 0 is +0.
+}
+
+void print_residual(const Console& console, std::string_view label, double relative,
+                    double absolute) {
+  print_entry(console, label, fmt::format("{:.1e} (largest absolute {:.1e})", relative, absolute));
+}
+
+}  // namespace
+
+void print_entry(const Console& console, std::string_view label, const std::string& text) {
+  console.print(fmt::format("{:<17}{}", label, text));
+}
+
+void IterationLog::print(const Progress& progress) {
+  if (!console_.prints()) return;
+  constexpr std::string_view layout = "{:>6}  {:<10}{:>11}{:>17}{:>17}{:>10}{:>10}{:>9}";
+  if (!std::exchange(has_heading_, true)) {
+    console_.print("");
+    console_.print(fmt::format(layout, "iter", "method", "columns", "objective", "dual objective",
+                               "primal", "dual", "seconds"));
+  }
+  console_.print(fmt::format(layout, progress.iteration, progress.method, progress.columns,
+                             estimate(progress.objective, 8), estimate(progress.dual_objective, 8),
+                             estimate(progress.primal_residual, 1),
+                             estimate(progress.dual_residual, 1),
+                             fmt::format("{:.3f}", progress.seconds)));
+}
+
+void print_primal_quality(const Console& console, const Quality& quality) {
+  print_residual(console, "Primal residual", quality.primal_residual, quality.max_primal_violation);
+  if (quality.max_bound_violation != 0) {
+    print_entry(console, "Bound violation", fmt::format("{:.1e}", quality.max_bound_violation));
+  }
+}
+
+void print_quality(const Console& console, const Quality& quality) {
+  print_objective(console, "Objective", quality.objective);
+  print_objective(console, "Dual objective", quality.dual_objective);
+  print_primal_quality(console, quality);
+  print_residual(console, "Dual residual", quality.dual_residual, quality.max_dual_violation);
+  print_entry(console, "Gap", fmt::format("{:.1e}", quality.gap));
+}
+
+void print_summary(const Console& console, const Result& result, const RunRecord& run) {
+  console.print("");
+  print_entry(console, "Status",
+              fmt::format("{}{}", to_string(result.status), status_remark(result.status)));
+  if (result.status != Status::infeasible && result.status != Status::unbounded) {
+    print_quality(console, result.quality);
+  }
+  if (run.known_optimum) print_objective(console, "Planted optimum", *run.known_optimum);
+  if (result.projection) {
+    print_entry(
+        console, "Distance",
+        fmt::format("{:.10g} (beta {:.3g})", result.projection->distance, result.projection->beta));
+  }
+  if (result.status == Status::repaired && result.repair) {
+    print_entry(console, "Correction norms",
+                fmt::format("{:.10g} of the right-hand sides, {:.10g} of the costs",
+                            result.repair->correction_norm, result.repair->cost_correction_norm));
+  }
+  print_entry(console, "Method",
+              fmt::format("{}, {}", result.method, counted(result.iterations, "iteration")));
+  print_entry(console, "Solve time", fmt::format("{:.3f} s", run.seconds.solve));
+}
+
+}  // namespace widelp

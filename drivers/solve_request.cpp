@@ -1,0 +1,190 @@
+#include "solve_request.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "io/text/line_reader.hpp"
+
+namespace widelp {
+namespace {
+
+constexpr const char* solve_usage =
+    R"(Usage: [mpirun -np N] widelp solve MODEL [options]
+       [mpirun -np N] widelp solve --generate FAMILY [options]
+
+Solves a linear program and checks the answer. MODEL is an MPS or CPLEX LP file, plain or
+compressed, or a .wlp or .petsc file. Defaults are in parentheses.)";
+
+constexpr const char* solve_examples =
+    R"(Options with a single dash go to PETSc, for example -log_view or -ksp_monitor.
+
+Exit status: 0 a verdict, 2 bad input, 3 a limit or a signal, 4 numerical failure, 5 a failed write.
+
+Examples:
+  mpirun -np 2 widelp solve --generate planted --rows 1000 --columns 1e6 --density 0.01
+  mpirun -np 8 widelp solve model.mps.gz --solution model.sol --report model.json
+  widelp solve model.mps --project plan.txt --solution nearest.sol
+  widelp solve model.mps --repair --repaired-model repaired.mps
+  widelp solve model.wlp --time-limit 3600 --checkpoint run.ckpt
+  widelp solve model.wlp --resume run.ckpt --checkpoint run.ckpt)";
+
+OptionGroup solver_options(Options& options) {
+  return {
+      "Solver",
+      {{"method",
+        "auto (the default), newton, interior, cone-a, cone-b, cone-c, cone-d, affine, penalty or "
+        "penalty-extended",
+        bind_choice(options.method, {"auto", "newton", "interior", "cone-a", "cone-b", "cone-c",
+                                     "cone-d", "affine", "penalty", "penalty-extended"})},
+       {"linear-solver", "auto (the default), dense, sparse, cg, scalapack or mumps",
+        bind_choice(options.linear_solver,
+                    {"auto", "dense", "sparse", "cg", "scalapack", "mumps"})},
+       {"tolerance", "of each row, each reduced cost and the gap (1e-8)",
+        bind_number(options.tolerance, fraction)},
+       {"time-limit", "of the solve, without reading and writing",
+        bind_number(options.time_limit, non_negative, "SECONDS")},
+       {"iteration-limit", "counts the iterations before --resume too",
+        bind_count(options.iteration_limit)},
+       {"presolve", "remove simple rows and columns first (on)",
+        bind_choice(options.presolve, {"off", "on"})},
+       {"working-set", "iterate on some columns, and price the others (on)",
+        bind_choice(options.working_set, {"off", "on"})}}};
+}
+
+OptionGroup task_options(SolveRequest& request) {
+  return {"Task",
+          {{"start", "warm-start from an earlier solution", bind_text(request.start)},
+           {"project", "find the optimum nearest to a point, or the least-norm optimum",
+            bind_text(request.project, "FILE|zero")},
+           {"repair", "correct an infeasible or unbounded model by the least change, and solve it",
+            bind_flag(request.options.repair)},
+           {"config", "read options from `name = value` lines; the command line overrides them",
+            bind_text(request.config)}}};
+}
+
+OptionGroup output_options(SolveRequest& request) {
+  return {
+      "Output",
+      {{"solution", "write the solution, in HiGHS's raw layout", bind_text(request.solution)},
+       {"nonzeros-only", "leave the columns at zero out of it", bind_flag(request.nonzeros_only)},
+       {"repaired-model", "write the model as --repair corrected it",
+        bind_text(request.repaired_model)},
+       {"report", "write a JSON report", bind_text(request.report)},
+       {"quiet", "print only warnings and errors", bind_flag(request.quiet)}}};
+}
+
+OptionGroup restart_options(SolveRequest& request) {
+  return {"Restart",
+          {{"checkpoint", "save at intervals, at a limit, and on SIGUSR1, SIGTERM or SIGINT",
+            bind_text(request.checkpoint)},
+           {"checkpoint-interval", "between checkpoints (600)",
+            bind_number(request.checkpoint_interval, non_negative, "SECONDS")},
+           {"resume", "go on from a checkpoint, with any method and any number of ranks",
+            bind_text(request.resume)}}};
+}
+
+OptionGroup newton_options(NewtonOptions& newton) {
+  return {"Method newton (Golikov and Evtushenko)",
+          {{"beta", "a fixed penalty; the model is then not scaled",
+            bind_number(newton.beta, positive)},
+           {"delta", "a fixed shift of the Hessian", bind_number(newton.delta, positive)},
+           {"line-search", "how a step's length is found (exact)",
+            bind_choice(newton.armijo, {"exact", "armijo"})}}};
+}
+
+OptionGroup cone_options(ConeOptions& cone) {
+  constexpr Domain even = {"an even number, or inf", [](double p) {
+                             return p >= 2 && (std::isinf(p) || std::fmod(p, 2) == 0);
+                           }};
+  return {"Methods cone-a to cone-d and affine (Zorkaltsev and Filatov)",
+          {{"cone-norm", "the norm of cone-c and cone-d: even, or inf (8)",
+            bind_number(cone.norm, even, "P")},
+           {"cone-radius", "the radius theta of the cone", bind_number(cone.radius, fraction)},
+           {"cone-scale", "a fixed size d of the starting point; the model is then not scaled",
+            bind_number(cone.scale, positive, "D")},
+           {"cone-gap", "stop when the sum of x g is at most G",
+            bind_number(cone.gap, positive, "G")}}};
+}
+
+OptionGroup penalty_options(PenaltyOptions& penalty) {
+  return {"Methods penalty and penalty-extended (Popov)",
+          {{"penalty-rule", "how epsilon is controlled (safeguarded)",
+            bind_choice(penalty.paper_rule, {"safeguarded", "paper"})},
+           {"penalty-epsilon", "the first epsilon, xEPS", bind_number(penalty.epsilon, positive)},
+           {"penalty-threshold", "the residual below which epsilon falls, xTOL",
+            bind_number(penalty.threshold, positive)}}};
+}
+
+/// Rank 0 alone reads the file, so that all ranks get the same options.
+std::vector<std::string> config_lines(const Communicator& comm, const std::string& path) {
+  constexpr std::size_t longest_config = 1 << 20;
+  std::string text;
+  if (comm.is_root()) {
+    LineReader reader(path);
+    while (const auto line = reader.next()) {
+      text.append(*line).push_back('\n');
+      if (text.size() > longest_config) refuse(path + ": over 1 MiB, too long for --config");
+    }
+  }
+  comm.broadcast_resized(text);
+  std::vector<std::string> lines;
+  for (std::size_t begin = 0; begin < text.size(); begin += lines.back().size() + 1) {
+    lines.push_back(text.substr(begin, text.find('\n', begin) - begin));
+  }
+  return lines;
+}
+
+}  // namespace
+
+Syntax solve_syntax(SolveRequest& request) {
+  Options& options = request.options;
+  return {
+      .command = "solve",
+      .usage = solve_usage,
+      .groups = {request.source.all_options(), solver_options(options), task_options(request),
+                 output_options(request), restart_options(request), newton_options(options.newton),
+                 cone_options(options.cone), penalty_options(options.penalty)},
+      .examples = solve_examples,
+      .takes_petsc_options = true};
+}
+
+void require_consistent(const SolveRequest& request, const std::set<std::string>& given) {
+  const auto need = [&](std::initializer_list<const char*> names, bool met, const char* what) {
+    for (const char* name : names) {
+      if (given.contains(name) && !met) refuse(fmt::format("--{} needs {}", name, what));
+    }
+  };
+  const Method method = request.options.method;
+  need({"beta", "delta", "line-search"}, method <= Method::newton || !request.project.empty(),
+       "--method newton or auto");
+  need({"cone-norm", "cone-radius", "cone-scale", "cone-gap"},
+       method >= Method::cone_a && method <= Method::affine,
+       "--method cone-a, cone-b, cone-c, cone-d or affine");
+  need({"penalty-rule", "penalty-epsilon", "penalty-threshold"}, method >= Method::penalty,
+       "--method penalty or penalty-extended");
+  need({"repaired-model"}, request.options.repair, "--repair");
+  need({"checkpoint-interval"}, !request.checkpoint.empty(), "--checkpoint");
+  need({"nonzeros-only"}, !request.nonzeros_only || !request.solution.empty(), "--solution");
+  if (!request.start.empty() && !request.resume.empty()) {
+    refuse("--start and --resume exclude each other");
+  }
+}
+
+ExitStatus run_solve(const Communicator& comm, const Arguments& arguments) {
+  SolveRequest request;
+  const Syntax syntax = solve_syntax(request);
+  CommandLine command_line = parse_command_line(syntax, arguments);
+  const Console console(comm);
+  if (command_line.wants_help) return show_help(syntax, console);
+  if (!request.config.empty()) {
+    apply_config(syntax, config_lines(comm, request.config), request.config, command_line);
+  }
+  request.source.take_operands(syntax, command_line);
+  request.petsc_options = command_line.petsc_options;
+  require_consistent(request, command_line.given);
+  warn_of_unused_sizes(request.source, command_line, console);
+  return run_request(comm, request);
+}
+
+}  // namespace widelp

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+
+#include "command_line.hpp"
+#include "model_source.hpp"
+#include "widelp/options.hpp"
+
+namespace widelp {
+
+/// All that a user can ask of `widelp solve`. An empty path means that the file is not wanted.
+struct SolveRequest {
+  ModelSource source;
+  Options options;
+
+  std::string config;
+  std::string start;
+  std::string project;  ///< A file, or "zero".
+  std::string resume;
+
+  std::string solution;
+  bool nonzeros_only = false;
+  std::string repaired_model;
+  std::string report;
+  std::string checkpoint;
+  double checkpoint_interval = 600;
+  bool quiet = false;
+
+  Arguments petsc_options;
+};
+
+/// The options of `widelp solve`, bound to `request`.
+Syntax solve_syntax(SolveRequest& request);
+
+/// Throws if an option was given that cannot act together with the others.
+void require_consistent(const SolveRequest& request, const std::set<std::string>& given);
+
+/// Collective. Loads the model, solves it, and writes the log and the files.
+ExitStatus run_request(const Communicator& comm, const SolveRequest& request);
+
+}  // namespace widelp
