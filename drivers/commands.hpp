@@ -24,5 +24,6 @@ ExitStatus run_solve(const Communicator& comm, const Arguments& arguments);
 ExitStatus run_check(const Communicator& comm, const Arguments& arguments);
 ExitStatus run_generate(const Communicator& comm, const Arguments& arguments);
 ExitStatus run_convert(const Communicator& comm, const Arguments& arguments);
+ExitStatus run_reproduce(const Communicator& comm, const Arguments& arguments);
 
 }  // namespace widelp

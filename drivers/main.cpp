@@ -37,8 +37,8 @@ struct Command {
 };
 
 constexpr std::array commands = {Command{"solve", run_solve}, Command{"check", run_check},
-                                 Command{"generate", run_generate},
-                                 Command{"convert", run_convert}};
+                                 Command{"generate", run_generate}, Command{"convert", run_convert},
+                                 Command{"reproduce", run_reproduce}};
 
 ExitStatus dispatch(const Communicator& comm, Arguments words) {
   if (words.empty()) refuse(std::string("no command given\n\n") + overview);
