@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "model/column_block.hpp"
 
@@ -58,5 +59,8 @@ class NormalEquations {
   struct State;
   std::unique_ptr<State> state_;
 };
+
+/// The names of the back ends that this build has.
+std::vector<std::string_view> built_in_back_ends();
 
 }  // namespace widelp
