@@ -3,12 +3,14 @@ project(widelp VERSION 0.1.0 DESCRIPTION "A distributed solver for wide linear p
 
 option(WIDELP_PORTABLE "Do not use the vector instructions of the build machine" OFF)
 option(WIDELP_BUILD_TESTS "Build the tests if GoogleTest is found" ${PROJECT_IS_TOP_LEVEL})
+option(WIDELP_INSTALL "Generate install rules" ON)
 option(WIDELP_WERROR "Make warnings errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/Compiler.cmake)
 
@@ -18,4 +20,11 @@ add_subdirectory(drivers)
 if(WIDELP_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+
+if(WIDELP_INSTALL)
+  include(cmake/Install.cmake)
+endif()
+if(WIDELP_INSTALL AND PROJECT_IS_TOP_LEVEL)
+  include(cmake/Package.cmake)
 endif()

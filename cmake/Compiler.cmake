@@ -6,6 +6,8 @@ function(widelp_compile_settings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion
     -Wno-missing-field-initializers -fopenmp-simd -fno-math-errno -fno-trapping-math
     -fno-semantic-interposition)
+  # A host project that has chosen no build type still wants a fast solver.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3>)
   if(WIDELP_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()

@@ -21,6 +21,21 @@ if(CHOLMOD_INCLUDE_DIR AND CHOLMOD_LIBRARY)
 endif()
 widelp_module(methods widelp_normal)
 widelp_module(solve widelp_methods)
+widelp_module(api widelp_solve)
+
+# What users link. It is shared, so that they need to find none of our dependencies but MPI.
+add_library(widelp SHARED $<TARGET_OBJECTS:widelp_api> $<TARGET_OBJECTS:widelp_model>)
+add_library(widelp::widelp ALIAS widelp)
+target_compile_features(widelp PUBLIC cxx_std_20)
+target_include_directories(widelp PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(widelp PUBLIC MPI::MPI_CXX PRIVATE widelp_solve)
+set_target_properties(widelp PROPERTIES LINKER_LANGUAGE CXX VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+if(NOT APPLE)
+  target_link_options(widelp PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+endif()
+
 widelp_module(generate widelp_model)
 # Fused multiply-adds would make a seed's model depend on the processor.
 target_compile_options(widelp_generate PRIVATE -ffp-contract=off)

@@ -36,6 +36,7 @@ function(widelp_test_suite folder)
   endforeach()
 endfunction()
 
+widelp_test_suite(api widelp_api)
 widelp_test_suite(parallel)
 widelp_test_suite(model)
 widelp_test_suite(normal widelp_normal)

@@ -25,24 +25,24 @@ enum class LinearSolver { automatic, dense, sparse, cg, scalapack, mumps };
 
 /// Golikov–Evtushenko's method. What is not set is managed from the data and the progress.
 struct NewtonOptions {
-  std::optional<double> beta;   ///< A fixed penalty β. The model is then taken unscaled.
-  std::optional<double> delta;  ///< A fixed shift δ of the generalized Hessian.
-  bool armijo = false;          ///< Armijo's rule in place of the exact line search.
+  std::optional<double> beta{};   ///< A fixed penalty β. The model is then taken unscaled.
+  std::optional<double> delta{};  ///< A fixed shift δ of the generalized Hessian.
+  bool armijo = false;            ///< Armijo's rule in place of the exact line search.
 };
 
 /// Zorkaltsev–Filatov's methods.
 struct ConeOptions {
-  double norm = 8;               ///< p: an even number, or infinity.
-  std::optional<double> radius;  ///< θ, in (0, 1).
-  std::optional<double> scale;   ///< A fixed d. The model is then taken unscaled.
-  std::optional<double> gap;     ///< Stop at Σxg ≤ gap, and not at the tolerance.
+  double norm = 8;                 ///< p: an even number, or infinity.
+  std::optional<double> radius{};  ///< θ, in (0, 1).
+  std::optional<double> scale{};   ///< A fixed d. The model is then taken unscaled.
+  std::optional<double> gap{};     ///< Stop at Σxg ≤ gap, and not at the tolerance.
 };
 
 /// Popov's methods.
 struct PenaltyOptions {
-  bool paper_rule = false;          ///< The paper's control of ε, without the safeguard.
-  std::optional<double> epsilon;    ///< xEPS: the first ε.
-  std::optional<double> threshold;  ///< xTOL: ε falls once ‖Ψ‖ is below this.
+  bool paper_rule = false;            ///< The paper's control of ε, without the safeguard.
+  std::optional<double> epsilon{};    ///< xEPS: the first ε.
+  std::optional<double> threshold{};  ///< xTOL: ε falls once ‖Ψ‖ is below this.
 };
 
 /// Must be the same on every rank.
@@ -55,9 +55,9 @@ struct Options {
   bool presolve = true;
   bool working_set = true;  ///< Iterate on a subset of the columns, and price the rest.
   bool repair = false;      ///< Correct an infeasible or unbounded model, then solve it.
-  NewtonOptions newton;
-  ConeOptions cone;
-  PenaltyOptions penalty;
+  NewtonOptions newton{};
+  ConeOptions cone{};
+  PenaltyOptions penalty{};
 };
 
 }  // namespace widelp

@@ -1,0 +1,118 @@
+#include "api/validation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace widelp {
+namespace {
+
+[[noreturn]] void reject(const Communicator& comm, const std::string& cause) {
+  throw Error(Error::Kind::input,
+              comm.size() == 1 ? cause : fmt::format("on rank {}, {}", comm.rank(), cause));
+}
+
+void require_length(const Communicator& comm, std::string_view name, Index length, Index expected) {
+  if (length != expected) {
+    reject(comm, fmt::format("the length of {} is {}, and must be {}", name, length, expected));
+  }
+}
+
+/// `absent` is the infinity that this kind of bound may be.
+void require_bounds(const Communicator& comm, std::string_view name, std::span<const double> bounds,
+                    Index count, double absent) {
+  require_length(comm, name, std::ssize(bounds), count);
+  for (Index k = 0; k < count; ++k) {
+    if (std::isfinite(bounds[k]) || bounds[k] == absent) continue;
+    reject(comm, fmt::format("{}[{}] is {}, and must be finite or {}", name, k, bounds[k], absent));
+  }
+}
+
+template <class Start, class Row>
+void require_pattern(const Communicator& comm, std::span<const Start> starts,
+                     std::span<const Row> rows, Index column_count, Index row_count) {
+  if (column_count == 0 && starts.empty() && rows.empty()) return;
+  require_length(comm, "starts", std::ssize(starts), column_count + 1);
+  if (starts[0] != 0) reject(comm, fmt::format("starts[0] is {}, and must be 0", starts[0]));
+  if (const auto fall = std::ranges::is_sorted_until(starts); fall != starts.end()) {
+    reject(comm, fmt::format("starts[{}] is {}, less than the start before it",
+                             fall - starts.begin(), *fall));
+  }
+  require_length(comm, "rows", std::ssize(rows), starts.back());
+  for (Index k = 0; k < std::ssize(rows); ++k) {
+    if (rows[k] >= 0 && rows[k] < row_count) continue;
+    reject(comm, fmt::format("rows[{}] is {}, and the problem has {} rows, counted from 0", k,
+                             rows[k], row_count));
+  }
+}
+
+template <class Value>
+double as_number(Value value) {
+  return static_cast<double>(value);
+}
+
+}  // namespace
+
+void require_numbers(const Communicator& comm, std::string_view name,
+                     std::span<const double> values, Index count) {
+  require_length(comm, name, std::ssize(values), count);
+  for (Index k = 0; k < count; ++k) {
+    if (std::isfinite(values[k])) continue;
+    reject(comm, fmt::format("{}[{}] is {}, and must be finite", name, k, values[k]));
+  }
+}
+
+void require_columns(const Communicator& comm, const Columns& columns, Index rows) {
+  const Index count = std::ssize(columns.cost);
+  require_numbers(comm, "cost", columns.cost, count);
+  if (!columns.lower.empty()) require_bounds(comm, "lower", columns.lower, count, -infinity);
+  if (!columns.upper.empty()) require_bounds(comm, "upper", columns.upper, count, infinity);
+  std::visit(
+      [&](auto starts, auto row_indices) {
+        require_pattern(comm, starts, row_indices, count, rows);
+        require_numbers(comm, "values", columns.values, std::ssize(row_indices));
+      },
+      columns.starts, columns.rows);
+}
+
+void require_row_bounds(const Communicator& comm, std::span<const double> lower,
+                        std::span<const double> upper, Index rows) {
+  require_bounds(comm, "row_lower", lower, rows, -infinity);
+  require_bounds(comm, "row_upper", upper, rows, infinity);
+  require_same(comm, "row_lower", lower);
+  require_same(comm, "row_upper", upper);
+}
+
+void require_same_options(const Communicator& comm, const Options& options) {
+  const auto& [beta, delta, armijo] = options.newton;
+  const auto& [norm, radius, scale, gap] = options.cone;
+  const PenaltyOptions& penalty = options.penalty;
+  std::vector<double> values = {as_number(options.method),
+                                as_number(options.linear_solver),
+                                options.tolerance,
+                                options.time_limit,
+                                as_number(options.iteration_limit),
+                                as_number(options.presolve),
+                                as_number(options.working_set),
+                                as_number(options.repair),
+                                as_number(armijo),
+                                norm,
+                                as_number(penalty.paper_rule)};
+  for (const auto& value : {beta, delta, radius, scale, gap, penalty.epsilon, penalty.threshold}) {
+    values.push_back(value.value_or(-infinity));
+  }
+  require_same(comm, "Options", values);
+}
+
+void require_same(const Communicator& comm, std::string_view name, std::span<const double> values) {
+  std::vector<double> on_root(values.begin(), values.end());
+  comm.broadcast_resized(on_root);
+  const auto same = [](double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); };
+  if (!std::ranges::equal(values, on_root, same)) {
+    reject(comm, fmt::format("{} differs from that of rank 0, and must be the same on all", name));
+  }
+}
+
+}  // namespace widelp

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "parallel/communicator.hpp"
+#include "widelp/problem.hpp"
+
+// Checks of a caller's data. Each throws an input error that names the array, the entry and the
+// rank. Call them under `Communicator::agree`.
+namespace widelp {
+
+/// `values` must be `count` finite numbers.
+void require_numbers(const Communicator& comm, std::string_view name,
+                     std::span<const double> values, Index count);
+
+void require_columns(const Communicator& comm, const Columns& columns, Index rows);
+
+/// Collective, like the next. The data must also be the same on every rank.
+void require_row_bounds(const Communicator& comm, std::span<const double> lower,
+                        std::span<const double> upper, Index rows);
+void require_same_options(const Communicator& comm, const Options& options);
+void require_same(const Communicator& comm, std::string_view name, std::span<const double> values);
+
+}  // namespace widelp
