@@ -44,3 +44,21 @@ widelp_test_suite(generate widelp_generate)
 widelp_test_suite(io widelp_io widelp_generate)
 widelp_test_suite(methods widelp_solve widelp_generate)
 widelp_test_suite(solve widelp_solve widelp_generate)
+
+# End-to-end tests of the built program: one ctest entry for each test_*.py of the folder.
+find_program(WIDELP_PYTEST pytest)
+function(widelp_pytest_suite folder)
+  file(GLOB files CONFIGURE_DEPENDS ${folder}/test_*.py)
+  foreach(file ${files})
+    get_filename_component(stem ${file} NAME_WE)
+    string(REPLACE "test_" "${folder}." name ${stem})
+    add_test(NAME ${name} COMMAND ${WIDELP_PYTEST} -q -rs -p no:cacheprovider ${file})
+    set_tests_properties(${name} PROPERTIES TIMEOUT 1200 LABELS program ENVIRONMENT
+      "WIDELP=$<TARGET_FILE:widelp_program>;MPIRUN=${MPIEXEC_EXECUTABLE};PYTHONDONTWRITEBYTECODE=1")
+    if(NOT WIDELP_PYTEST)
+      set_tests_properties(${name} PROPERTIES DISABLED ON)
+    endif()
+  endforeach()
+endfunction()
+
+widelp_pytest_suite(cli)
