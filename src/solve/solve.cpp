@@ -1,0 +1,139 @@
+// The pipeline: validate, optimize, and check; and where there is no optimum, prove it or repair
+// it.
+#include "solve/solve.hpp"
+
+#include <utility>
+
+#include "model/vector_math.hpp"
+#include "parallel/memory.hpp"
+#include "solve/optimize.hpp"
+#include "solve/projection.hpp"
+#include "solve/rays.hpp"
+#include "solve/validate.hpp"
+#include "solve/verdicts.hpp"
+#include "solve/verify.hpp"
+
+namespace widelp {
+namespace {
+
+void require_room_to_solve(const Model& model, const Options& options) {
+  const bool on_working_set = options.working_set && (options.method == Method::automatic ||
+                                                      options.method == Method::newton);
+  const double column_vectors = on_working_set ? 3 : 20;
+  require_memory(model.comm, sizeof(double) * column_vectors * to_double(model.local_columns()),
+                 "the solver's vectors");
+}
+
+Point point_nearest_zero(const Model& model) {
+  Point point = {Vector(model.local_columns()), Vector(model.rows())};
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    point.x[j] = clip(0, model.lower[j], model.upper[j]);
+  }
+  return point;
+}
+
+/// One call of `solve`.
+class Pipeline {
+ public:
+  Pipeline(Model& model, const Options& options, const Given& given, Control& control)
+      : model_(model),
+        options_(options),
+        given_(given),
+        control_(control),
+        verifier_(model, options.tolerance) {}
+
+  Result run() {
+    if (const std::string crossing = crossing_bounds(model_); !crossing.empty()) {
+      return crossed(crossing);
+    }
+    Result result = search_for_optimum();
+    if (result.status != Status::numerical_failure) return result;
+    return with_verdict(std::move(result));
+  }
+
+ private:
+  Result crossed(const std::string& crossing) {
+    control_.note(crossing);
+    Result result = verifier_.describe(point_nearest_zero(model_));
+    result.status = Status::infeasible;
+    result.dual_ray.assign(model_.rows(), 0);
+    result.method = "bounds";
+    return result;
+  }
+
+  /// The status is `numerical_failure` if the methods gave up, whatever the reason.
+  Result search_for_optimum() {
+    const Target target = {model_, [this](const Point& point) { return verifier_.accepts(point); },
+                           [](Point point) { return point; }};
+    Projection projection;
+    Attempt attempt = given_.project
+                          ? project(target, *given_.project, options_, control_, projection)
+                          : optimize_target(target);
+    if (attempt.ending != Ending::accepted && control_.checkpoint_due()) {
+      control_.save({.point = attempt.point, .method = attempt.method});
+    }
+    Result result = verifier_.describe(std::move(attempt.point));
+    result.method = attempt.method;
+    // An optimal point is not yet the projection, unless the search for that says so.
+    const bool finished = attempt.ending == Ending::accepted || !given_.project;
+    if (finished && meets(result.quality, options_.tolerance)) {
+      result.status = Status::optimal;
+      if (given_.project) result.projection = projection;
+    } else if (attempt.ending == Ending::gap_met) {
+      result.status = Status::gap_limit;
+    } else {
+      result.status = unfinished();
+    }
+    return result;
+  }
+
+  /// The returned point is one of the user's model.
+  Attempt optimize_target(const Target& target) {
+    return optimize(target, options_, control_, given_.start ? &*given_.start : nullptr);
+  }
+
+  [[nodiscard]] Status unfinished() const {
+    return control_.stop_reason().value_or(Status::numerical_failure);
+  }
+
+  Result with_verdict(Result failed) {
+    const Point last = {failed.x, failed.row_duals};
+    std::optional<Verdict> verdict = verdict_from_point(model_, last, options_.tolerance);
+    if (!verdict) verdict = search_for_verdict(model_, last, options_, control_);
+    if (!verdict) {
+      failed.status = unfinished();
+      return failed;
+    }
+    const bool infeasible = verdict->status == Status::infeasible;
+    if (infeasible) control_.note(heaviest_rows(model_, verdict->ray));
+    Result result = verifier_.describe({infeasible ? last.x : verdict->x, Vector(model_.rows())});
+    result.status = verdict->status;
+    result.method = failed.method;
+    (infeasible ? result.dual_ray : result.primal_ray) = std::move(verdict->ray);
+    return result;
+  }
+
+  Model& model_;
+  const Options& options_;
+  const Given& given_;
+  Control& control_;
+  Verifier verifier_;
+};
+
+}  // namespace
+
+Result solve(Model& model, const Options& options, const Hooks& hooks, const Given& given) {
+  return model.comm.agree([&] {
+    Control control(model.comm, options, hooks, given.start ? given.start->iterations : 0);
+    validate(options);
+    validate(model, given);
+    require_room_to_solve(model, options);
+    model.matrix.slice();
+    Result result = Pipeline(model, options, given, control).run();
+    result.iterations = control.iterations();
+    result.seconds = model.comm.max(control.seconds());
+    return result;
+  });
+}
+
+}  // namespace widelp
