@@ -1,0 +1,14 @@
+#pragma once
+
+#include "solve/derived_model.hpp"
+
+namespace widelp {
+
+/// Whether the model has so many more rows than columns that its dual is the cheaper to solve.
+bool is_tall(const Model& model);
+
+/// Collective. The dual LP: a row for each column of `model`, and a column for each finite bound.
+/// Every rank holds vectors as long as all the columns of `model`, so it should be tall.
+DerivedModel dualize(const Model& model);
+
+}  // namespace widelp

@@ -1,0 +1,58 @@
+#include "solve/optimize_reduced.hpp"
+
+#include <fmt/core.h>
+
+#include <optional>
+
+#include "solve/dualize.hpp"
+#include "solve/optimize.hpp"
+#include "solve/presolve/presolve.hpp"
+
+namespace widelp {
+namespace {
+
+/// Calls `run(target, start)` in the derived model's terms, and brings its answer back.
+template <class Run>
+Attempt run_on_derived(const Target& source, const DerivedModel& derived, const Snapshot* start,
+                       Run run) {
+  Target target{derived.model,
+                [&](const Point& point) { return source.accepts(derived.restore(point)); }};
+  if (source.to_user) {
+    target.to_user = [&](const Point& point) { return source.to_user(derived.restore(point)); };
+  }
+  std::optional<Snapshot> first;
+  if (start != nullptr) {
+    first = {derived.derive(start->point), start->iterations, start->method, start->method_state};
+  }
+  Attempt attempt = run(target, first ? &*first : nullptr);
+  attempt.point = derived.restore(attempt.point);
+  return attempt;
+}
+
+Attempt optimize_wide_form(const Target& target, const Options& options, Control& control,
+                           const Snapshot* start) {
+  const auto run = [&](const Target& wide, const Snapshot* first) {
+    return optimize(wide, options, control, first);
+  };
+  if (!is_tall(target.model)) return run(target, start);
+  control.note("The model is tall: solving its dual, which is wide");
+  return run_on_derived(target, dualize(target.model), start, run);
+}
+
+}  // namespace
+
+Attempt optimize_reduced(const Target& target, const Options& options, Control& control,
+                         const Snapshot* start) {
+  const std::optional<DerivedModel> presolved = presolve(target.model);
+  if (!presolved) return optimize_wide_form(target, options, control, start);
+  const Model& model = presolved->model;
+  control.note(fmt::format("Presolve leaves {} rows, {} columns and {} non-zeros", model.rows(),
+                           model.total_columns, model.total_nonzeros));
+  return run_on_derived(target, *presolved, start, [&](const Target& rest, const Snapshot* first) {
+    if (model.total_columns > 0) return optimize_wide_form(rest, options, control, first);
+    const Point point{{}, Vector(model.rows())};
+    return Attempt{rest.accepts(point) ? Ending::accepted : Ending::stalled, point, "presolve"};
+  });
+}
+
+}  // namespace widelp

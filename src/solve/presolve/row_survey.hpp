@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cmath>
+
+#include "model/model.hpp"
+
+namespace widelp {
+
+/// The values that a sum of terms can take: a finite part, and how many terms have no limit.
+struct Extreme {
+  double sum = 0;
+  double unlimited = 0;
+
+  /// A huge term counts as unlimited, since its rounding error would hide the others.
+  static Extreme of(double term) {
+    return std::abs(term) < 1e10 ? Extreme{term, 0} : Extreme{0, 1};
+  }
+  void add(Extreme term, double sign = 1) {
+    sum += sign * term.sum;
+    unlimited += sign * term.unlimited;
+  }
+  [[nodiscard]] double value_or(double limitless) const { return unlimited > 0 ? limitless : sum; }
+};
+
+/// The length of a row, and the range of its activity over the columns' boxes.
+struct RowReach {
+  Extreme least;
+  Extreme most;
+  double length = 0;
+
+  /// With `sign` −1, takes the entry out again.
+  void add(double a, double lower, double upper, double sign = 1) {
+    least.add(Extreme::of(a * (a > 0 ? lower : upper)), sign);
+    most.add(Extreme::of(a * (a > 0 ? upper : lower)), sign);
+    length += sign;
+  }
+};
+
+enum class RowKind : char {
+  ordinary,
+  redundant,     ///< It cannot be violated. Empty and free rows are such.
+  singleton,     ///< It is a bound on one column.
+  forced_least,  ///< Only its least activity meets its upper bound.
+  forced_most,   ///< Only its greatest activity meets its lower bound.
+  unsatisfiable,
+  removed,
+};
+
+/// `scale` is the size of the numbers whose rounding errors the bounds carry.
+RowKind classify_row(const RowReach& reach, double lower, double upper, double scale);
+
+/// Collective. Adds up the ranks' shares.
+void sum_reaches(const Communicator& comm, std::vector<RowReach>& reaches);
+
+/// Whether rows keep a column from moving down, and from moving up.
+struct Locks {
+  bool down = false;
+  bool up = false;
+
+  void add(double a, double row_lower, double row_upper) {
+    const bool has_lower = row_lower > -infinity;
+    const bool has_upper = row_upper < infinity;
+    down |= a > 0 ? has_lower : has_upper;
+    up |= a > 0 ? has_upper : has_lower;
+  }
+};
+
+/// The value that a fixed, empty or dominated column has in some optimal solution, if there is one:
+/// infinite if the column improves the minimization without end, and NaN if it is none of those.
+double settled_value(double cost, double lower, double upper, Locks locks);
+
+}  // namespace widelp
