@@ -13,7 +13,8 @@ enum class Fingerprint : std::uint64_t {};
 /// Collective. Costs a pass over the matrix, so take it once, before the solve.
 Fingerprint fingerprint(const Model& model);
 
-/// Collective. Replaces `path` atomically by one file, in the user's column order.
+/// Collective. Replaces `path` atomically by one file, in the user's column order. A point that
+/// is not finite is not saved: the checkpoint before it is worth more.
 void save_checkpoint(const Model& model, Fingerprint print, const Snapshot& snapshot,
                      const std::string& path);
 
