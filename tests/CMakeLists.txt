@@ -4,7 +4,7 @@ if(NOT GTest_FOUND)
   return()
 endif()
 
-add_library(widelp_test_support STATIC support/main.cpp support/models.cpp)
+add_library(widelp_test_support STATIC support/files.cpp support/main.cpp support/models.cpp)
 widelp_compile_settings(widelp_test_support)
 target_include_directories(widelp_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(widelp_test_support PRIVATE WIDELP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
