@@ -30,7 +30,6 @@ class LineReader {
  private:
   TextWindow window_;
   Lines lines_;
-  Index position_ = 0;
   Index line_number_ = 0;
 };
 

@@ -18,7 +18,7 @@ class NameDirectory {
 
   explicit NameDirectory(Communicator comm) : comm_(std::move(comm)) {}
 
-  /// Maps each column's name, given or default, to its global number; the first, if it repeats.
+  /// Maps each column's name, given or default, to its global number.
   static NameDirectory of_columns(const Model& model);
 
   /// Gives names[k] the number `first + k` unless it has one, and returns the number of each name.

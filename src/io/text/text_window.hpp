@@ -61,7 +61,8 @@ class TextWindow {
   /// How much of the stored file has been read, in [0, 1].
   [[nodiscard]] double fraction_read() const { return file_->fraction_read(); }
 
-  /// Promises that no later range begins before `offset`.
+  /// Promises that no range begins before `offset` until the next call. Only a seekable text can
+  /// move back.
   void advance(Index offset);
 
   /// Fewer bytes come back only at the end of the text.
@@ -71,9 +72,9 @@ class TextWindow {
   /// longer than that.
   Lines lines(Range range);
 
-  /// Throws if compressed data is damaged within a stretch after `offset`. Damage turns into
+  /// Throws if compressed data is damaged within a stretch after what was read. Damage turns into
   /// nonsense before a checksum shows it, so a reader calls this before it blames a line.
-  void check_ahead(Index offset);
+  void check_ahead();
 
  private:
   void load(Index end);

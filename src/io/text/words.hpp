@@ -1,8 +1,6 @@
 // The words and numbers of a line of text. Nothing here depends on the locale.
 #pragma once
 
-#include <charconv>
-#include <cmath>
 #include <optional>
 #include <string>
 #include <string_view>

@@ -1,0 +1,173 @@
+#include "io/columns/column_collector.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <memory>
+#include <numeric>
+
+namespace widelp {
+namespace {
+
+constexpr int mention_bits = 32;
+
+/// An item on its way to the first mention of its column.
+struct [[gnu::packed]] RoutedItem {
+  Index address;
+  Item item;
+};
+
+bool is_entry(Item item) { return item.slot >= 0; }
+
+}  // namespace
+
+std::optional<Index> ColumnCollector::add(const Mentions& mentions) {
+  const Index first_address = (std::ssize(pieces_) * comm_.size() + comm_.rank()) << mention_bits;
+  const std::vector<Index> addresses = directory_.insert(mentions.names, first_address);
+
+  pieces_.push_back({{store_.size(), store_.size()}});
+  std::optional<Index> first_started;
+  std::vector<std::vector<RoutedItem>> outgoing(comm_.size());
+  for (Index k = 0; k < mentions.size(); ++k) {
+    const Index address = addresses[k];
+    if (address == first_address + k) {
+      store(mentions, k);
+      first_started = first_started.value_or(k);
+      continue;
+    }
+    auto& route = outgoing[(address >> mention_bits) % comm_.size()];
+    for (const Item item : mentions.items_of(k)) route.push_back({address, item});
+    if (mentions.details[k].marked) route.push_back({address, {Item::marked, 0}});
+  }
+
+  for (const auto& arrivals : comm_.exchange(outgoing)) {
+    for (const RoutedItem routed : arrivals) {
+      Piece& piece = pieces_[(routed.address >> mention_bits) / comm_.size()];
+      piece.later.push_back({static_cast<std::int32_t>(routed.address), routed.item});
+      piece.weight += is_entry(routed.item) ? 1 : 0;
+    }
+    later_items_ += std::ssize(arrivals);
+  }
+  return first_started;
+}
+
+void ColumnCollector::store(const Mentions& mentions, Index k) {
+  const auto append = [&](const void* data, std::size_t bytes) {
+    std::copy_n(static_cast<const char*>(data), bytes, store_.extend(narrow<Index>(bytes)));
+  };
+  const std::string_view name = mentions.names[k];
+  const std::span<const Item> items = mentions.items_of(k);
+  const bool marked = mentions.details[k].marked;
+  const Header header{narrow<std::int32_t>(k), narrow<std::int32_t>(name.size()),
+                      narrow<std::int32_t>(items.size() + (marked ? 1 : 0)),
+                      narrow<std::int32_t>(1 + std::ranges::count_if(items, is_entry))};
+  const Item mark{Item::marked, 0};
+  append(&header, sizeof header);
+  append(name.data(), name.size());
+  append(items.data(), items.size_bytes());
+  if (marked) append(&mark, sizeof mark);
+  pieces_.back().stored.end = store_.size();
+  pieces_.back().weight += header.weight;
+}
+
+Index ColumnCollector::bytes() const {
+  return store_.size() + directory_.local_bytes() + later_items_ * Index{sizeof(LaterItem)};
+}
+
+/// In each round every owner gets its next piece, so all ranks work and none is flooded.
+std::vector<ColumnCollector::Shipment> ColumnCollector::plan_shipments() const {
+  std::vector<Index> own_weights;
+  for (const Piece& piece : pieces_) own_weights.push_back(piece.weight);
+  const std::vector<Index> weights = comm_.gather_joined<Index>(own_weights);
+  const Index total = std::reduce(weights.begin(), weights.end());
+
+  std::vector<Shipment> shipments;
+  int owner = 0;
+  Index round = 0;
+  Index start = 0;
+  for (Index number = 0; number < std::ssize(weights); ++number) {
+    const Index holder = number % comm_.size();
+    const Index piece = number / comm_.size();
+    const Index weight = weights[holder * std::ssize(pieces_) + piece];
+    for (Index done = 0; done < weight;) {
+      const Index until = std::min(weight, even_share(total, owner, comm_.size()).end - start);
+      if (until > done && holder == comm_.rank()) {
+        shipments.push_back({round, owner, piece, {done, until}});
+      }
+      done = until;
+      round = done < weight ? 0 : round + 1;
+      owner += done < weight ? 1 : 0;
+    }
+    start += weight;
+  }
+  std::ranges::stable_sort(shipments, {}, &Shipment::round);
+  return shipments;
+}
+
+void ColumnCollector::pack_columns(Piece& piece, Range weights, Parcel& parcel) const {
+  if (!std::ranges::is_sorted(piece.later, {}, &LaterItem::first_mention)) {
+    std::ranges::stable_sort(piece.later, {}, &LaterItem::first_mention);
+  }
+  auto later = piece.later.begin();
+  Unpacker in({store_.data() + piece.stored.begin, store_.data() + piece.stored.end});
+  for (Index weight = 0; weight < weights.end;) {
+    const auto header = in.take<Header>();
+    const std::string_view name = in.bytes(header.name_bytes);
+    const std::string_view items = in.bytes(header.items * sizeof(Item));
+    const auto later_end = std::find_if(later, piece.later.end(), [&](const LaterItem& next) {
+      return next.first_mention != header.mention;
+    });
+    const bool wanted = weight >= weights.begin;
+    if (wanted) {
+      pack_name(parcel, name);
+      pack<Index>(parcel, header.items + (later_end - later));
+      pack_bytes(parcel, items);
+    }
+    for (weight += header.weight; later != later_end; ++later) {
+      if (wanted) pack(parcel, later->item);
+      weight += is_entry(later->item) ? 1 : 0;
+    }
+  }
+}
+
+void ColumnCollector::release(Piece& piece) {
+  piece.later = std::vector<LaterItem>();
+  const std::size_t page = sysconf(_SC_PAGESIZE);
+  void* start = store_.data() + piece.stored.begin;
+  std::size_t bytes = piece.stored.size();
+  // Only advice: where the system refuses it, the memory comes back a little later.
+  if (std::align(page, page, start, bytes) != nullptr) {
+    madvise(start, bytes - bytes % page, MADV_DONTNEED);
+  }
+}
+
+void ColumnCollector::deliver(const Receiver& receive) {
+  directory_ = NameDirectory(comm_);
+  const std::vector<Shipment> shipments = plan_shipments();
+  const Index rounds = comm_.max(shipments.empty() ? 0 : shipments.back().round + 1);
+  std::vector<Index> shipped(pieces_.size());
+  std::vector<Parcel> outgoing(comm_.size());
+  std::vector<Item> items;
+  auto next = shipments.begin();
+  for (Index round = 0; round < rounds; ++round) {
+    for (; next != shipments.end() && next->round == round; ++next) {
+      Piece& piece = pieces_[next->piece];
+      outgoing[next->owner].reserve(piece.stored.size());
+      pack_columns(piece, next->weights, outgoing[next->owner]);
+      shipped[next->piece] += next->weights.size();
+      if (shipped[next->piece] == piece.weight) release(piece);
+    }
+    for (const Parcel& parcel : comm_.exchange(outgoing)) {
+      for (Unpacker in(parcel); !in.empty();) {
+        const std::string_view name = in.name();
+        items.resize(in.take<Index>());
+        in.take_all(std::span(items));
+        receive(name, items);
+      }
+    }
+    for (Parcel& parcel : outgoing) parcel = Parcel();
+  }
+}
+
+}  // namespace widelp

@@ -1,0 +1,217 @@
+#include "io/mps/row_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <tuple>
+
+#include "io/columns/mentions.hpp"
+#include "io/text/words.hpp"
+
+namespace widelp {
+namespace {
+
+std::optional<EntryLine> split_fixed(std::string_view line) {
+  auto fields = FixedFields::of(line);
+  if (!fields || !fields->code.empty() || fields->targets[0].empty() ||
+      fields->numbers[0].empty()) {
+    return std::nullopt;
+  }
+  EntryLine split{fields->name, {{fields->targets[0], fields->numbers[0]}}};
+  if (!fields->targets[1].empty() || !fields->numbers[1].empty()) {
+    split.pairs.push_back({fields->targets[1], fields->numbers[1]});
+  }
+  return split;
+}
+
+std::optional<long double> extended_value(const std::string& number) {
+  if (std::ranges::count_if(number, is_digit) < extended_range_digits) return std::nullopt;
+  long double value = 0;
+  const char* const end = number.data() + number.size();
+  const auto result = std::from_chars(number.data(), end, value);
+  return result.ptr == end && result.ec == std::errc() ? std::optional(value) : std::nullopt;
+}
+
+template <class T>
+void set_once(std::optional<T>& target, T value, const char* what, const std::string& row) {
+  if (target && *target != value) {
+    throw LineFault{fmt::format("row {} is given a second, different {}", in_quotes(row), what)};
+  }
+  target = value;
+}
+
+}  // namespace
+
+std::string RowTable::fault_of(const EntryLine& line) const {
+  if (line.pairs.empty()) {
+    return in_quotes(line.name) + " is not a known section, and no row and value follow it";
+  }
+  for (const auto& [row, number] : line.pairs) {
+    if (slot(row) == unknown) return "row " + in_quotes(row) + " is not in the ROWS section";
+    if (number.empty()) return "row " + in_quotes(row) + " has no value after it";
+    if (!parse_number(number)) return why_not_a_number(number);
+  }
+  return {};
+}
+
+EntryLine RowTable::split_free(std::string_view line, bool name_is_optional) const {
+  std::vector<std::string_view> words = split_words(line);
+  for (std::size_t k = 2; k < words.size(); ++k) {
+    const bool reads_as_pair =
+        k + 2 == words.size() && words[k] != "$" && parse_number(words.back());
+    if (words[k].starts_with('$') && slot(words[k]) == unknown && !reads_as_pair) words.resize(k);
+  }
+  const bool has_name = !name_is_optional || words.size() % 2 == 1 ||
+                        (slot(words[0]) == unknown && !parse_number(words[1]));
+  EntryLine split{std::string(has_name ? words[0] : "")};
+  for (std::size_t k = has_name ? 1 : 0; k < words.size(); k += 2) {
+    split.pairs.push_back(
+        {std::string(words[k]), std::string(k + 1 < words.size() ? words[k + 1] : "")});
+  }
+  return split;
+}
+
+EntryLine RowTable::split(std::string_view line, bool name_is_optional) const {
+  const auto fixed = form_ == MpsForm::free ? std::nullopt : split_fixed(line);
+  const bool fixed_is_sound = fixed && fault_of(*fixed).empty();
+  if (fixed_is_sound && form_ == MpsForm::fixed) return *fixed;
+  EntryLine free = split_free(line, name_is_optional);
+  if (fault_of(free).empty()) return free;
+  if (fixed_is_sound) return *fixed;
+  throw LineFault{fault_of(fixed ? *fixed : free)};
+}
+
+void RowTable::choose_objective(std::string_view name) {
+  if (names_.size() > 0) throw LineFault{"OBJNAME must come before the ROWS section"};
+  objective_name_ = name;
+}
+
+std::string RowTable::row_name_of(std::string_view line) {
+  const std::vector<std::string_view> words = split_words(line);
+  if (words.size() < 2) throw LineFault{"the row has no name"};
+  const auto fields = form_ == MpsForm::free ? std::nullopt : FixedFields::of(line);
+  const bool fits = fields && fields->code == words[0] && fields->name.starts_with(words[1]) &&
+                    (fields->targets[0] + fields->numbers[0]).empty() &&
+                    (fields->targets[1] + fields->numbers[1]).empty();
+  const bool is_one_word = words.size() == 2 || words[2].starts_with('$');
+  if (fits) {
+    if (!is_one_word && fields->name != words[1]) form_ = MpsForm::fixed;
+    return std::string(is_one_word ? words[1] : fields->name);
+  }
+  if (!is_one_word || form_ == MpsForm::fixed) {
+    throw LineFault{
+        "a row's name may have blanks only in fixed form, where all names lie in columns 5 to 12"};
+  }
+  form_ = MpsForm::free;
+  return std::string(words[1]);
+}
+
+void RowTable::read_row(std::string_view line, ModelSource& source) {
+  std::string_view rest = line;
+  const std::string_view code = take_word(rest);
+  const char type = lower_case(code).front();
+  if (code.size() != 1 || std::string_view("nlge").find(type) == std::string_view::npos) {
+    throw LineFault{in_quotes(code) + " is not a row type (N, L, G or E) or a known section"};
+  }
+  const std::string name = row_name_of(line);
+  require_short_name(name);
+  if (!names_.insert(name).second) throw LineFault{"row " + in_quotes(name) + " is defined twice"};
+  source.hold_rows(names_.size(), names_.bytes());
+  if (type != 'n') {
+    slots_.push_back(narrow<std::int32_t>(constraints_.size()));
+    constraints_.push_back({type});
+  } else if (!has_objective_ && (objective_name_.empty() || objective_name_ == name)) {
+    slots_.push_back(Item::cost);
+    has_objective_ = true;
+  } else {
+    slots_.push_back(dropped);
+  }
+}
+
+bool RowTable::SetChoice::accepts(const std::string& name) {
+  if (first.empty()) first = name;
+  if (!name.empty()) inside_first = name == first;
+  has_others |= !inside_first;
+  return inside_first;
+}
+
+void RowTable::read_right_hand_sides(std::string_view line) {
+  const EntryLine entries = split(line, true);
+  if (!rhs_set_.accepts(entries.name)) return;
+  for (const auto& [row, number] : entries.pairs) {
+    const double value = *parse_number(number);
+    if (slot(row) == Item::cost) {
+      if (std::isinf(value)) throw LineFault{"the objective's constant is infinite"};
+      set_once(objective_rhs_, value, "right-hand side", row);
+    } else if (slot(row) != dropped) {
+      Constraint& constraint = constraints_[slot(row)];
+      if (std::isinf(as_bound(value)) && constraint.type != (value > 0 ? 'l' : 'g')) {
+        throw LineFault{fmt::format("row {} cannot meet the infinite right-hand side {}",
+                                    in_quotes(row), in_quotes(number))};
+      }
+      set_once(constraint.rhs, as_bound(value), "right-hand side", row);
+    }
+  }
+}
+
+void RowTable::read_ranges(std::string_view line) {
+  const EntryLine entries = split(line, true);
+  if (!range_set_.accepts(entries.name)) return;
+  for (const auto& [row, number] : entries.pairs) {
+    if (slot(row) < 0) continue;  // A range means nothing on an N row.
+    Constraint& constraint = constraints_[slot(row)];
+    const auto extended = extended_value(number);
+    constraint.extended = extended.has_value();
+    set_once(constraint.range, extended.value_or(as_bound(*parse_number(number))), "range", row);
+  }
+}
+
+std::pair<double, double> RowTable::Constraint::bounds() const {
+  const double side = rhs.value_or(0);
+  if (!range) return {type == 'l' ? -no_bound : side, type == 'g' ? no_bound : side};
+  const bool upward = type == 'g' || (type == 'e' && *range >= 0);
+  const long double step = upward ? std::abs(*range) : -std::abs(*range);
+  const double other =
+      as_bound(extended ? static_cast<double>(side + step) : side + static_cast<double>(step));
+  return {upward ? side : other, upward ? other : side};
+}
+
+Model RowTable::make_model(ModelSource& source) const {
+  const std::string& path = source.text().path();
+  if (!objective_name_.empty() && !has_objective_) {
+    throw file_error(path, "OBJNAME " + in_quotes(objective_name_) + " is not an N row");
+  }
+  Model model(source.comm(), std::ssize(constraints_));
+  model.offset = 0 - objective_rhs_.value_or(0);
+  for (Index number = 0; number < names_.size(); ++number) {
+    const std::int32_t i = slots_[number];
+    if (i < 0) continue;
+    const Constraint& row = constraints_[i];
+    model.row_names.push_back(names_.names()[number]);
+    if (row.range && std::isinf(row.rhs.value_or(0))) {
+      throw file_error(path, "row " + in_quotes(model.row_names[i]) +
+                                 " has a range from an infinite right-hand side");
+    }
+    std::tie(model.row_lower[i], model.row_upper[i]) = row.bounds();
+  }
+
+  if (const auto count = std::ranges::count(slots_, dropped); count > 0) {
+    source.warn(fmt::format("N rows other than the objective are dropped ({} in all)", count));
+  }
+  if (model.offset != 0) {
+    source.warn(
+        fmt::format("the objective's right-hand side is read as the constant {}; some "
+                    "solvers give it the other sign",
+                    model.offset));
+  }
+  for (const SetChoice* set : {&rhs_set_, &range_set_}) {
+    if (!set->has_others) continue;
+    source.warn(fmt::format("of several {} sets, only the first, {}, is used",
+                            set == &rhs_set_ ? "RHS" : "RANGES", in_quotes(set->first)));
+  }
+  return model;
+}
+
+}  // namespace widelp

@@ -1,0 +1,81 @@
+#include "io/text/name_directory.hpp"
+
+#include <algorithm>
+
+#include "io/text/parcel.hpp"
+
+namespace widelp {
+namespace {
+
+/// Sends each name, with its offer `first + k`, to the rank that its hash selects. That rank calls
+/// `answer(name, offer)`, in the order of the senders. Returns the answers.
+template <class Answer>
+std::vector<Index> ask_holders(const Communicator& comm, const NameTable& table,
+                               std::span<const std::string_view> names, Index first,
+                               Answer answer) {
+  std::vector<Parcel> questions(comm.size());
+  std::vector<std::uint64_t> holders;
+  holders.reserve(names.size());
+  for (const std::string_view name : names) {
+    holders.push_back((hash_name(name) >> 32) * questions.size() >> 32);
+    pack_name(questions[holders.back()], name);
+    pack(questions[holders.back()], first++);
+  }
+
+  std::vector<std::vector<Index>> answers;
+  std::vector<std::string_view> asked;
+  for (const Parcel& parcel : comm.exchange(questions)) {
+    std::vector<Index>& numbers = answers.emplace_back();
+    asked.clear();
+    for (Unpacker in(parcel); !in.empty();) {
+      asked.push_back(in.name());
+      numbers.push_back(in.take<Index>());
+    }
+    constexpr std::size_t lookahead = 8;
+    for (std::size_t k = 0; k < asked.size(); ++k) {
+      if (k + lookahead < asked.size()) table.prefetch(asked[k + lookahead]);
+      numbers[k] = answer(asked[k], numbers[k]);
+    }
+  }
+
+  answers = comm.exchange(answers);
+  std::vector<Index> taken(comm.size());
+  std::vector<Index> numbers(names.size());
+  std::ranges::transform(holders, numbers.begin(),
+                         [&](std::uint64_t holder) { return answers[holder][taken[holder]++]; });
+  return numbers;
+}
+
+}  // namespace
+
+NameDirectory NameDirectory::of_columns(const Model& model) {
+  constexpr Index batch = 1 << 16;
+  NameDirectory directory(model.comm);
+  const Index longest_block = model.comm.max(model.local_columns());
+  for (Index begin = 0; begin < longest_block; begin += batch) {
+    std::vector<std::string> names;
+    for (Index j = begin; j < std::min(begin + batch, model.local_columns()); ++j) {
+      names.push_back(model.column_name(j));
+    }
+    directory.insert(std::vector<std::string_view>(names.begin(), names.end()),
+                     model.first_column + begin);
+  }
+  return directory;
+}
+
+std::vector<Index> NameDirectory::insert(std::span<const std::string_view> names, Index first) {
+  return ask_holders(comm_, table_, names, first, [&](std::string_view name, Index offer) {
+    const auto [place, added] = table_.insert(name);
+    if (added) numbers_.push_back(offer);
+    return numbers_[place];
+  });
+}
+
+std::vector<Index> NameDirectory::find(std::span<const std::string_view> names) const {
+  return ask_holders(comm_, table_, names, 0, [&](std::string_view name, Index /*offer*/) {
+    const Index place = table_.find(name);
+    return place == NameTable::absent ? absent : numbers_[place];
+  });
+}
+
+}  // namespace widelp
