@@ -14,7 +14,9 @@ namespace widelp {
 using Parcel = std::vector<char>;
 
 inline void pack_bytes(Parcel& parcel, std::string_view bytes) {
-  parcel.insert(parcel.end(), bytes.begin(), bytes.end());
+  const std::size_t size = parcel.size();
+  parcel.resize(size + bytes.size());
+  bytes.copy(parcel.data() + size, bytes.size());
 }
 
 template <class T>
