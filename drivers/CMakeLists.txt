@@ -7,7 +7,7 @@ target_compile_options(widelp_drivers PRIVATE $<$<CONFIG:Release>:-O1>) # No tim
 target_include_directories(widelp_drivers PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS
   WIDELP_VERSION="${PROJECT_VERSION}")
-target_link_libraries(widelp_drivers PUBLIC widelp_solve widelp_generate widelp_io
+target_link_libraries(widelp_drivers PUBLIC widelp_api widelp_generate widelp_io
   PRIVATE Boost::program_options ${CMAKE_DL_LIBS})
 
 add_executable(widelp_program main.cpp)

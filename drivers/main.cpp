@@ -6,6 +6,7 @@
 #include "command_line.hpp"
 #include "commands.hpp"
 #include "console.hpp"
+#include "highs_command.hpp"
 #include "launch.hpp"
 #include "signals.hpp"
 #include "version.hpp"
@@ -54,6 +55,7 @@ ExitStatus dispatch(const Communicator& comm, Arguments words) {
     if (name == command.name) return command.run(comm, {words.begin() + 1, words.end()});
     names.emplace_back(command.name);
   }
+  if (is_highs_command_line(words)) return run_as_highs(comm, words);
   const std::string hint = spelling_hint(name, names, "");
   refuse("unknown command '" + name + "'" + (hint.empty() ? "; see widelp --help" : hint));
 }

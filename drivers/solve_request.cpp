@@ -116,7 +116,8 @@ OptionGroup penalty_options(PenaltyOptions& penalty) {
             bind_number(penalty.threshold, positive)}}};
 }
 
-/// Rank 0 alone reads the file, so that all ranks get the same options.
+}  // namespace
+
 std::vector<std::string> config_lines(const Communicator& comm, const std::string& path) {
   constexpr std::size_t longest_config = 1 << 20;
   std::string text;
@@ -134,8 +135,6 @@ std::vector<std::string> config_lines(const Communicator& comm, const std::strin
   }
   return lines;
 }
-
-}  // namespace
 
 Syntax solve_syntax(SolveRequest& request) {
   Options& options = request.options;

@@ -5,6 +5,7 @@
 #include "command_line.hpp"
 #include "model_source.hpp"
 #include "widelp/options.hpp"
+#include "widelp/result.hpp"
 
 namespace widelp {
 
@@ -27,10 +28,16 @@ struct SolveRequest {
   bool quiet = false;
 
   Arguments petsc_options;
+
+  std::function<void(const Model&)> inspect_model;  ///< Optional, like the next. It may refuse.
+  std::function<void(const Result&)> inspect_result;
 };
 
 /// The options of `widelp solve`, bound to `request`.
 Syntax solve_syntax(SolveRequest& request);
+
+/// Collective. Rank 0 alone reads the file, so that all ranks get the same options.
+std::vector<std::string> config_lines(const Communicator& comm, const std::string& path);
 
 /// Throws if an option was given that cannot act together with the others.
 void require_consistent(const SolveRequest& request, const std::set<std::string>& given);

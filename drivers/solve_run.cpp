@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "api/access.hpp"
 #include "blas_library.hpp"
 #include "file_guard.hpp"
 #include "io/checkpoint.hpp"
@@ -13,7 +14,6 @@
 #include "parallel/memory.hpp"
 #include "petsc_session.hpp"
 #include "signals.hpp"
-#include "solve/solve.hpp"
 #include "solve_log.hpp"
 #include "solve_request.hpp"
 #include "version.hpp"
@@ -91,11 +91,14 @@ class SolveRun {
       report(nullptr, {.status = Status::interrupted});
       return Status::interrupted;
     }
-    const Given given = read_given(*model);
+    if (request_.inspect_model) request_.inspect_model(*model);
+    Given given = read_given(*model);
     record_.seconds.read = seconds_since_launch() - record_.seconds.startup;
-    const Result result = timed_solve(*model, given);
+    Problem problem = ProblemAccess::adopt(std::move(*model));
+    const Result result = timed_solve(problem, std::move(given));
+    if (request_.inspect_result) request_.inspect_result(result);
     print_summary(console_, result, record_);
-    write_outputs(*model, result);
+    write_outputs(ProblemAccess::model(problem), result);
     return result.status;
   }
 
@@ -134,15 +137,17 @@ class SolveRun {
     return given;
   }
 
-  Result timed_solve(Model& model, const Given& given) {
+  Result timed_solve(Problem& problem, Given given) {
     IterationLog log(console_);
-    Hooks hooks{.progress = [&](const Progress& progress) { return log.print(progress), true; },
-                .note = [&](const std::string& text) { console_.print(text); },
-                .interrupted = stop_requested};
+    const Callbacks callbacks{
+        .progress = [&](const Progress& progress) { return log.print(progress), true; },
+        .message = [&](std::string_view text) { console_.print(text); }};
+    ProblemAccess::Restart& restart = ProblemAccess::restart(problem);
+    restart = {.start = std::move(given.start), .interrupted = stop_requested};
     if (!request_.checkpoint.empty()) {
-      hooks.save_interval = request_.checkpoint_interval;
-      hooks.save = [&](const Snapshot& snapshot) {
-        save_checkpoint(model, fingerprint_, snapshot, request_.checkpoint);
+      restart.save_interval = request_.checkpoint_interval;
+      restart.save = [&](const Snapshot& snapshot) {
+        save_checkpoint(ProblemAccess::model(problem), fingerprint_, snapshot, request_.checkpoint);
         console_.print(
             fmt::format("Saved iteration {} to {}", snapshot.iterations, request_.checkpoint));
       };
@@ -150,7 +155,8 @@ class SolveRun {
     comm_.check_in();
     comm_.profile().reset();
     const double started = wall_seconds();
-    Result result = solve(model, request_.options, hooks, given);
+    Result result = given.project ? problem.project(*given.project, request_.options, callbacks)
+                                  : problem.solve(request_.options, callbacks);
     record_.phases = comm_.profile().totals();
     record_.seconds.solve = comm_.max(wall_seconds() - started);
     return result;

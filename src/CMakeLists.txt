@@ -36,6 +36,10 @@ if(NOT APPLE)
   target_link_options(widelp PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
 endif()
 
+if(NOT WIDELP_BUILD_PROGRAM)
+  return()
+endif()
+
 widelp_module(generate widelp_model)
 # Fused multiply-adds would make a seed's model depend on the processor.
 target_compile_options(widelp_generate PRIVATE -ffp-contract=off)

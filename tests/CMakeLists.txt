@@ -62,3 +62,18 @@ function(widelp_pytest_suite folder)
 endfunction()
 
 widelp_pytest_suite(cli)
+widelp_pytest_suite(tools)
+
+add_subdirectory(${PROJECT_SOURCE_DIR}/docs/examples examples)
+function(widelp_example_test example ranks expected)
+  widelp_compile_settings(${example})
+  target_compile_options(${example} PRIVATE -O0)
+  add_test(NAME example.${example} COMMAND ${MPIEXEC_EXECUTABLE} -np ${ranks} $<TARGET_FILE:${example}>)
+  set_tests_properties(example.${example} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 600
+    PASS_REGULAR_EXPRESSION "^${expected}\n$")
+endfunction()
+
+widelp_example_test(transport 3 "optimal: cost 25")
+widelp_example_test(cutting_stock 2 "optimal: 452.25 rolls")
+widelp_example_test(repair_plan 1
+  "as planned: infeasible\n(plant . changes by 5\n)+(customer . changes by -5\n)+repaired: cost 395")

@@ -6,9 +6,10 @@
 #include <array>
 #include <cmath>
 
+#include "model/model.hpp"
 #include "reproduce.hpp"
-#include "solve/solve.hpp"
 #include "table.hpp"
+#include "widelp/problem.hpp"
 
 namespace widelp {
 namespace {
@@ -87,28 +88,33 @@ std::vector<ConeExperiment> cone_experiments() {
           {"4 (m=99)", chain_problem(99, 1), 1e8, 5e-6, 99}};
 }
 
-Model spread_over_ranks(const Communicator& comm, const DenseLp& lp) {
-  Model model(comm, std::ssize(lp.rhs));
-  model.row_lower = model.row_upper = lp.rhs;
+Problem spread_over_ranks(const Communicator& comm, const DenseLp& lp) {
   const Range share = even_share(std::ssize(lp.cost), comm.rank(), comm.size());
+  std::vector<Index> starts = {0};
+  std::vector<Index> rows;
+  Vector values;
   for (Index j = share.begin; j < share.end; ++j) {
-    std::vector<Entry> column;
-    for (std::int32_t i = 0; i < model.rows(); ++i) column.push_back({i, lp.rows[i][j]});
-    canonicalize(column);
-    model.add_column(lp.cost[j], 0, infinity, column);
+    for (Index i = 0; i < std::ssize(lp.rows); ++i) {
+      rows.push_back(i);
+      values.push_back(lp.rows[i][j]);
+    }
+    starts.push_back(std::ssize(rows));
   }
-  model.number_columns();
-  return model;
+  comm.check_in();
+  Problem problem(comm.handle(), lp.rhs, lp.rhs);
+  problem.add_columns(
+      {std::span(lp.cost).subspan(share.begin, share.size()), starts, rows, values});
+  return problem;
 }
 
 /// Prints one cell of the paper's table as a row of ours. Returns whether the two agree: in the
 /// count, within max(3, 2%), and in ending feasible and within the stopping gap of the optimum.
 bool compare_cell(const Communicator& comm, const ConeAlgorithm& algorithm, double radius,
                   const ConeExperiment& experiment, Index printed, TablePrinter& table) {
-  Model model = spread_over_ranks(comm, experiment.lp);
+  Problem problem = spread_over_ranks(comm, experiment.lp);
   const Result result =
-      solve(model, {.method = algorithm.method,
-                    .cone = {algorithm.norm, radius, experiment.scale, experiment.gap}});
+      problem.solve({.method = algorithm.method,
+                     .cone = {algorithm.norm, radius, experiment.scale, experiment.gap}});
   const double error = std::abs(result.quality.objective - experiment.optimum);
   const bool agrees = to_double(std::abs(result.iterations - printed)) <=
                           std::max(3.0, 0.02 * to_double(printed)) &&

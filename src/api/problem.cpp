@@ -41,20 +41,23 @@ void append_columns(Model& model, const Columns& columns, std::span<const Start>
   }
 }
 
-/// `gather` runs under the same agreement as the solve, so that it may refuse its data.
-Result solve_for_host(Model& model, const Options& options, const Callbacks& callbacks,
-                      const std::function<Given()>& gather) {
-  return model.comm.agree([&] {
-    require_same_options(model.comm, options);
-    return solve(model, options, {.progress = callbacks.progress, .note = callbacks.message},
-                 gather());
-  });
-}
-
 }  // namespace
 
 struct Problem::State {
   Model model;
+  ProblemAccess::Restart restart;
+
+  /// Call it under `agree`.
+  Result solve(const Options& options, const Callbacks& callbacks, const Given& given) {
+    require_same_options(model.comm, options);
+    return widelp::solve(model, options,
+                         {.progress = callbacks.progress,
+                          .note = callbacks.message,
+                          .interrupted = restart.interrupted,
+                          .save = restart.save,
+                          .save_interval = restart.save_interval},
+                         given);
+  }
 };
 
 Problem ProblemAccess::adopt(Model model) {
@@ -62,6 +65,8 @@ Problem ProblemAccess::adopt(Model model) {
 }
 
 Model& ProblemAccess::model(Problem& problem) { return problem.state_->model; }
+
+ProblemAccess::Restart& ProblemAccess::restart(Problem& problem) { return problem.state_->restart; }
 
 Problem::Problem(MPI_Comm comm, std::span<const double> row_lower,
                  std::span<const double> row_upper, Sense sense) {
@@ -109,13 +114,14 @@ void Problem::set_row_bounds(std::span<const double> row_lower, std::span<const 
 }
 
 Result Problem::solve(const Options& options, const Callbacks& callbacks) {
-  return solve_for_host(state_->model, options, callbacks, [] { return Given{}; });
+  return state_->model.comm.agree(
+      [&] { return state_->solve(options, callbacks, {.start = state_->restart.start}); });
 }
 
 Result Problem::solve_from(const Result& start, const Options& options,
                            const Callbacks& callbacks) {
   Model& model = state_->model;
-  return solve_for_host(model, options, callbacks, [&] {
+  return model.comm.agree([&] {
     Point point{start.x, start.row_duals};
     for (Index j = std::ssize(point.x); j < model.local_columns(); ++j) {
       point.x.push_back(resting_value(model.lower[j], model.upper[j]));
@@ -123,16 +129,18 @@ Result Problem::solve_from(const Result& start, const Options& options,
     require_numbers(model.comm, "start.x", point.x, model.local_columns());
     require_numbers(model.comm, "start.row_duals", point.y, model.rows());
     require_same(model.comm, "start.row_duals", point.y);
-    return Given{.start = Snapshot{.point = std::move(point)}};
+    return state_->solve(options, callbacks, {.start = Snapshot{.point = std::move(point)}});
   });
 }
 
 Result Problem::project(std::span<const double> point, const Options& options,
                         const Callbacks& callbacks) {
   Model& model = state_->model;
-  return solve_for_host(model, options, callbacks, [&] {
+  return model.comm.agree([&] {
     require_numbers(model.comm, "point", point, model.local_columns());
-    return Given{.project = Vector(point.begin(), point.end())};
+    return state_->solve(
+        options, callbacks,
+        {.start = state_->restart.start, .project = Vector(point.begin(), point.end())});
   });
 }
 

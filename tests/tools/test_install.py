@@ -1,0 +1,59 @@
+"""What `cmake --install` and CPack make of this build. tests/packaging.sh does the slow cases."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+SMALL_SOLVE = [
+    "solve",
+    "--generate",
+    "planted",
+    "--rows",
+    "10",
+    "--columns",
+    "500",
+    "--density",
+    "1",
+]
+
+
+def output(*words) -> str:
+    run = subprocess.run(words, capture_output=True, text=True, check=False)
+    assert run.returncode == 0, run.stdout + run.stderr
+    return run.stdout
+
+
+@pytest.fixture
+def build(widelp):
+    return Path(widelp).parents[1]
+
+
+def test_a_moved_prefix_serves_the_program_and_find_package(build, on_two_ranks):
+    output("cmake", "--install", build, "--prefix", Path("first").absolute())
+    prefix = Path("first").rename("moved").absolute()
+    for file in prefix.rglob("*.cmake"):
+        assert str(build) not in file.read_text()
+    assert "optimal" in output(*on_two_ranks, prefix / "bin/widelp", *SMALL_SOLVE)
+    assert os.access(prefix / "share/widelp/jobs/check_models.py", os.X_OK)
+
+    examples = prefix / "share/doc/widelp/docs/examples"
+    output("cmake", "-S", examples, "-B", "host", f"-DCMAKE_PREFIX_PATH={prefix}")
+    output("cmake", "--build", "host", "--target", "transport")
+    assert output(*on_two_ranks, "host/transport") == "optimal: cost 25\n"
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")
+def test_the_debian_package_names_its_dependencies(build):
+    if os.environ.get("PETSC_DIR"):
+        pytest.skip("the PETSc under PETSC_DIR may be in no package")
+    output("cpack", "--config", build / "CPackConfig.cmake", "-B", Path.cwd())
+    (package,) = Path().glob("widelp_*.deb")
+    depends = output("dpkg-deb", "--field", package, "Depends")
+    for name in ["openmpi-bin", "libpetsc", "libboost-program-options"]:
+        assert name in depends
+    contents = output("dpkg-deb", "--contents", package)
+    for name in ["usr/bin/widelp", "usr/include/widelp/problem.hpp", "widelp-config.cmake"]:
+        assert name in contents
