@@ -22,7 +22,8 @@ std::vector<Index> Reproduction::chosen_rows(Index count) const {
 
 void reproduce(const Communicator& comm, const Reproduction& request, std::ostream& out) {
   const std::map<std::string, decltype(&reproduce)> papers = {{"golikov", reproduce_golikov},
-                                                              {"zorkaltsev", reproduce_zorkaltsev}};
+                                                              {"zorkaltsev", reproduce_zorkaltsev},
+                                                              {"popov", reproduce_popov}};
   comm.agree([&] {
     if (papers.contains(request.paper)) return papers.at(request.paper)(comm, request, out);
     throw Error(

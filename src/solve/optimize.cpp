@@ -3,6 +3,7 @@
 #include "methods/cone/cone.hpp"
 #include "methods/interior/interior.hpp"
 #include "methods/newton/newton.hpp"
+#include "methods/penalty/penalty.hpp"
 #include "solve/sifting.hpp"
 
 namespace widelp {
@@ -39,6 +40,17 @@ Attempt cone_attempt(const Target& target, const Scaling& scaling, const Options
                           return run_cone(form, options.method, cone,
                                           normal_settings(options, control), monitor, first);
                         });
+}
+
+Attempt penalty_attempt(const Target& target, const Scaling& scaling, const Options& options,
+                        Control& control, const Point* start) {
+  const bool extended = options.method == Method::penalty_extended;
+  return on_all_columns(
+      target, scaling, options, control, start, extended ? "penalty-extended" : "penalty",
+      [&](const StandardForm& form, Monitor& monitor, const Iterate* first) {
+        const auto run = extended ? run_penalty_extended : run_penalty;
+        return run(form, options.penalty, normal_settings(options, control), monitor, first);
+      });
 }
 
 bool suits_working_set(const Model& model, const Options& options) {
@@ -81,7 +93,7 @@ Attempt automatic_attempt(const Target& target, const Scaling& scaling, const Op
 Attempt optimize(const Target& target, const Options& options, Control& control,
                  const Snapshot* start) {
   const Point* point = start != nullptr ? &start->point : nullptr;
-  const bool unscaled = options.newton.beta || options.cone.scale;
+  const bool unscaled = options.newton.beta || options.cone.scale || options.penalty.paper_rule;
   const Scaling scaling = unscaled ? Scaling::none(target.model) : choose_scaling(target.model);
   switch (options.method) {
     case Method::automatic:
@@ -96,9 +108,11 @@ Attempt optimize(const Target& target, const Options& options, Control& control,
     case Method::cone_d:
     case Method::affine:
       return cone_attempt(target, scaling, options, control, point);
-    default:
-      throw Error(Error::Kind::input, "this method is not built in");
+    case Method::penalty:
+    case Method::penalty_extended:
+      return penalty_attempt(target, scaling, options, control, point);
   }
+  throw Error(Error::Kind::input, "the method is not one of widelp::Method");
 }
 
 }  // namespace widelp

@@ -9,6 +9,7 @@
 #include "solve/optimize.hpp"
 #include "solve/projection.hpp"
 #include "solve/rays.hpp"
+#include "solve/repair.hpp"
 #include "solve/validate.hpp"
 #include "solve/verdicts.hpp"
 #include "solve/verify.hpp"
@@ -32,6 +33,29 @@ Point point_nearest_zero(const Model& model) {
   return point;
 }
 
+/// Puts a model's rows and costs back at the end of its own life.
+class ModelRestorer {
+ public:
+  explicit ModelRestorer(Model& model)
+      : model_(model),
+        row_lower_(model.row_lower),
+        row_upper_(model.row_upper),
+        cost_(model.cost) {}
+  ~ModelRestorer() {
+    model_.row_lower = std::move(row_lower_);
+    model_.row_upper = std::move(row_upper_);
+    model_.cost = std::move(cost_);
+  }
+  ModelRestorer(const ModelRestorer&) = delete;
+  ModelRestorer& operator=(const ModelRestorer&) = delete;
+
+ private:
+  Model& model_;
+  Vector row_lower_;
+  Vector row_upper_;
+  Buffer<double> cost_;
+};
+
 /// One call of `solve`.
 class Pipeline {
  public:
@@ -46,12 +70,55 @@ class Pipeline {
     if (const std::string crossing = crossing_bounds(model_); !crossing.empty()) {
       return crossed(crossing);
     }
-    Result result = search_for_optimum();
-    if (result.status != Status::numerical_failure) return result;
-    return with_verdict(std::move(result));
+    Result result = decide();
+    const bool improper = result.status == Status::infeasible || result.status == Status::unbounded;
+    if (!options_.repair || !improper) return result;
+    if (std::optional<Result> repaired = repair(result.status)) return std::move(*repaired);
+    // The verdict is not what was asked for, so it must not pass for a success.
+    control_.note("the model is " + std::string(to_string(result.status)) +
+                  ", and was not repaired");
+    result.status = unfinished();
+    result.primal_ray = result.dual_ray = {};
+    return result;
   }
 
  private:
+  /// An optimum or a verdict. `feasible`, if given, spares the search for a feasible point.
+  Result decide(const Point* feasible = nullptr) {
+    Result result = search_for_optimum();
+    if (result.status != Status::numerical_failure) return result;
+    const Point last = feasible != nullptr ? *feasible : Point{result.x, result.row_duals};
+    return with_verdict(std::move(result), last);
+  }
+
+  /// Rows and costs are corrected only once a proof shows that they need it.
+  std::optional<Result> repair(Status verdict) {
+    const ModelRestorer restorer(model_);
+    Repair changes = {Vector(model_.rows()), Vector(model_.local_columns())};
+    Result result = {.status = verdict};
+    if (result.status == Status::infeasible) {
+      std::optional<Correction> rows = least_row_shift(model_, options_, control_);
+      if (!rows) return std::nullopt;
+      control_.note(most_moved_rows(model_, rows->shift));
+      apply_repair(model_, {.row_shift = rows->shift});
+      changes.row_shift = std::move(rows->shift);
+      changes.correction_norm = rows->norm;
+      result = decide(&rows->point);
+    }
+    if (result.status == Status::unbounded) {
+      std::optional<Correction> costs = least_cost_shift(model_, options_, control_);
+      if (!costs) return std::nullopt;
+      apply_repair(model_, {.cost_shift = costs->shift});
+      changes.cost_shift = std::move(costs->shift);
+      changes.cost_correction_norm = costs->norm;
+      result = search_for_optimum();
+    }
+    if (result.status != Status::optimal) return std::nullopt;
+    result.status = Status::repaired;
+    result.repair = std::move(changes);
+    return result;
+  }
+
   Result crossed(const std::string& crossing) {
     control_.note(crossing);
     Result result = verifier_.describe(point_nearest_zero(model_));
@@ -96,8 +163,7 @@ class Pipeline {
     return control_.stop_reason().value_or(Status::numerical_failure);
   }
 
-  Result with_verdict(Result failed) {
-    const Point last = {failed.x, failed.row_duals};
+  Result with_verdict(Result failed, const Point& last) {
     std::optional<Verdict> verdict = verdict_from_point(model_, last, options_.tolerance);
     if (!verdict) verdict = search_for_verdict(model_, last, options_, control_);
     if (!verdict) {
