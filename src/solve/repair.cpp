@@ -12,7 +12,7 @@
 #include "parallel/memory.hpp"
 #include "solve/accurate_sums.hpp"
 #include "solve/rays.hpp"
-#include "solve/target.hpp"
+#include "solve/sifting.hpp"
 
 namespace widelp {
 namespace {

@@ -7,6 +7,7 @@
 #include "model/vector_math.hpp"
 #include "parallel/memory.hpp"
 #include "solve/optimize.hpp"
+#include "solve/optimize_reduced.hpp"
 #include "solve/projection.hpp"
 #include "solve/rays.hpp"
 #include "solve/repair.hpp"
@@ -23,6 +24,12 @@ void require_room_to_solve(const Model& model, const Options& options) {
   const double column_vectors = on_working_set ? 3 : 20;
   require_memory(model.comm, sizeof(double) * column_vectors * to_double(model.local_columns()),
                  "the solver's vectors");
+}
+
+/// A paper's own settings mean the model as it is stated.
+bool may_presolve(const Options& options) {
+  return options.presolve && !options.newton.beta && !options.cone.scale && !options.cone.gap &&
+         !options.penalty.paper_rule;
 }
 
 Point point_nearest_zero(const Model& model) {
@@ -73,7 +80,7 @@ class Pipeline {
     Result result = decide();
     const bool improper = result.status == Status::infeasible || result.status == Status::unbounded;
     if (!options_.repair || !improper) return result;
-    if (std::optional<Result> repaired = repair(result.status)) return std::move(*repaired);
+    if (std::optional<Result> repaired = repair(result)) return std::move(*repaired);
     // The verdict is not what was asked for, so it must not pass for a success.
     control_.note("the model is " + std::string(to_string(result.status)) +
                   ", and was not repaired");
@@ -85,17 +92,22 @@ class Pipeline {
  private:
   /// An optimum or a verdict. `feasible`, if given, spares the search for a feasible point.
   Result decide(const Point* feasible = nullptr) {
-    Result result = search_for_optimum();
+    const bool presolve = may_presolve(options_) && !given_.project;
+    Result result = search_for_optimum(presolve);
     if (result.status != Status::numerical_failure) return result;
     const Point last = feasible != nullptr ? *feasible : Point{result.x, result.row_duals};
-    return with_verdict(std::move(result), last);
+    result = with_verdict(std::move(result), last);
+    if (result.status != Status::numerical_failure || !presolve) return result;
+    control_.note("there is no proof that the model has no optimum: solving it without presolve");
+    return search_for_optimum(false);
   }
 
   /// Rows and costs are corrected only once a proof shows that they need it.
-  std::optional<Result> repair(Status verdict) {
+  std::optional<Result> repair(const Result& verdict) {
     const ModelRestorer restorer(model_);
     Repair changes = {Vector(model_.rows()), Vector(model_.local_columns())};
-    Result result = {.status = verdict};
+    Point feasible = {verdict.x, Vector(model_.rows())};
+    Result result = {.status = verdict.status};
     if (result.status == Status::infeasible) {
       std::optional<Correction> rows = least_row_shift(model_, options_, control_);
       if (!rows) return std::nullopt;
@@ -103,7 +115,8 @@ class Pipeline {
       apply_repair(model_, {.row_shift = rows->shift});
       changes.row_shift = std::move(rows->shift);
       changes.correction_norm = rows->norm;
-      result = decide(&rows->point);
+      feasible.x = std::move(rows->point.x);
+      result = decide(&feasible);
     }
     if (result.status == Status::unbounded) {
       std::optional<Correction> costs = least_cost_shift(model_, options_, control_);
@@ -111,7 +124,7 @@ class Pipeline {
       apply_repair(model_, {.cost_shift = costs->shift});
       changes.cost_shift = std::move(costs->shift);
       changes.cost_correction_norm = costs->norm;
-      result = search_for_optimum();
+      result = decide(&feasible);
     }
     if (result.status != Status::optimal) return std::nullopt;
     result.status = Status::repaired;
@@ -129,13 +142,15 @@ class Pipeline {
   }
 
   /// The status is `numerical_failure` if the methods gave up, whatever the reason.
-  Result search_for_optimum() {
+  Result search_for_optimum(bool presolve) {
     const Target target = {model_, [this](const Point& point) { return verifier_.accepts(point); },
                            [](Point point) { return point; }};
+    const Snapshot* start = given_.start ? &*given_.start : nullptr;
+    const auto search = presolve ? optimize_reduced : optimize;
     Projection projection;
     Attempt attempt = given_.project
                           ? project(target, *given_.project, options_, control_, projection)
-                          : optimize_target(target);
+                          : search(target, options_, control_, start);
     if (attempt.ending != Ending::accepted && control_.checkpoint_due()) {
       control_.save({.point = attempt.point, .method = attempt.method});
     }
@@ -152,11 +167,6 @@ class Pipeline {
       result.status = unfinished();
     }
     return result;
-  }
-
-  /// The returned point is one of the user's model.
-  Attempt optimize_target(const Target& target) {
-    return optimize(target, options_, control_, given_.start ? &*given_.start : nullptr);
   }
 
   [[nodiscard]] Status unfinished() const {
