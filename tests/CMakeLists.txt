@@ -77,3 +77,11 @@ widelp_example_test(transport 3 "optimal: cost 25")
 widelp_example_test(cutting_stock 2 "optimal: 452.25 rolls")
 widelp_example_test(repair_plan 1
   "as planned: infeasible\n(plant . changes by 5\n)+(customer . changes by -5\n)+repaired: cost 395")
+
+# Takes 4 GB, so it runs once.
+add_executable(large_test large/offsets_test.cpp)
+widelp_compile_settings(large_test)
+target_link_libraries(large_test PRIVATE widelp_test_support)
+add_test(NAME large COMMAND ${MPIEXEC_EXECUTABLE} -np 1 $<TARGET_FILE:large_test>)
+set_tests_properties(large PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 600
+  SKIP_REGULAR_EXPRESSION "\\[  SKIPPED \\]")

@@ -1,0 +1,136 @@
+// Each tuned kernel against a plain loop over lists of entries.
+#include "model/column_matrix.hpp"
+
+#include <gmock/gmock.h>
+
+#include <random>
+
+#include "support/models.hpp"
+
+namespace widelp::test {
+namespace {
+
+using testing::DoubleNear;
+using testing::Pointwise;
+
+struct MatrixShape {
+  const char* name;
+  Index rows;
+  Index columns;
+  Index shortest;
+  Index longest;
+  bool all_ones;
+};
+
+class ColumnKernels : public testing::TestWithParam<MatrixShape> {
+ protected:
+  /// Half of the columns are appended after a first re-layout, and some stay plain.
+  void SetUp() override {
+    const MatrixShape shape = GetParam();
+    for (Index j = 0; j < shape.columns; ++j) {
+      const Index length = std::uniform_int_distribution(shape.shortest, shape.longest)(random);
+      auto& column = plain.emplace_back();
+      for (Index k = 0; k < length; ++k) {
+        const Range band = even_share(shape.rows, k, length);
+        const Index row = std::uniform_int_distribution(band.begin, band.end - 1)(random);
+        column.push_back({narrow<std::int32_t>(row), shape.all_ones ? 1 : uniform(random)});
+      }
+      matrix.append(column);
+      if (j == shape.columns / 2 || j == shape.columns - 20) matrix.slice();
+    }
+  }
+
+  Vector random_vector(Index size, double share_of_zeros = 0) {
+    Vector values(size);
+    for (double& value : values) {
+      value = std::abs(uniform(random)) < share_of_zeros ? 0 : uniform(random);
+    }
+    return values;
+  }
+
+  [[nodiscard]] Vector plain_transposed(const Vector& y) const {
+    Vector products(plain.size());
+    for (std::size_t j = 0; j < plain.size(); ++j) {
+      for (const Entry& entry : plain[j]) products[j] += entry.value * y[entry.row];
+    }
+    return products;
+  }
+
+  [[nodiscard]] Vector plain_product(const Vector& x) const {
+    Vector sums(matrix.rows());
+    for (std::size_t j = 0; j < plain.size(); ++j) {
+      for (const Entry& entry : plain[j]) sums[entry.row] += entry.value * x[j];
+    }
+    return sums;
+  }
+
+  std::mt19937_64 random{static_cast<std::uint64_t>(world().rank()) + 1};
+  std::uniform_real_distribution<double> uniform{-1, 1};
+  std::vector<std::vector<Entry>> plain;
+  ColumnMatrix matrix{GetParam().rows};
+};
+
+TEST_P(ColumnKernels, ColumnsSurviveTheRelayoutExactly) {
+  std::vector<Entry> column;
+  for (Index j = 0; j < matrix.columns(); ++j) {
+    matrix.copy_column(j, column);
+    ASSERT_EQ(column, plain[j]) << "column " << j;
+  }
+}
+
+TEST_P(ColumnKernels, TransposedProduct) {
+  const Vector y = random_vector(matrix.rows());
+  Vector products(matrix.columns());
+  matrix.multiply_transposed(y, products);
+  EXPECT_THAT(products, Pointwise(DoubleNear(1e-12), plain_transposed(y)));
+}
+
+TEST_P(ColumnKernels, ProductWithDenseAndSparseVectors) {
+  for (const double share_of_zeros : {0.0, 0.9}) {
+    const Vector x = random_vector(matrix.columns(), share_of_zeros);
+    Vector sums(matrix.rows());
+    matrix.add_product(x, sums);
+    EXPECT_THAT(sums, Pointwise(DoubleNear(1e-11), plain_product(x)));
+  }
+}
+
+TEST_P(ColumnKernels, NormalProduct) {
+  const Vector y = random_vector(matrix.rows());
+  const Vector weights = random_vector(matrix.columns());
+  Vector weighted = plain_transposed(y);
+  for (Index j = 0; j < matrix.columns(); ++j) weighted[j] *= weights[j];
+  Vector sums(matrix.rows());
+  matrix.add_normal_product(weights, y, sums);
+  EXPECT_THAT(sums, Pointwise(DoubleNear(1e-10), plain_product(weighted)));
+}
+
+TEST_P(ColumnKernels, WeightedSquares) {
+  const Vector weights = random_vector(matrix.rows());
+  Vector squares(matrix.columns());
+  for (Index t = 0; t < matrix.tiles(); ++t) {
+    matrix.tile_squares(t, weights, std::span(squares).subspan(matrix.tile(t).begin));
+  }
+  for (auto& column : plain) {
+    for (Entry& entry : column) entry.value *= entry.value;
+  }
+  EXPECT_THAT(squares, Pointwise(DoubleNear(1e-12), plain_transposed(weights)));
+}
+
+INSTANTIATE_TEST_SUITE_P(Shapes, ColumnKernels,
+                         testing::Values(MatrixShape{"sparse", 100, 3000, 0, 15, false},
+                                         MatrixShape{"ones", 100, 3000, 0, 15, true},
+                                         MatrixShape{"wide_indices", 66000, 1500, 1, 6, false},
+                                         MatrixShape{"last_short_index", 65536, 1500, 1, 6, true},
+                                         MatrixShape{"long_columns", 400, 100, 200, 300, false},
+                                         MatrixShape{"dense", 20, 2500, 20, 20, false},
+                                         MatrixShape{"no_columns", 5, 0, 0, 0, false}),
+                         [](const auto& shape) { return shape.param.name; });
+
+TEST(Canonicalize, SortsSumsAndDropsZeros) {
+  std::vector<Entry> column = {{4, 1}, {2, 3}, {4, -1}, {0, 5}, {2, 4}};
+  canonicalize(column);
+  EXPECT_EQ(column, (std::vector<Entry>{{0, 5}, {2, 7}}));
+}
+
+}  // namespace
+}  // namespace widelp::test

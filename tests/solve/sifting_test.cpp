@@ -1,0 +1,128 @@
+#include <gmock/gmock.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "generate/generate.hpp"
+#include "solve/pricing.hpp"
+#include "solve/solve.hpp"
+#include "support/models.hpp"
+
+namespace widelp::test {
+namespace {
+
+Generated small_wide(const char* family, std::uint64_t seed = 1) {
+  return generate(world(),
+                  {.family = family, .rows = 60, .columns = 6000, .density = 0.1, .seed = seed});
+}
+
+void expect_optimum(const Result& result, double optimum) {
+  EXPECT_EQ(result.status, Status::optimal);
+  EXPECT_NEAR(result.quality.objective, optimum, 5e-8 * std::max(1.0, std::abs(optimum)));
+}
+
+TEST(Pricer, OffersTheBestColumnsOfAllRanks) {
+  Model model = small_wide("planted").model;
+  model.matrix.slice();
+  const Vector y(model.rows(), 0.25);
+  Vector scores(model.local_columns());
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    double reduced_cost = model.cost[j];
+    double squares = 0;
+    model.matrix.for_each_entry(j, [&](Index i, double a) {
+      reduced_cost -= a * y[i];
+      squares += a * a;
+    });
+    scores[j] = reduced_cost / (squares > 0 ? std::sqrt(squares) : 1);
+  }
+  Vector sorted = joined(scores);
+  std::ranges::sort(sorted);
+
+  Pricer pricer(model, Scaling::none(model));
+  for (const Index first : {0, 100}) {
+    std::vector<Index> expected;
+    for (Index j = 0; j < model.local_columns(); ++j) {
+      if (sorted[first] <= scores[j] && scores[j] < sorted[first + 100]) expected.push_back(j);
+    }
+    const Pricer::Offer offer = pricer.best_columns(y, 100);
+    EXPECT_EQ(offer.columns, expected);
+    EXPECT_NEAR(offer.least_score, sorted[first], 1e-5);
+    EXPECT_NEAR(offer.margin, sorted[first + 99], 1e-5);
+    pricer.take(offer.columns);
+  }
+}
+
+TEST(Newton, FindsThePlantedOptimumWithEachSetting) {
+  const std::vector<Options> settings = {{.method = Method::newton},
+                                         {.method = Method::newton, .working_set = false},
+                                         {.method = Method::newton, .newton = {.armijo = true}},
+                                         {.method = Method::newton,
+                                          .working_set = false,
+                                          .newton = {.beta = 1, .delta = 1e-4, .armijo = true}}};
+  for (const Options& options : settings) {
+    Generated planted = small_wide("planted");
+    const Result result = solve(planted.model, options);
+    expect_optimum(result, planted.optimum.value());
+    EXPECT_EQ(result.method, "newton");
+  }
+}
+
+TEST(Sifting, FindsThePlantedVertexOnAFewColumns) {
+  for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+    Generated vertex = small_wide("vertex", seed);
+    Index most_columns = 0;
+    const Hooks hooks = {.progress = [&](const Progress& progress) {
+      most_columns = std::max(most_columns, progress.columns);
+      return true;
+    }};
+    expect_optimum(solve(vertex.model, {}, hooks), vertex.optimum.value());
+    EXPECT_LT(most_columns, vertex.model.total_columns * 3 / 4);
+  }
+}
+
+TEST(Sifting, AgreesWithTheInteriorMethodOnAllColumns) {
+  for (const char* family : {"cover", "transport"}) {
+    Model model =
+        generate(world(), {.family = family, .rows = 160, .columns = 6000, .density = 0.04}).model;
+    const Result whole = solve(model, {.method = Method::interior});
+    EXPECT_EQ(whole.status, Status::optimal);
+    expect_optimum(solve(model, {}), whole.quality.objective);
+  }
+}
+
+// max Σ c_j x_j with Σ x_j ≤ capacity and boxed columns: the greedy choice is optimal.
+TEST(Sifting, HandlesColumnsThatRestAtEitherBoundOrAtNeither) {
+  constexpr int columns = 3000;
+  SmallLp lp{.rows = {Vector(columns, 1)},
+             .row_lower = {-infinity},
+             .row_upper = {100.5},
+             .maximize = true};
+  for (int j = 0; j < columns; ++j) {
+    lp.cost.push_back(columns - j);
+    lp.lower.push_back(std::array{0.0, -3.0, -1.0, 2.0}[j % 4]);
+    lp.upper.push_back(std::array{1.0, -1.0, 1.0, 2.0}[j % 4]);
+  }
+  double room = lp.row_upper[0] - std::accumulate(lp.lower.begin(), lp.lower.end(), 0.0);
+  double optimum = 0;
+  for (int j = 0; j < columns; ++j) {
+    const double raised = std::min(room, lp.upper[j] - lp.lower[j]);
+    room -= raised;
+    optimum += lp.cost[j] * (lp.lower[j] + raised);
+  }
+  Model model = distribute(lp);
+  expect_optimum(solve(model, {.presolve = false}), optimum);
+}
+
+TEST(WarmStart, NeedsFewerIterationsAfterASmallChange) {
+  Model model = small_wide("cover").model;
+  const Result first = solve(model, {});
+  for (Index i = 0; i < model.rows(); ++i) model.row_lower[i] *= 1 + 0.01 * std::sin(to_double(i));
+  const Result cold = solve(model, {});
+  const Result warm = solve(model, {}, {}, {.start = Snapshot{{first.x, first.row_duals}}});
+  expect_optimum(warm, cold.quality.objective);
+  EXPECT_LT(warm.iterations, cold.iterations);
+}
+
+}  // namespace
+}  // namespace widelp::test
