@@ -9,6 +9,9 @@
 
 namespace widelp {
 
+/// The words for a status in a solution file, such as "Time limit reached".
+std::string_view status_text(Status status);
+
 /// Collective. Writes the result's status, point and rays, whole or not at all. With
 /// `nonzeros_only`, columns whose value is 0 are left out, and so are all reduced costs.
 void write_solution(const Model& model, const Result& result, const std::string& path,

@@ -1,0 +1,150 @@
+#include <algorithm>
+#include <array>
+#include <charconv>
+
+#include "io/output_file.hpp"
+#include "io/solution/layout.hpp"
+#include "io/solution_file.hpp"
+
+namespace widelp {
+namespace {
+
+/// Appends a blank and the shortest digits that give `value` back.
+void add_exact_value(std::string& line, double value) {
+  std::array<char, 32> digits{};
+  line += ' ';
+  line.append(digits.data(), std::to_chars(digits.begin(), digits.end(), value + 0.0).ptr);
+}
+
+/// Every call is collective.
+class SolutionWriter {
+ public:
+  SolutionWriter(const Model& model, const std::string& path, bool nonzeros_only)
+      : model_(model), nonzeros_only_(nonzeros_only), file_(model.comm, path) {}
+
+  void write(const Result& result) {
+    using namespace solution_layout;
+    add_line(first_line);
+    add_line(status_text(result.status));
+    add_heading(primal);
+    add_primal(result);
+    add_heading(dual);
+    add_dual(result);
+    add_heading(basis);
+    add_line("HiGHS_basis_file v2\nNone");
+    add_rays(result);
+    flush();
+    file_.commit();
+  }
+
+ private:
+  [[nodiscard]] bool is_whole(const Vector& by_column, const Vector& by_row) const {
+    return model_.comm.all(std::ssize(by_column) == model_.local_columns() &&
+                           std::ssize(by_row) == model_.rows());
+  }
+
+  static std::string_view label(bool proved, double residual) {
+    return proved || residual <= Options().tolerance ? "Feasible" : "Infeasible";
+  }
+
+  static bool is_solved(const Result& result) {
+    return result.status == Status::optimal || result.status == Status::repaired;
+  }
+
+  void add_primal(const Result& result) {
+    if (!is_whole(result.x, result.row_activities)) return add_line("None");
+    add_line(result.status == Status::infeasible
+                 ? "Infeasible"
+                 : label(is_solved(result) || result.status == Status::unbounded,
+                         result.quality.primal_residual));
+    std::string objective = "Objective";
+    add_exact_value(objective, result.quality.objective);
+    add_line(objective);
+    add_columns(result.x);
+    add_rows(result.row_activities);
+  }
+
+  void add_dual(const Result& result) {
+    if (!is_whole(result.reduced_costs, result.row_duals)) return add_line("None");
+    add_line(result.status == Status::unbounded
+                 ? "Infeasible"
+                 : label(is_solved(result), result.quality.dual_residual));
+    if (!nonzeros_only_) add_columns(result.reduced_costs);
+    add_rows(result.row_duals);
+  }
+
+  void add_rays(const Result& result) {
+    using namespace solution_layout;
+    const bool infeasible =
+        result.status == Status::infeasible && std::ssize(result.dual_ray) == model_.rows();
+    const bool unbounded = result.status == Status::unbounded &&
+                           model_.comm.all(std::ssize(result.primal_ray) == model_.local_columns());
+    if (!infeasible && !unbounded) return;
+    add_heading(std::string(extras).append(extras_version));
+    add_line(infeasible ? dual_ray : primal_ray);
+    infeasible ? add_rows(result.dual_ray) : add_columns(result.primal_ray);
+  }
+
+  void add_columns(const Vector& values) {
+    const auto is_listed = [&](double value) { return !nonzeros_only_ || value != 0; };
+    const auto count =
+        std::to_string(model_.comm.sum(Index{std::ranges::count_if(values, is_listed)}));
+    add_line("# Columns " + (nonzeros_only_ ? '-' + count + " sparse" : count));
+    flush();
+    file_.append([&](const OutputFile::Sink& sink) {
+      std::string line;
+      for (Index j = 0; j < std::ssize(values); ++j) {
+        if (!is_listed(values[j])) continue;
+        line.clear();
+        line += model_.column_name(j);
+        add_exact_value(line, values[j]);
+        if (nonzeros_only_) line += ' ' + std::to_string(model_.first_column + j);
+        sink(line += '\n');
+      }
+    });
+  }
+
+  void add_rows(const Vector& values) {
+    add_line("# Rows " + std::to_string(values.size()));
+    if (!model_.comm.is_root()) return;
+    for (Index i = 0; i < std::ssize(values); ++i) {
+      add_exact_value(pending_ += model_.row_name(i), values[i]);
+      pending_ += '\n';
+    }
+  }
+
+  void add_heading(std::string_view heading) {
+    add_line("");
+    add_line(heading);
+  }
+
+  void add_line(std::string_view line) {
+    if (model_.comm.is_root()) pending_.append(line) += '\n';
+  }
+
+  void flush() {
+    file_.append(pending_);
+    pending_.clear();
+  }
+
+  const Model& model_;
+  bool nonzeros_only_;
+  OutputFile file_;
+  std::string pending_;  // What rank 0 has to write before the next list of columns.
+};
+
+}  // namespace
+
+std::string_view status_text(Status status) {
+  for (const auto& [known, words] : solution_layout::statuses) {
+    if (known == status) return words;
+  }
+  throw Error(Error::Kind::internal, "a status has no words");
+}
+
+void write_solution(const Model& model, const Result& result, const std::string& path,
+                    bool nonzeros_only) {
+  model.comm.agree([&] { SolutionWriter(model, path, nonzeros_only).write(result); });
+}
+
+}  // namespace widelp
