@@ -25,6 +25,10 @@ if(WIDELP_BUILD_TESTS AND WIDELP_BUILD_PROGRAM)
   add_subdirectory(tests)
 endif()
 
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(jobs)
+endif()
+
 if(WIDELP_INSTALL)
   include(cmake/Install.cmake)
 endif()

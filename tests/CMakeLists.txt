@@ -85,3 +85,4 @@ target_link_libraries(large_test PRIVATE widelp_test_support)
 add_test(NAME large COMMAND ${MPIEXEC_EXECUTABLE} -np 1 $<TARGET_FILE:large_test>)
 set_tests_properties(large PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 600
   SKIP_REGULAR_EXPRESSION "\\[  SKIPPED \\]")
+widelp_pytest_suite(jobs)

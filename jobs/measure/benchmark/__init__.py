@@ -1,0 +1,1 @@
+"""widelp beside other solvers: see jobs/benchmark.sh."""

@@ -1,0 +1,223 @@
+"""Holds one model for one peer program, and solves it afresh on each request.
+
+    python3 peer_worker.py PROGRAM MODEL.mps THREADS TOLERANCE
+
+A request is a line `ALGORITHM on|off SECONDS` (presolve, time limit), and every reply a line of
+JSON. Each solve has a process of its own, so it inherits nothing from the last one and can be
+stopped at any moment. Each program has its own worker, since the libraries of HiGHS and OR-Tools
+clash in one process.
+"""
+
+import json
+import os
+import re
+import select
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from importlib import import_module, metadata
+from pathlib import Path
+from typing import Any
+
+Reply = dict[str, Any]
+
+
+def peak_bytes(pid: int) -> int:
+    """Unlike getrusage, this leaves out the program that started the process."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    return 1024 * int(status.split("VmHWM:")[1].split()[0])
+
+
+def ended(objective: float | None, seconds: float, peak: int) -> Reply:
+    if objective is None:
+        return {"status": "failed", "solve_seconds": seconds, "peak_bytes": peak}
+    return {
+        "status": "optimal",
+        "objective": objective,
+        "solve_seconds": seconds,
+        "peak_bytes": peak,
+    }
+
+
+def stopped(limit: float, peak: int) -> Reply:
+    return {"status": "stopped", "solve_seconds": limit, "peak_bytes": peak}
+
+
+def solve_in_child(solve: Callable[[], float | None], limit: float) -> Reply:
+    source, sink = os.pipe()
+    child = os.fork()
+    if child == 0:
+        try:
+            signal.setitimer(signal.ITIMER_REAL, limit)  # The signal's default action ends us.
+            start = time.perf_counter()
+            objective = solve()
+            seconds = time.perf_counter() - start
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            os.write(sink, json.dumps([objective, seconds]).encode())
+        except Exception as error:  # The peer's own failure, of any type.
+            print(error, file=sys.stderr)
+        finally:
+            os._exit(0)
+    os.close(sink)
+    with os.fdopen(source) as pipe:
+        answer = pipe.read()
+    _, status, usage = os.wait4(child, 0)
+    peak = 1024 * usage.ru_maxrss
+    if os.waitstatus_to_exitcode(status) == -signal.SIGALRM:
+        return stopped(limit, peak)
+    objective, seconds = json.loads(answer) if answer else (None, 0)
+    return ended(objective, seconds, peak)
+
+
+class Highs:
+    def __init__(self, path: str, threads: int, tolerance: float) -> None:
+        self.highs = import_module("highspy").Highs()
+        self.version = f"HiGHS {metadata.version('highspy')}"
+        self.set(output_flag=False, threads=threads, solve_relaxation=True)
+        self.set(run_crossover="off", kkt_tolerance=tolerance)
+        self.idle_peak = peak_bytes(os.getpid())
+        start = time.perf_counter()
+        if self.highs.readModel(path).name == "kError":
+            raise OSError(f"HiGHS cannot read {path}")
+        self.read_seconds = time.perf_counter() - start
+        self.read_peak = peak_bytes(os.getpid())
+
+    def set(self, **options: object) -> None:
+        for name, value in options.items():
+            if self.highs.setOptionValue(name, value).name == "kError":
+                raise ValueError(f"{self.version} refuses the option {name} = {value}")
+
+    def solve(self, algorithm: str, presolve: str, limit: float) -> Reply:
+        def run() -> float | None:
+            self.set(solver=algorithm, presolve=presolve)
+            self.highs.run()
+            # Without crossover a right answer is often labelled unknown; the objective decides.
+            answered = self.highs.getModelStatus().name in ("kOptimal", "kUnknown")
+            return float(self.highs.getObjectiveValue()) if answered else None
+
+        return solve_in_child(run, limit)
+
+
+class Ortools:
+    def __init__(self, path: str, threads: int, tolerance: float) -> None:
+        self.pdlp = import_module("ortools.pdlp.python.pdlp")
+        self.version = f"OR-Tools {metadata.version('ortools')}"
+        self.optimal = import_module("ortools.pdlp.solve_log_pb2").TERMINATION_REASON_OPTIMAL
+        self.settings = import_module("ortools.pdlp.solvers_pb2").PrimalDualHybridGradientParams()
+        self.settings.num_threads = threads
+        criteria = self.settings.termination_criteria.simple_optimality_criteria
+        criteria.eps_optimal_absolute = criteria.eps_optimal_relative = tolerance
+        self.idle_peak = peak_bytes(os.getpid())
+        start = time.perf_counter()
+        self.model = self.pdlp.read_quadratic_program_or_die(path)
+        self.read_seconds = time.perf_counter() - start
+        self.read_peak = peak_bytes(os.getpid())
+
+    def solve(self, _algorithm: str, presolve: str, limit: float) -> Reply:
+        def run() -> float | None:
+            self.settings.presolve_options.use_glop = presolve == "on"
+            result = self.pdlp.primal_dual_hybrid_gradient(self.model, self.settings)
+            if result.solve_log.termination_reason != self.optimal:
+                return None
+            scaled = self.model.objective_vector @ result.primal_solution
+            return float(self.model.apply_objective_scaling_and_offset(scaled))
+
+        return solve_in_child(run, limit)
+
+
+class ClpPrompt:
+    """The clp program, driven through its prompt: its own clock counts only CPU time."""
+
+    def __init__(self, folder: str) -> None:
+        pipe = subprocess.PIPE
+        self.process = subprocess.Popen(["clp"], cwd=folder, stdin=pipe, stdout=pipe, bufsize=0)
+        self.log = b""
+        self.await_prompt(None)
+
+    def __enter__(self) -> "ClpPrompt":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.process.kill()
+        self.process.communicate()
+
+    def await_prompt(self, limit: float | None) -> None:
+        assert self.process.stdout
+        start = time.perf_counter()
+        while not self.log.endswith(b"Clp:"):
+            left = None if limit is None else max(0, start + limit - time.perf_counter())
+            if not select.select([self.process.stdout], [], [], left)[0]:
+                raise TimeoutError
+            piece = self.process.stdout.read(1 << 16)
+            if not piece:
+                raise EOFError("clp ended unasked")
+            self.log += piece
+
+    def ask(self, command: str, limit: float | None = None) -> float:
+        """Returns the seconds that the command took, and leaves its output in `log`."""
+        assert self.process.stdin
+        self.log = b""
+        start = time.perf_counter()
+        self.process.stdin.write(f"{command}\n".encode())
+        self.await_prompt(limit)
+        return time.perf_counter() - start
+
+
+class Clp:
+    """Clp cannot be forked from outside, so each solve restores a binary copy of the model."""
+
+    def __init__(self, path: str, _threads: int, tolerance: float) -> None:
+        self.tolerance = tolerance
+        self.folder = tempfile.TemporaryDirectory()
+        Path(self.folder.name, "model.mps").symlink_to(Path(path).resolve())
+        with ClpPrompt(self.folder.name) as clp:
+            self.version = "Clp " + clp.log.decode().split("version ")[1].split(",")[0]
+            self.idle_peak = peak_bytes(clp.process.pid)
+            self.read_seconds = clp.ask("import model.mps")
+            if b"Model was imported" not in clp.log:
+                raise OSError(f"Clp cannot read {path}")
+            self.read_peak = peak_bytes(clp.process.pid)
+            clp.ask("presolve off")  # Or it saves the presolved model.
+            clp.ask("saveModel model.saved")
+
+    def solve(self, algorithm: str, presolve: str, limit: float) -> Reply:
+        *settings, command = {
+            "primal": ["primalSimplex"],
+            "dual": ["dualSimplex"],
+            "sprint": ["sprint 500", "primalSimplex"],
+            "barrier": ["crossover off", "barrier"],
+        }[algorithm]
+        settings += [f"{side}Tolerance {self.tolerance}" for side in ("primal", "dual")]
+        with ClpPrompt(self.folder.name) as clp:
+            for setting in ["restoreModel model.saved", f"presolve {presolve}", *settings]:
+                clp.ask(setting)
+            try:
+                seconds = clp.ask(command, limit)
+            except TimeoutError:
+                return stopped(limit, peak_bytes(clp.process.pid))
+            except EOFError:
+                return ended(None, 0, 0)
+            answer = re.search(rb"Optimal objective (\S+) - ", clp.log)
+            return ended(float(answer[1]) if answer else None, seconds, peak_bytes(clp.process.pid))
+
+
+def main() -> None:
+    program, path, threads, tolerance = sys.argv[1:]
+    replies = os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(2, 1)  # Whatever a peer prints must not pass for a reply.
+    programs: dict[str, type[Highs | Ortools | Clp]]
+    programs = {"highs": Highs, "ortools": Ortools, "clp": Clp}
+    peer = programs[program](path, int(threads), float(tolerance))
+    print(json.dumps({"version": peer.version, "read_seconds": peer.read_seconds}), file=replies)
+    for request in sys.stdin:
+        algorithm, presolve, limit = request.split()
+        reply = peer.solve(algorithm, presolve, float(limit))
+        reply["memory_bytes"] = max(reply.pop("peak_bytes"), peer.read_peak) - peer.idle_peak
+        print(json.dumps(reply), file=replies)
+
+
+if __name__ == "__main__":
+    main()

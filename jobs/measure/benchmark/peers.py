@@ -1,0 +1,125 @@
+"""The other solvers, and the race that finds the fastest of them."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..hardware import cores
+from ..runs import Run
+
+TOLERANCE = 1e-8  # widelp's default.
+SHORT_SECONDS = 1  # A winner that is faster than this is repeated as often as widelp.
+
+# With the presolve settings to try on real models. The steadiest comes first, since its time limits
+# all the others.
+PEERS = {
+    "highs-ipx": ("off", "on"),
+    "clp-dual": ("off", "on"),
+    "clp-primal": ("off", "on"),
+    "clp-sprint": ("off", "on"),
+    "highs-simplex": ("off", "on"),
+    "clp-barrier": ("on",),
+    "highs-hipo": ("on",),
+    "highs-pdlp": ("on",),
+    "ortools-pdlp": ("off",),
+}
+
+
+class Entrant(NamedTuple):
+    solver: str
+    presolve: str
+
+
+class Worker:
+    """A peer program that has read a model (see peer_worker.py). `ready` is empty if it failed."""
+
+    def __init__(self, program: str, path: Path, blas_kernel: str) -> None:
+        script = Path(__file__).with_name("peer_worker.py")
+        blas = {"OPENBLAS_NUM_THREADS": str(cores())}
+        blas |= {"OPENBLAS_CORETYPE": blas_kernel} if blas_kernel else {}
+        start = time.perf_counter()
+        self.process = subprocess.Popen(
+            [sys.executable, str(script), program, str(path), str(cores()), str(TOLERANCE)],
+            env=os.environ | blas,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+        self.ready = self.reply()
+        self.start_seconds = time.perf_counter() - start
+        if program == "clp":  # Its users start no interpreter and save no copy of the model.
+            self.start_seconds = self.ready.get("read_seconds", 0)
+
+    def reply(self) -> dict[str, Any]:
+        assert self.process.stdout
+        return dict(json.loads(self.process.stdout.readline() or "{}"))
+
+    def solve(self, algorithm: str, presolve: str, limit: float) -> dict[str, Any]:
+        """Fields of a Run."""
+        if self.ready and self.process.poll() is None:
+            print(algorithm, presolve, limit, file=self.process.stdin, flush=True)
+            if reply := self.reply():
+                whole = {"process_seconds": self.start_seconds + reply["solve_seconds"]}
+                return self.ready | reply | whole
+        return {"status": "failed"}
+
+
+class Peers:
+    """All peer programs for one model. Each reads it when first needed, and only once."""
+
+    def __init__(self, model: str, path: Path, blas_kernel: str) -> None:
+        self.model, self.path, self.blas_kernel = model, path, blas_kernel
+        self.workers: dict[str, Worker] = {}
+
+    def solve(self, entrant: Entrant, limit: float) -> Run:
+        program, algorithm = entrant.solver.split("-")
+        if program not in self.workers:
+            self.workers[program] = Worker(program, self.path, self.blas_kernel)
+        fields = self.workers[program].solve(algorithm, entrant.presolve, limit)
+        fields |= {"presolve": entrant.presolve, "blas_kernel": self.blas_kernel}
+        return Run(self.model, entrant.solver, cores(), **fields)
+
+    def close(self) -> None:
+        for worker in self.workers.values():
+            worker.process.communicate()
+
+
+@dataclass
+class Rules:
+    time_limit: float
+    challenge_limit: float  # For the entrants that come after a right answer.
+    repeats: int
+    full: bool  # Every entrant has the whole time limit.
+
+    def limit(self, best: Run | None) -> float:
+        if self.full or best is None:
+            return self.time_limit
+        return min(best.solve_seconds, self.challenge_limit)
+
+
+def race(
+    solve: Callable[[Entrant, float], Run],
+    entrants: Sequence[Entrant],
+    rules: Rules,
+    earlier: Sequence[Run] = (),
+) -> Iterator[Run]:
+    """Each entrant has only as long as the fastest right answer so far took, `earlier` included."""
+    right = [run for run in earlier if run.status == "optimal"]
+    best = min(right, key=lambda run: run.solve_seconds, default=None)
+    for entrant in entrants:
+        limit = rules.limit(best)
+        run = solve(entrant, limit)
+        if run.status == "stopped" and limit == rules.time_limit:
+            run.status = "time_limit"
+        if run.status == "optimal" and (best is None or run.solve_seconds < best.solve_seconds):
+            best = run
+        yield run
+    if best and best not in right and best.solve_seconds < SHORT_SECONDS:
+        for _ in range(rules.repeats - 1):
+            yield solve(Entrant(best.solver, best.presolve), rules.time_limit)

@@ -1,0 +1,102 @@
+"""Who was fastest on each model. Every doubt counts for the peers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..display import number
+from ..references import SHIFT_SECONDS
+from ..runs import Run, typical
+from .cases import FAMILIES
+from .record import LARGE_MODEL
+
+AGREEMENT = 1e-6  # An objective this near to the reference is a right answer.
+CUT_SHORT = ("stopped", "time_limit")  # Such a run's figures are lower bounds.
+
+Measure = Callable[[Run], float]
+
+
+def solve_time(run: Run) -> float:
+    return run.solve_seconds
+
+
+def process_time(run: Run) -> float:
+    return run.process_seconds
+
+
+def megabytes(run: Run) -> float:
+    return run.memory_bytes / 1e6
+
+
+class Figure(NamedTuple):
+    value: float
+    is_bound: bool = False
+    solver: str = ""
+
+    def __str__(self) -> str:
+        return ("≥ " if self.is_bound else "") + number(self.value)
+
+
+def least(runs: Sequence[Run], measure: Measure) -> Figure | None:
+    """Over the right answers and the runs cut short, since those might have become right."""
+    figures = [
+        Figure(measure(run), run.status != "optimal", run.solver)
+        for run in runs
+        if run.status in ("optimal", *CUT_SHORT)
+    ]
+    return min(figures, default=None)
+
+
+@dataclass
+class Standing:
+    model: str
+    widelp_runs: list[Run]
+    peer_runs: list[Run]
+
+    @property
+    def generated(self) -> bool:
+        return self.model in FAMILIES
+
+    def miss(self, ranks: int) -> str:
+        """Why widelp has no time on this many ranks; empty if all its runs were right."""
+        statuses = [run.status for run in self.widelp_runs if run.cores == ranks] or ["not run"]
+        return next((status for status in statuses if status != "optimal"), "")
+
+    def ours(self, ranks: int, measure: Measure = solve_time) -> float | None:
+        if self.miss(ranks):
+            return None
+        return typical((run for run in self.widelp_runs if run.cores == ranks), measure)
+
+    def peers(self, measure: Measure = solve_time, names: tuple[str, ...] = ("",)) -> Figure | None:
+        """The best figure of the peers whose names begin with one of `names`."""
+        return least([run for run in self.peer_runs if run.solver.startswith(names)], measure)
+
+    def winner(self) -> Figure | None:
+        """The fastest peer that finished with the right answer."""
+        return least([run for run in self.peer_runs if run.status == "optimal"], solve_time)
+
+    def ratio(
+        self, ranks: int, measure: Measure = solve_time, names: tuple[str, ...] = ("",)
+    ) -> Figure | None:
+        """The peers' figure over widelp's."""
+        theirs, ours = self.peers(measure, names), self.ours(ranks, measure)
+        return theirs._replace(value=theirs.value / ours) if theirs and ours else None
+
+    def shifted_slowdown(self, ranks: int) -> float:
+        """widelp's time over the peers', both shifted; infinite if widelp missed."""
+        theirs, ours = self.peers(), self.ours(ranks)
+        assert theirs
+        return (ours + SHIFT_SECONDS) / (theirs.value + SHIFT_SECONDS) if ours else float("inf")
+
+
+def rank_models(runs: Sequence[Run]) -> list[Standing]:
+    """The generated models in their own order, then the others by name."""
+    names = {run.model for run in runs if run.solver == "widelp"} - {LARGE_MODEL}
+    return [
+        Standing(
+            model,
+            [run for run in runs if run.model == model and run.solver == "widelp"],
+            [run for run in runs if run.model == model and run.solver != "widelp"],
+        )
+        for model in [name for name in FAMILIES if name in names] + sorted(names - set(FAMILIES))
+    ]

@@ -1,0 +1,1 @@
+"""Scaling studies: see jobs/scaling.py."""

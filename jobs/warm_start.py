@@ -1,0 +1,93 @@
+#!/usr/bin/env python3
+"""Times a solve from an earlier solution (--start) against a cold one, after small changes.
+
+Each right-hand side changes by its own random factor, and in `cover` each cost too. The exit status
+is 0 only if both solves are optimal and agree.
+"""
+
+import argparse
+import random
+import tempfile
+from pathlib import Path
+
+from measure.command import count, make_parser, positive, run_command
+from measure.display import number, on_ranks
+from measure.families import Recipe, add_size_options
+from measure.program import Widelp
+from measure.references import relative_error
+from measure.runs import typical, widelp_run
+
+CHANGES_COSTS = {"cover": True, "vertex": False}
+AGREEMENT = 5e-8
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = make_parser(__doc__, ranks=[2])
+    add = parser.add_argument
+    add("--families", nargs="+", choices=CHANGES_COSTS, default=[*CHANGES_COSTS], help="generators")
+    add("--change", type=positive, default=0.01, help="the largest relative change")
+    add("--seed", type=count, default=1, help="of the model and of the changes")
+    add("--repeats", type=count, default=3, help="of each solve; the median counts")
+    add_size_options(parser)
+    return parser.parse_args()
+
+
+def perturb(source: Path, target: Path, costs: bool, change: float, seed: int) -> None:
+    """`source` is MPS as widelp writes it: free form, with no blanks in names."""
+    generator = random.Random(seed)
+    section, objective = "", None
+    with source.open() as lines, target.open("w") as changed:
+        for line in lines:
+            if not line.startswith(" "):
+                section = line.strip()
+            elif section == "ROWS" and line.split()[0] == "N":
+                objective = line.split()[1]
+            elif section == "RHS" or (section == "COLUMNS" and costs and f" {objective} " in line):
+                words = line.split()
+                for k in range(1, len(words), 2):
+                    if (words[k] == objective) == (section == "COLUMNS"):
+                        factor = 1 + generator.uniform(-change, change)
+                        words[k + 1] = repr(float(words[k + 1]) * factor)
+                line = f" {' '.join(words)}\n"
+            changed.write(line)
+
+
+def compare(widelp: Widelp, family: str, folder: Path, args: argparse.Namespace) -> bool:
+    model, changed, solution = (folder / name for name in ("model.mps", "changed.mps", "model.sol"))
+    recipe = Recipe(family, args.rows, args.columns, args.density, args.seed)
+    widelp.require(max(args.ranks), ["generate", *recipe.words(), "--output", model])
+    widelp.require(max(args.ranks), ["solve", model, "--solution", solution])
+    perturb(model, changed, CHANGES_COSTS[family], args.change, args.seed)
+    passed = True
+    for ranks in args.ranks:
+        cold, warm = (
+            [widelp_run(family, widelp.solve(ranks, words, folder)) for _ in range(args.repeats)]
+            for words in ([changed], [changed, "--start", solution])
+        )
+        cold_time, warm_time = (
+            typical(runs, lambda run: run.solve_seconds) for runs in (cold, warm)
+        )
+        error = relative_error(warm[0].objective, cold[0].objective)
+        print(
+            f"{family}, {on_ranks(ranks)}: "
+            f"cold {cold[0].status} in {cold[0].iterations} steps, {number(cold_time)} s; "
+            f"warm {warm[0].status} in {warm[0].iterations} steps, {number(warm_time)} s; "
+            f"warm over cold {warm_time / cold_time:.2f}; the objectives differ by {error:.1e}",
+            flush=True,
+        )
+        passed &= error <= AGREEMENT and all(run.status == "optimal" for run in cold + warm)
+    return passed
+
+
+def main() -> bool:
+    args = parse_arguments()
+    widelp = Widelp(args.widelp, args.launcher)
+    passed = True
+    for family in args.families:
+        with tempfile.TemporaryDirectory() as scratch:
+            passed &= compare(widelp, family, Path(scratch), args)
+    return passed
+
+
+if __name__ == "__main__":
+    run_command(main)

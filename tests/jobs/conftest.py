@@ -1,0 +1,7 @@
+"""Makes the package in jobs/ importable."""
+
+import sys
+
+from scripts import JOBS
+
+sys.path.insert(0, str(JOBS))
