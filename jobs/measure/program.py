@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 DEFAULT_LAUNCHER = "mpirun --oversubscribe -np {ranks}"
-BUILT_PROGRAMS = Path(__file__).resolve().parents[2] / "build" / "bin"
+JOBS = Path(__file__).resolve().parents[1]
 ROOT_ALLOWED = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 
 
@@ -22,10 +22,10 @@ class MeasureError(Exception):
     """A fault that the user can mend, shown without a traceback."""
 
 
-def default_program(name: str = "widelp") -> str:
-    """The one built in this checkout, or else the installed one."""
-    built = BUILT_PROGRAMS / name
-    return str(built) if built.exists() else name
+def default_program() -> str:
+    """The one built in this checkout, or installed with these scripts, or else on the PATH."""
+    places = (JOBS / "../build/bin/widelp", JOBS / "../../../bin/widelp")
+    return next((os.path.normpath(place) for place in places if place.exists()), "widelp")
 
 
 @dataclass
