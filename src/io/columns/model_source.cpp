@@ -16,10 +16,9 @@ std::string not_linear(const std::string& content) {
   return "the model has " + content + ", and widelp solves linear programs only";
 }
 
-void require_short_name(std::string_view name) {
-  if (std::ssize(name) <= longest_name) return;
-  throw LineFault{fmt::format("the name {} is longer than the limit of {} bytes", in_quotes(name),
-                              longest_name)};
+std::string name_too_long(std::string_view name) {
+  return fmt::format("the name {} is longer than the limit of {} bytes", in_quotes(name),
+                     longest_name);
 }
 
 void ModelSource::finish() {

@@ -24,8 +24,8 @@ struct LineFault {
 /// The cause for which content such as "a quadratic objective" is refused.
 std::string not_linear(const std::string& content);
 
-/// Throws a LineFault if a row's or a column's name is too long.
-void require_short_name(std::string_view name);
+/// The cause for which a name over `longest_name` is refused.
+std::string name_too_long(std::string_view name);
 
 /// A model file being read: its text, the memory that it may fill, and its warnings.
 class ModelSource {

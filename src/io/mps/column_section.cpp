@@ -84,7 +84,7 @@ void ColumnSection::read_line(std::string_view line, Index line_in_piece) {
   if (const std::string fault = line_fault(line); !fault.empty()) throw LineFault{fault};
   if (is_mps_filler(line) || read_marker(line)) return;
   EntryLine entries = rows_.split(line, false);
-  require_short_name(entries.name);
+  if (std::ssize(entries.name) > longest_name) throw LineFault{name_too_long(entries.name)};
   for (const auto& [row, number] : entries.pairs) {
     if (std::isinf(*parse_number(number))) {
       throw LineFault{"the coefficient " + in_quotes(number) + " is infinite"};

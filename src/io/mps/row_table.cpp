@@ -116,7 +116,7 @@ void RowTable::read_row(std::string_view line, ModelSource& source) {
     throw LineFault{in_quotes(code) + " is not a row type (N, L, G or E) or a known section"};
   }
   const std::string name = row_name_of(line);
-  require_short_name(name);
+  if (std::ssize(name) > longest_name) throw LineFault{name_too_long(name)};
   if (!names_.insert(name).second) throw LineFault{"row " + in_quotes(name) + " is defined twice"};
   source.hold_rows(names_.size(), names_.bytes());
   if (type != 'n') {

@@ -249,8 +249,8 @@ std::unique_ptr<ByteStream> decompressing(std::unique_ptr<ByteStream> source, Co
   return std::make_unique<DecompressedStream>(std::move(source), codec_of(method), path);
 }
 
-std::string compressed(std::string text, Compression method) {
-  if (method == Compression::none) return text;
+std::string compressed(std::string_view text, Compression method) {
+  if (method == Compression::none) return std::string(text);
   std::string packed(text.size() + text.size() / 16 + 1024, '\0');  // Above every codec's bound.
   packed.resize(codec_of(method).encode(text, packed));
   return packed;

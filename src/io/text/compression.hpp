@@ -21,6 +21,6 @@ std::unique_ptr<ByteStream> decompressing(std::unique_ptr<ByteStream> source, Co
                                           const std::string& path);
 
 /// One complete stream. In all four formats, streams joined end to end make a valid file.
-std::string compressed(std::string text, Compression method);
+std::string compressed(std::string_view text, Compression method);
 
 }  // namespace widelp

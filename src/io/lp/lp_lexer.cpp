@@ -1,0 +1,145 @@
+#include "io/lp/lp_lexer.hpp"
+
+#include <algorithm>
+
+#include "io/columns/model_source.hpp"
+#include "io/text/words.hpp"
+
+namespace widelp {
+namespace {
+
+bool is_digit_byte(int c) { return c >= '0' && c <= '9'; }
+bool is_sign_byte(int c) { return c == '+' || c == '-'; }
+bool is_relation_byte(int c) { return c == '<' || c == '>' || c == '='; }
+
+bool is_operator_byte(int c) {
+  return is_sign_byte(c) || is_relation_byte(c) || c == ':' || c == '*' || c == '^' || c == '[' ||
+         c == ']';
+}
+
+/// Characters that a word processor puts in place of operators and blanks. Taken as letters, they
+/// would make another model: −x would be a variable.
+bool has_typographic_operator(std::string_view name) {
+  if (std::ranges::none_of(name, [](char c) { return std::uint8_t(c) >= 0x80; })) return false;
+  const auto marks = {"\u2212", "\u2013", "\u2014", "\u2264", "\u2265", "\u00a0", "\u202f"};
+  // The last three bytes are the no-break space and the dashes of the Windows code pages.
+  return std::ranges::any_of(marks,
+                             [&](const char* mark) { return name.find(mark) != name.npos; }) ||
+         name.find_first_of("\xa0\x96\x97") == 0;
+}
+
+}  // namespace
+
+Error LpLexer::error(Index line, const std::string& cause) const {
+  return line_error(window_.path(), line, cause);
+}
+
+void LpLexer::refill() {
+  const Index begin = rest_end_ - std::ssize(rest_);
+  window_.advance(begin);
+  rest_ = window_.bytes({begin, begin + (1 << 16)});
+  rest_end_ = begin + std::ssize(rest_);
+}
+
+void LpLexer::skip_filler() {
+  bool in_comment = false;
+  for (int c = byte(); c != end_of_text; c = byte()) {
+    if (c == 0) throw error(line_, line_fault(rest_.substr(0, 1)));
+    if (c == '\n' || (c == '\r' && byte(1) != '\n')) {
+      ++line_;
+      in_comment = false;
+    }
+    in_comment |= c == '\\';
+    if (c > ' ' && !in_comment) return;
+    rest_.remove_prefix(1);
+  }
+}
+
+void LpLexer::move_byte(LpToken& token) {
+  token.text += static_cast<char>(byte());
+  rest_.remove_prefix(1);
+  if (std::ssize(token.text) > longest_name) throw error(line_, name_too_long(token.text));
+}
+
+void LpLexer::read(LpToken& token) {
+  skip_filler();
+  const int c = byte();
+  token.text.clear();
+  token.starts_line = c == end_of_text || line_ > last_token_line_;
+  if (c != end_of_text) last_token_line_ = line_;
+  token.line = std::max<Index>(1, last_token_line_);
+  if (c == end_of_text) {
+    token.kind = LpToken::Kind::end;
+  } else if (is_digit_byte(c) || ((c == '.' || c == ',') && is_digit_byte(byte(1)))) {
+    read_number(token);
+  } else if (is_operator_byte(c)) {
+    read_operator(token);
+  } else {
+    read_name(token);
+  }
+}
+
+void LpLexer::read_number(LpToken& token) {
+  // Commas and further points are taken in, so that 1,5 is refused and is not 1 times `,5`.
+  const auto move_digits = [&] {
+    while (is_digit_byte(byte()) || byte() == '.' || byte() == ',') move_byte(token);
+  };
+  move_digits();
+  const std::size_t sign_bytes = is_sign_byte(byte(1)) ? 1 : 0;
+  if ((byte() == 'e' || byte() == 'E') && is_digit_byte(byte(1 + sign_bytes))) {
+    for (std::size_t k = 0; k <= sign_bytes; ++k) move_byte(token);
+    move_digits();
+  }
+  const auto value = parse_number(token.text);
+  if (!value) throw error(line_, why_not_a_number(token.text));
+  token.kind = LpToken::Kind::number;
+  token.value = *value;
+}
+
+void LpLexer::read_name(LpToken& token) {
+  // Between brackets, as in flow[a,-1], operators are part of the name.
+  int depth = 0;
+  for (int c = byte(); c > ' ' && c != '\\'; c = byte()) {
+    if (depth == 0 && c != '[' && is_operator_byte(c)) break;
+    depth += c == '[' ? 1 : c == ']' ? -1 : 0;
+    move_byte(token);
+  }
+  const std::string& name = token.text;
+  if (depth > 0) throw error(line_, "the name " + in_quotes(name) + " has an unclosed bracket");
+  if (equal_ignoring_case(name, "nan")) throw error(line_, why_not_a_number(name));
+  if (has_typographic_operator(name)) {
+    throw error(line_, in_quotes(name) + " has a typographic sign or a no-break space: write -, " +
+                           "<=, >= and plain spaces");
+  }
+  const bool infinite = equal_ignoring_case(name, "inf") || equal_ignoring_case(name, "infinity");
+  token.kind = infinite ? LpToken::Kind::number : LpToken::Kind::name;
+  token.value = no_bound;
+}
+
+void LpLexer::read_operator(LpToken& token) {
+  const int c = byte();
+  if ((c == '-' && byte(1) == '>') || (c == '<' && byte(1) == '-' && byte(2) == '>')) {
+    throw error(line_, not_linear("indicator constraints ('->')"));
+  }
+  move_byte(token);
+  if (c == '[' || c == '^') throw error(line_, not_linear("quadratic terms"));
+  if (c == '*' || c == ']') {
+    throw error(line_, "unexpected " + in_quotes(token.text) +
+                           ": a term is written like 3 x, and quadratic terms are not solved");
+  }
+  if (!is_relation_byte(c)) {
+    token.kind = c == ':' ? LpToken::Kind::colon : LpToken::Kind::sign;
+    token.value = c == '-' ? -1 : 1;
+    return;
+  }
+  if (is_relation_byte(byte())) move_byte(token);
+  const auto has = [&](char mark) { return token.text.find(mark) != std::string::npos; };
+  if (token.text.size() == 2 && !has('=')) {
+    throw error(line_, in_quotes(token.text) + " is not a relation (<=, >= or =)");
+  }
+  token.kind = has('<')   ? LpToken::Kind::at_most
+               : has('>') ? LpToken::Kind::at_least
+                          : LpToken::Kind::equal;
+}
+
+}  // namespace widelp
