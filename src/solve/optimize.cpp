@@ -77,7 +77,7 @@ Attempt automatic_attempt(const Target& target, const Scaling& scaling, const Op
                           Control& control, const Point* start) {
   if (suits_working_set(target.model, options)) {
     Sifting sifting(target, scaling, options, control);
-    Attempt attempt = sifting.newton(start, Index(10));
+    Attempt attempt = sifting.newton(start, Index(25));
     if (attempt.ending != Ending::stalled) return attempt;
     control.note("Newton's method has slowed down: the interior method goes on, on a working set");
     attempt = sifting.interior(attempt.point);

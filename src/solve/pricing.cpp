@@ -38,13 +38,14 @@ class Shortlist {
   }
 
   /// Collective. Keeps this rank's part of the best `count` of all ranks.
-  Pricer::Offer finish(const Communicator& comm) {
+  Pricer::Offer finish(const Communicator& comm, const std::vector<bool>& taken) {
     if (std::ssize(entries_) > count_) prune();
     if (comm.sum(std::ssize(entries_)) > count_) {
       const std::uint64_t last = last_key_on_all_ranks(comm);
       std::erase_if(entries_, [&](const Candidate& entry) { return entry.key > last; });
       cutoff_ = score_of_key(last);
     }
+    std::erase_if(entries_, [&](const Candidate& entry) { return taken[entry.column]; });
     std::ranges::sort(entries_, {}, &Candidate::column);
     Pricer::Offer offer;
     for (const Candidate& entry : entries_) {
@@ -126,7 +127,8 @@ void Pricer::weigh_tile(Index t, std::span<const double> squared_scales) {
   for (Index k = 0; k < tile.size(); ++k) weights[k] *= sign(tile.begin + k);
 }
 
-Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, double limit) {
+Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, double limit,
+                                   bool among_all) {
   const auto timed = model_.comm.time(Phase::pricing);
   const double cost_scale = model_.sense() / scaling_.dual;
   Vector scaled_y(y.size());
@@ -150,13 +152,13 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, doubl
     for (Index k = 0; k < tile.size(); ++k) {
       if (static_cast<float>(scores[k]) <= shortlist.cutoff()) [[unlikely]] {
         const Index j = tile.begin + k;
-        if (taken_[j]) continue;
+        if (taken_[j] && !among_all) continue;
         shortlist.show(sort_key(static_cast<float>(scores[k]), model_.first_column + j), j);
       }
     }
   }
   longest_column_ = model_.comm.max(longest_column_);
-  return shortlist.finish(model_.comm);
+  return shortlist.finish(model_.comm, taken_);
 }
 
 }  // namespace widelp

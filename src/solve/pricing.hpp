@@ -28,7 +28,8 @@ class Pricer {
 
   /// Collective. Offers the `count` columns of least score on all ranks together, as far as they
   /// score below `limit`. The choice does not depend on the number of ranks. `y` is scaled.
-  Offer best_columns(std::span<const double> y, Index count, double limit = infinity);
+  Offer best_columns(std::span<const double> y, Index count, double limit = infinity,
+                     bool among_all = false);
 
   void take(std::span<const Index> columns);
   void release_all();

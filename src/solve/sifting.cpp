@@ -25,6 +25,20 @@ std::vector<Index> columns_in_use(const Model& model, const Vector& x) {
   return columns;
 }
 
+/// About `count` columns of all ranks, evenly spread but without a period.
+std::vector<Index> sample_of_columns(const Model& model, Index count) {
+  const Index stride = std::max<Index>(1, model.total_columns / count);
+  std::vector<Index> columns;
+  for (Index k = model.first_column / stride;
+       k * stride < model.first_column + model.local_columns(); ++k) {
+    std::uint64_t mixed = static_cast<std::uint64_t>(k) * 0x9e3779b97f4a7c15U;
+    mixed = (mixed ^ mixed >> 31) * 0xbf58476d1ce4e5b9U;
+    const Index j = k * stride + static_cast<Index>(mixed >> 24) % stride - model.first_column;
+    if (j >= 0 && j < model.local_columns()) columns.push_back(j);
+  }
+  return columns;
+}
+
 }  // namespace
 
 NormalSettings normal_settings(const Options& options, Control& control) {
@@ -41,15 +55,14 @@ Sifting::Sifting(const Target& target, Scaling scaling, const Options& options, 
 
 WorkingSet Sifting::set_around(const Point* start, Iterate& iterate) {
   const Model& model = target_.model;
-  WorkingSet set(model, scaling_, pricer_,
-                 start != nullptr ? columns_in_use(model, start->x) : std::vector<Index>());
-  Vector y = start != nullptr ? set.formulation().from_user(*start).y : Vector(model.rows());
-  set.add_best(y, Index(4 * to_double(model.rows())) + 100);
-  if (start != nullptr) {
-    iterate = set.formulation().from_user(*start);
-  } else {
-    iterate = {{}, std::move(y)};
+  if (start == nullptr) {
+    iterate = {{}, Vector(model.rows())};
+    return {model, scaling_, pricer_, sample_of_columns(model, Index(6) * model.rows() + 100)};
   }
+  WorkingSet set(model, scaling_, pricer_, columns_in_use(model, start->x));
+  Vector y = set.formulation().from_user(*start).y;
+  set.add_best(y, Index(4 * to_double(model.rows())) + 100);
+  iterate = set.formulation().from_user(*start);
   return set;
 }
 
@@ -75,13 +88,13 @@ Attempt Sifting::interior(const Point& start) {
     const Iterate& current = method.iterate();
     if (!monitor.proceed(method.report(), current, {}))
       return monitor.finish(Ending::stopped, "interior");
-    const Index size = set.size();
-    if (set.may_lack_columns(current.y)) set.add_best(current.y, std::max(m, size / 8), 0);
-    if (set.size() > size) {
-      method.take_new_columns();
-    } else if (method.is_near_optimal(options_.tolerance) && monitor.accepts(current)) {
+    if (method.is_near_optimal(options_.tolerance) && monitor.accepts(current)) {
       return monitor.finish(Ending::accepted, "interior");
     }
+    const Index size = set.size();
+    if (set.may_lack_columns(current.y))
+      set.add_best(current.y, std::max(Index(3 * to_double(m)) + 50, size / 3), infinity, true);
+    if (set.size() > size) method.take_new_columns();
   }
   return monitor.finish(Ending::stalled, "interior");
 }

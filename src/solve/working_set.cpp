@@ -30,15 +30,16 @@ void WorkingSet::include(std::span<const Index> columns) {
   formulation_.include(columns);
 }
 
-Pricer::Offer WorkingSet::price(std::span<const double> y, Index count, double limit) {
-  Pricer::Offer offer = pricer_.best_columns(y, count, limit);
+Pricer::Offer WorkingSet::price(std::span<const double> y, Index count, double limit,
+                                bool among_all) {
+  Pricer::Offer offer = pricer_.best_columns(y, count, limit, among_all);
   priced_y_.assign(y.begin(), y.end());
   margin_ = offer.margin;
   return offer;
 }
 
-Index WorkingSet::add_best(std::span<const double> y, Index count, double limit) {
-  const Pricer::Offer offer = price(y, count, limit);
+Index WorkingSet::add_best(std::span<const double> y, Index count, double limit, bool among_all) {
+  const Pricer::Offer offer = price(y, count, limit, among_all);
   include(offer.columns);
   return offer.violated;
 }

@@ -21,7 +21,8 @@ class WorkingSet final : public ColumnSource {
 
   /// Adds the `count` best columns at `y`, as far as they score below `limit`. Returns how many
   /// of them are violated.
-  Index add_best(std::span<const double> y, Index count, double limit = infinity);
+  Index add_best(std::span<const double> y, Index count, double limit = infinity,
+                 bool among_all = false);
 
   Index add_violated(std::span<const double> y) override;
   [[nodiscard]] double work() const override;
@@ -30,7 +31,7 @@ class WorkingSet final : public ColumnSource {
   [[nodiscard]] bool may_lack_columns(std::span<const double> y) const;
 
  private:
-  Pricer::Offer price(std::span<const double> y, Index count, double limit);
+  Pricer::Offer price(std::span<const double> y, Index count, double limit, bool among_all = false);
   void include(std::span<const Index> columns);
 
   Formulation formulation_;

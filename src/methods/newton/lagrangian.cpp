@@ -11,7 +11,6 @@
 namespace widelp {
 namespace {
 
-constexpr double first_shift = 0.1;
 constexpr double least_shift = 1e-12;
 
 NormalSettings with_plain_weights(NormalSettings settings, bool plain) {
@@ -29,7 +28,7 @@ AugmentedLagrangian::AugmentedLagrangian(const StandardForm& form, NormalSetting
               with_plain_weights(std::move(normal), form.comm.all(weights.empty()))),
       options_(options),
       beta_(beta),
-      shift_(options.delta.value_or(first_shift)),
+      shift_(options.delta.value_or(0.1)),
       iterate_{{}, std::move(centre.y)},
       centre_(std::move(centre.x)),
       weights_(std::move(weights)) {
@@ -39,7 +38,7 @@ AugmentedLagrangian::AugmentedLagrangian(const StandardForm& form, NormalSetting
 double AugmentedLagrangian::step(double longest) {
   if (gradient_norm_ == 0) return 0;
   // Far from the maximum the active set is wrong anyway, so a rough direction will do.
-  const double accuracy = std::clamp(gradient_norm_ / first_gradient_norm_, 1e-4, 0.03);
+  const double accuracy = std::clamp(gradient_norm_ / first_gradient_norm_, 1e-2, 0.05);
   Vector direction(form_.rows());
   normal_.update(hessian_weights_, shift_);
   normal_.solve(gradient_, direction, accuracy);
@@ -58,14 +57,17 @@ double AugmentedLagrangian::step(double longest) {
 /// δ acts as a trust region: a step cut short shows that the active set held over too little of it.
 void AugmentedLagrangian::adapt_shift(double length) {
   if (options_.delta) return;
-  const double factor = length > 0.9 ? 0.1 : length > 0.5 ? 0.5 : length > 0.2 ? 1 : 3;
-  shift_ = std::clamp(shift_ * factor, least_shift, first_shift);
+  const double factor = length > 0.9 ? 0.1 : length > 0.5 ? 0.5 : length > 0.2 ? 1 : 0.5 / length;
+  const double floor = 0.01 * std::min(1.0, gradient_norm_ / (1 + norm(form_.rhs)));
+  shift_ = std::clamp(std::max(shift_ * factor, floor), least_shift, 0.1);
 }
 
 void AugmentedLagrangian::restart(Vector centre, double beta) {
   centre_ = std::move(centre);
   beta_ = beta;
   compute_z_from(0);
+  if (!options_.delta)
+    shift_ = std::max(shift_, 0.01 * std::min(1.0, gradient_norm_ / (1 + norm(form_.rhs))));
 }
 
 void AugmentedLagrangian::move_centre(const Vector& centre) {

@@ -33,6 +33,7 @@ class AugmentedLagrangian {
 
   [[nodiscard]] const Iterate& iterate() const { return iterate_; }
   [[nodiscard]] const StepReport& report() const { return report_; }
+  [[nodiscard]] const Vector& centre() const { return centre_; }
   [[nodiscard]] double beta() const { return beta_; }
   [[nodiscard]] double gradient_norm() const { return gradient_norm_; }
   /// ‖x − x̂‖.

@@ -35,62 +35,77 @@ class NewtonRun {
     for (Index idle_rounds = 0; idle_rounds < most_idle_rounds; ++idle_rounds) {
       if (const auto ending = maximize()) return *ending;
       const double error = error_of(function_.report());
-      if (error <= wanted_error_ || (idle_rounds > 0 && error <= 100 * monitor_.tolerance())) {
-        if (monitor_.accepts(iterate())) return Ending::accepted;
-        wanted_error_ = error / 100;
-      }
       if (error < least_error / 2) {
         least_error = error;
         idle_rounds = -1;
       }
-      function_.restart(iterate().x, next_beta());
+      const Index violated = add_violated_columns();
+      if (violated == 0 && is_worth_checking(error, idle_rounds)) {
+        if (monitor_.accepts(iterate())) return Ending::accepted;
+        wanted_error_ = error / 100;
+      }
+      exploring_ = to_double(violated) > 0.5 * crowding_ * to_double(std::ssize(iterate().y));
+      if (!exploring_ && error > 1e-6 && settings_.patience < 100 && crowding_ < 1.3)
+        return Ending::stalled;
+      if (exploring_) {
+        least_error = infinity;
+        function_.restart(function_.centre(), exploring_beta());
+      } else {
+        function_.restart(iterate().x, next_beta());
+      }
     }
     return Ending::stalled;
   }
 
  private:
-  /// Steps until S is near its maximum over all the columns; otherwise says why it ended.
+  [[nodiscard]] bool is_worth_checking(double error, Index idle_rounds) const {
+    return error <= wanted_error_ || (idle_rounds >= 0 && error <= 100 * monitor_.tolerance());
+  }
+
+  /// Steps until S is near its maximum over the columns at hand; otherwise says why it ended.
   std::optional<Ending> maximize() {
-    const double longest = settings_.source != nullptr ? 2 : 1e3;
+    const double longest = settings_.source != nullptr ? 4 : 1e3;
     for (steps_ = 1; steps_ <= settings_.patience; ++steps_) {
       const double gradient_before = function_.gradient_norm();
       const double length = function_.step(longest);
       if (!monitor_.proceed(function_.report(), iterate(), {})) return Ending::stopped;
       const bool at_floor = function_.report().primal_residual < 1e-11 &&
                             function_.gradient_norm() >= gradient_before / 2;
-      const bool is_close = length == 0 || at_floor || is_accurate();
-      if (!price(is_close) && is_close) return std::nullopt;
+      const bool is_fast = !exploring_ && function_.gradient_norm() < 0.3 * gradient_before;
+      if (length == 0 || at_floor || is_accurate(is_fast)) return std::nullopt;
+      // Without the right columns, S may have no maximum.
+      if (length == longest || steps_ % Index(8) == 0) add_violated_columns();
     }
     return Ending::stalled;
   }
 
   /// A maximization need only be as exact as the move of the centre that follows it is short.
-  [[nodiscard]] bool is_accurate() const {
+  [[nodiscard]] bool is_accurate(bool is_fast) const {
     if (function_.report().primal_residual <= wanted_error_ / 10) return true;
-    const double share = settings_.options.beta ? 1e-9 : 0.1;
+    if (is_fast || function_.report().dual_residual <= wanted_error_ / 10) return false;
+    const double share = settings_.options.beta ? 1e-9 : 0.3;
     return function_.gradient_norm() <= share * function_.movement();
   }
 
-  /// Prices once the steps have cost as much as a pass does. Returns whether S has changed much.
-  bool price(bool at_once) {
-    if (settings_.source == nullptr) return false;
-    unpriced_work_ += function_.work();
-    ++unpriced_steps_;
-    if (!at_once && unpriced_work_ < 1 * settings_.source->work() && to_double(unpriced_steps_) < 3)
-      return false;
-    unpriced_work_ = 0;
-    unpriced_steps_ = 0;
-    if (settings_.source->add_violated(iterate().y) == 0) return false;
-    function_.take_new_columns();
-    return !is_accurate();
+  Index add_violated_columns() {
+    if (settings_.source == nullptr) return 0;
+    const Index active = function_.active_columns();
+    const Index violated = settings_.source->add_violated(iterate().y);
+    if (violated > 0) function_.take_new_columns();
+    crowding_ = to_double(active) / to_double(std::ssize(iterate().y));
+    return violated;
+  }
+
+  [[nodiscard]] double exploring_beta() const {
+    if (settings_.options.beta) return *settings_.options.beta;
+    return function_.beta() * std::clamp(std::pow(crowding_ / 1.3, 3), 1.5, 10);
   }
 
   /// A larger β leaves fewer maximizations, each of them harder.
   [[nodiscard]] double next_beta() const {
     if (settings_.options.beta) return *settings_.options.beta;
-    if (function_.report().dual_residual < function_.report().primal_residual)
-      return function_.beta();
     const double growth = steps_ <= 3 ? 10 : steps_ <= 20 ? 4 : 2;
+    if (function_.report().dual_residual < 1e-12) return function_.beta();
     return std::min(function_.beta() * growth, largest_beta);
   }
 
@@ -99,8 +114,8 @@ class NewtonRun {
   AugmentedLagrangian function_;
   double wanted_error_;  // Below it, the monitor is asked.
   Index steps_ = 0;      // Of the last maximization.
-  Index unpriced_steps_ = 0;
-  double unpriced_work_ = 0;
+  double crowding_ = 0;
+  bool exploring_ = true;
 };
 
 }  // namespace
