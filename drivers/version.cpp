@@ -1,10 +1,11 @@
 #include "version.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 
 #include "blas_library.hpp"
+#include "normal/normal_equations.hpp"
 #include "parallel/petsc.hpp"
 
 namespace widelp {
@@ -16,22 +17,6 @@ std::string mpi_version() {
   check_mpi(MPI_Get_library_version(text.data(), &length), "MPI_Get_library_version");
   const std::string whole = text.data();
   return whole.substr(0, whole.find_first_of(",\n"));
-}
-
-std::string built_in_solvers() {
-  std::string names = "dense, cg";
-#ifdef PETSC_HAVE_SUITESPARSE
-  names += ", sparse (CHOLMOD)";
-#else
-  names += ", sparse (without CHOLMOD)";
-#endif
-#ifdef PETSC_HAVE_SCALAPACK
-  names += ", scalapack";
-#endif
-#ifdef PETSC_HAVE_MUMPS
-  names += ", mumps";
-#endif
-  return names;
 }
 
 const char* vector_instructions() {
@@ -61,8 +46,8 @@ std::string version_text() {
       "Instructions    {}\n"
       "Compiler        {}",
       version_number(), mpi_version(), PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR,
-      PETSC_VERSION_SUBMINOR, 8 * sizeof(PetscInt), built_in_solvers(), blas.library,
-      vector_instructions(), __VERSION__);
+      PETSC_VERSION_SUBMINOR, 8 * sizeof(PetscInt), fmt::join(built_in_back_ends(), ", "),
+      blas.library, vector_instructions(), __VERSION__);
 }
 
 }  // namespace widelp
