@@ -14,6 +14,7 @@
 #include "parallel/memory.hpp"
 #include "petsc_session.hpp"
 #include "signals.hpp"
+#include "solve/repair.hpp"
 #include "solve_log.hpp"
 #include "solve_request.hpp"
 #include "version.hpp"
@@ -61,14 +62,6 @@ Settings reported_options(SolveRequest request) {
   for (const std::string& word : request.petsc_options) petsc += (petsc.empty() ? "" : " ") + word;
   settings.emplace_back("petsc", petsc);
   return settings;
-}
-
-void apply_shifts(const Repair& repair, Model& model) {
-  for (Index i = 0; i < std::ssize(repair.row_shift); ++i) {
-    model.row_lower[i] += repair.row_shift[i];
-    model.row_upper[i] += repair.row_shift[i];
-  }
-  for (Index j = 0; j < std::ssize(repair.cost_shift); ++j) model.cost[j] += repair.cost_shift[j];
 }
 
 class SolveRun {
@@ -180,7 +173,7 @@ class SolveRun {
       console_.warn("no correction was found, so " + request_.repaired_model + " is not written");
       return;
     }
-    if (result.repair) apply_shifts(*result.repair, model);
+    if (result.repair) apply_repair(model, *result.repair);
     write_model(model, request_.repaired_model);
     print_entry(console_, "Repaired model", request_.repaired_model);
   }
