@@ -1,74 +1,147 @@
 #include "normal/dense_cholesky.hpp"
 
 #include <algorithm>
+#include <type_traits>
 
+#ifdef __SSE3__
+#include <pmmintrin.h>
+#endif
+
+#include "model/vector_math.hpp"
 #include "normal/cost.hpp"
 #include "normal/lapack.hpp"
+#include "normal/packed_triangle.hpp"
 
 namespace widelp {
 namespace {
 
-bool is_banded(Index rows, Index bandwidth) { return 5 * bandwidth < 2 * rows; }
+bool is_banded(Index rows, Index bandwidth) { return 2 * bandwidth < rows - 1; }
+
+/// Extreme weights drive a factor's small entries into the subnormal range, where arithmetic is
+/// many times slower. Beside a unit diagonal they are as good as zero.
+class FlushSubnormals {
+#ifdef __SSE3__
+ public:
+  FlushSubnormals() { _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON); }
+  ~FlushSubnormals() { _mm_setcsr(saved_); }
+  FlushSubnormals(const FlushSubnormals&) = delete;
+  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+
+ private:
+  unsigned saved_ = _mm_getcsr();
+#endif
+};
+
+template <class Real>
+class DenseCholesky final : public Factorization {
+ public:
+  [[nodiscard]] bool is_rough() const override { return single; }
+  [[nodiscard]] std::string_view name() const override { return "dense"; }
+
+ private:
+  /// The range of single precision holds only the scaled matrix, so that one is assembled. Double
+  /// precision is scaled afterwards, which saves the pass that finds the diagonal.
+  static constexpr bool single = std::is_same_v<Real, float>;
+
+  Vector assemble(NormalMatrix& matrix) override {
+    [[maybe_unused]] const FlushSubnormals flush;
+    Vector diagonal = single ? matrix.diagonal() : matrix.shifts();
+    triangle_.assemble(matrix, single ? unit_scale(diagonal) : Vector(), factor_);
+    if constexpr (!single) {
+      for (Index j = 0; j < matrix.rows(); ++j) diagonal[j] += triangle_.column(j)[0];
+    }
+    rows_ = narrow<int>(matrix.rows());
+    band_ = narrow<int>(triangle_.bandwidth());
+    banded_ = is_banded(rows_, band_);
+    leading_ = banded_ ? band_ + 1 : rows_;
+    return diagonal;
+  }
+
+  void unpack(Real diagonal) {
+    make_room(factor_, Index{leading_} * rows_);
+    for (Index j = 0; j < rows_; ++j) {
+      const auto column = triangle_.column(j);
+      Real* out = &factor_[j * leading_ + (banded_ ? 0 : j)];
+      if constexpr (single) {
+        std::ranges::copy(column, out);
+      } else {
+        const double* s = &scale()[j];
+        for (std::size_t i = 1; i < column.size(); ++i) out[i] = column[i] * s[i] * s[0];
+      }
+      if (!banded_) std::fill(out + column.size(), out + (rows_ - j), Real{0});
+      out[0] = diagonal;
+    }
+  }
+
+  bool decompose(double regularization) override {
+    [[maybe_unused]] const FlushSubnormals flush;
+    unpack(static_cast<Real>(1 + regularization));
+    int info = 0;
+    if (banded_) {
+      Lapack<Real>::pbtrf("L", &rows_, &band_, factor_.data(), &leading_, &info, 1);
+    } else {
+      Lapack<Real>::potrf("L", &rows_, factor_.data(), &leading_, &info, 1);
+    }
+    return info == 0;
+  }
+
+  void solve_triangles(Real* x) const {
+    const Real* factor = factor_.data();
+    const int step = 1;
+    for (const char* transpose : {"N", "T"}) {
+      if (banded_) {
+        Lapack<Real>::tbsv("L", transpose, "N", &rows_, &band_, factor, &leading_, x, &step, 1, 1,
+                           1);
+      } else {
+        Lapack<Real>::trsv("L", transpose, "N", &rows_, factor, &leading_, x, &step, 1, 1, 1);
+      }
+    }
+  }
+
+  void substitute(std::span<double> x) override {
+    if constexpr (single) {
+      [[maybe_unused]] const FlushSubnormals flush;
+      const double size = max_norm(x);
+      if (size == 0) return;
+      std::vector<float> rounded(x.size());
+      for (std::size_t i = 0; i < x.size(); ++i) rounded[i] = static_cast<float>(x[i] / size);
+      solve_triangles(rounded.data());
+      for (std::size_t i = 0; i < x.size(); ++i) x[i] = size * rounded[i];
+    } else {
+      solve_triangles(x.data());
+    }
+  }
+
+  PackedTriangle<Real> triangle_;
+  Buffer<Real> factor_;
+  int rows_ = 0;
+  int band_ = 0;
+  int leading_ = 0;
+  bool banded_ = false;
+};
 
 }  // namespace
 
-Factorization::Estimate DenseCholesky::estimate_for(const NormalMatrix& matrix) {
+std::unique_ptr<Factorization> make_dense_cholesky(Precision precision) {
+  if (precision == Precision::single) return std::make_unique<DenseCholesky<float>>();
+  return std::make_unique<DenseCholesky<double>>();
+}
+
+Factorization::Estimate estimate_dense_cholesky(const NormalMatrix& matrix, Precision precision) {
   const Census& census = matrix.census();
   const int ranks = matrix.comm().size();
+  const double width = precision == Precision::single ? 0.5 : 1;
   const double m = to_double(matrix.rows());
   const double band = to_double(census.bandwidth + 1);
   const bool banded = is_banded(matrix.rows(), census.bandwidth);
   const double entries = band * (m - band / 2);
-  const double flops = banded ? 2 * m * band * (band + 30) : m * m * (m + 200) / 3;
+  const double flops = banded ? (m - 2 * band / 3) * band * (band + 100) : m * m * (m + 100) / 3;
   const double handling = 3 * cost::streamed_entry + (ranks > 1 ? cost::reduced_entry : 0);
-  return {.factor = census.assembly / ranks + entries * handling + flops * cost::dense_flop,
-          .solve = 2 * entries * cost::streamed_entry,
-          .bytes = sizeof(double) * (entries + m * (banded ? band : m))};
-}
-
-Vector DenseCholesky::assemble(NormalMatrix& matrix) {
-  estimate_ = estimate_for(matrix);
-  triangle_.assemble(matrix, factor_);
-  Vector diagonal(matrix.rows());
-  for (Index j = 0; j < matrix.rows(); ++j) diagonal[j] = triangle_.column(j)[0];
-  return diagonal;
-}
-
-bool DenseCholesky::decompose(double diagonal) {
-  const int m = narrow<int>(triangle_.rows());
-  const int band = narrow<int>(triangle_.bandwidth());
-  const bool banded = is_banded(m, band);
-  const int leading = banded ? band + 1 : m;
-  if (std::ssize(factor_) < Index{leading} * m) factor_ = long_vector(Index{leading} * m);
-  for (Index j = 0; j < m; ++j) {
-    const auto column = triangle_.column(j);
-    const double* s = &scale()[j];
-    double* out = &factor_[j * leading + (banded ? 0 : j)];
-    for (std::size_t i = 1; i < column.size(); ++i) out[i] = column[i] * s[i] * s[0];
-    if (!banded) std::fill(out + column.size(), out + (m - j), 0);
-    out[0] = diagonal;
-  }
-  int info = 0;
-  if (banded) {
-    dpbtrf_("L", &m, &band, factor_.data(), &leading, &info);
-  } else {
-    dpotrf_("L", &m, factor_.data(), &leading, &info);
-  }
-  return info == 0;
-}
-
-void DenseCholesky::substitute(std::span<double> x) {
-  const int m = narrow<int>(triangle_.rows());
-  const int band = narrow<int>(triangle_.bandwidth());
-  const int leading = band + 1;
-  const int step = 1;
-  for (const char* transpose : {"N", "T"}) {
-    if (is_banded(m, band)) {
-      dtbsv_("L", transpose, "N", &m, &band, factor_.data(), &leading, x.data(), &step);
-    } else {
-      dtrsv_("L", transpose, "N", &m, factor_.data(), &m, x.data(), &step);
-    }
-  }
+  return {
+      .factor = census.assembly / ranks + width * (entries * handling + flops * cost::dense_flop),
+      .solve = width * 2 * entries * cost::streamed_entry,
+      // Summing over the ranks takes a buffer of up to the triangle's size.
+      .bytes = width * sizeof(double) * ((ranks > 1 ? 2 : 1) * entries + m * (banded ? band : m))};
 }
 
 }  // namespace widelp

@@ -1,26 +1,17 @@
 #pragma once
 
+#include <memory>
+
 #include "normal/factorization.hpp"
-#include "normal/packed_triangle.hpp"
 
 namespace widelp {
 
-/// The `dense` back end: LAPACK's Cholesky factorization, full or banded, on every rank.
-class DenseCholesky final : public Factorization {
- public:
-  [[nodiscard]] static Estimate estimate_for(const NormalMatrix& matrix);
+enum class Precision { single, full };
 
-  [[nodiscard]] std::string_view name() const override { return "dense"; }
-  [[nodiscard]] Estimate estimate() const override { return estimate_; }
+/// The `dense` back end: LAPACK's Cholesky factorization, full or banded, on every rank. It serves
+/// any version of the matrix.
+std::unique_ptr<Factorization> make_dense_cholesky(Precision precision);
 
- private:
-  Vector assemble(NormalMatrix& matrix) override;
-  bool decompose(double diagonal) override;
-  void substitute(std::span<double> x) override;
-
-  PackedTriangle triangle_;
-  Vector factor_;
-  Estimate estimate_;
-};
+Factorization::Estimate estimate_dense_cholesky(const NormalMatrix& matrix, Precision precision);
 
 }  // namespace widelp

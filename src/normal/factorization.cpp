@@ -7,15 +7,24 @@
 namespace widelp {
 namespace {
 
-/// A few roundings of the unit diagonal: enough for most dependent rows.
-constexpr double least_regularization = 2e-15;
+/// From a few roundings of the unit diagonal, which is enough for most dependent rows.
+struct RegularizationRange {
+  double least;
+  double most;
+};
+constexpr RegularizationRange in_double_precision = {2e-15, 1};
+constexpr RegularizationRange in_single_precision = {1e-6, 1e-6};
+
 constexpr double regularization_growth = 16;
 /// ε falls slowly, since a matrix that needed a large one is followed by others like it.
 constexpr double regularization_decay = 0.7;
 
 }  // namespace
 
-double unit_scale(double diagonal) { return diagonal > 1e-290 ? 1 / std::sqrt(diagonal) : 0; }
+Vector unit_scale(Vector diagonal) {
+  for (double& entry : diagonal) entry = entry > 1e-290 ? 1 / std::sqrt(entry) : 0;
+  return diagonal;
+}
 
 bool Factorization::factor(NormalMatrix& matrix) {
   const Communicator& comm = matrix.comm();
@@ -24,21 +33,16 @@ bool Factorization::factor(NormalMatrix& matrix) {
     scale_ = assemble(matrix);
   }
   if (!std::ranges::all_of(scale_, [](double entry) { return std::isfinite(entry); })) return false;
-  std::ranges::transform(scale_, scale_.begin(), unit_scale);
-  return decompose_regularized(comm);
-}
+  scale_ = unit_scale(std::move(scale_));
 
-bool Factorization::decompose_regularized(const Communicator& comm) {
   const auto timer = comm.time(Phase::factorization);
-  regularization_ = std::max(least_regularization, regularization_ * regularization_decay);
-  while (!comm.all(decompose(1 + regularization_))) {
-    regularization_ *= regularization_growth;
-    if (regularization_ > 1) {
-      regularization_ = 0;
-      return false;
-    }
+  const auto [least, most] = is_rough() ? in_single_precision : in_double_precision;
+  for (regularization_ = std::max(least, regularization_ * regularization_decay);
+       regularization_ <= most; regularization_ *= regularization_growth) {
+    if (comm.all(decompose(regularization_))) return true;
   }
-  return true;
+  regularization_ = 0;
+  return false;
 }
 
 void Factorization::apply(std::span<double> x) {

@@ -9,7 +9,7 @@ namespace widelp {
 
 /// A Cholesky factorization of S M S + εI, where the diagonal S scales M to a unit diagonal and ε
 /// is as small as lets it succeed. Rows that are empty in M get S = 0. The back ends derive from
-/// this. All functions but the estimates are collective.
+/// this. `factor` and `apply` are collective.
 class Factorization {
  public:
   /// Costs on one rank, in the unit of cost.hpp.
@@ -24,26 +24,23 @@ class Factorization {
   Factorization(const Factorization&) = delete;
   Factorization& operator=(const Factorization&) = delete;
 
-  /// False only if M has entries that are not finite.
+  /// False if M has entries that are not finite, or if single precision is too little for it.
   [[nodiscard]] bool factor(NormalMatrix& matrix);
 
   /// x ← S (S M S + εI)⁻¹ S x.
   void apply(std::span<double> x);
 
-  /// Factors the same matrix again, more exactly, if the last factor traded accuracy for speed.
-  [[nodiscard]] virtual bool sharpen(const Communicator& /*comm*/) { return false; }
-
+  /// Whether it is in single precision, and so no more than a preconditioner.
+  [[nodiscard]] virtual bool is_rough() const { return false; }
   [[nodiscard]] virtual std::string_view name() const = 0;
-  [[nodiscard]] virtual Estimate estimate() const = 0;
 
  protected:
   /// Forms M, and returns its diagonal.
   virtual Vector assemble(NormalMatrix& matrix) = 0;
-  /// Factors S M S with `diagonal` in place of its diagonal of ones. False at a pivot ≤ 0.
-  virtual bool decompose(double diagonal) = 0;
+  /// Factors S M S + εI, with a one on the diagonal of an empty row. False at a pivot ≤ 0.
+  virtual bool decompose(double regularization) = 0;
   virtual void substitute(std::span<double> x) = 0;
 
-  [[nodiscard]] bool decompose_regularized(const Communicator& comm);
   [[nodiscard]] const Vector& scale() const { return scale_; }
 
  private:
@@ -52,6 +49,6 @@ class Factorization {
 };
 
 /// 1 / √diagonal, and 0 for an empty row.
-double unit_scale(double diagonal);
+Vector unit_scale(Vector diagonal);
 
 }  // namespace widelp

@@ -12,9 +12,12 @@ namespace {
 
 double low_rank_cost(double rows, double count) { return rows * count * (count + 40); }
 
-/// The length that best divides the columns between the factor and the low-rank term. A column
-/// left in the factor costs at least the clique of its rows.
-Index best_threshold(const Census& census, Index rows) {
+}  // namespace
+
+// A column left in the factor costs at least the clique of its rows, and cliques overlap.
+Index long_column_threshold(const NormalMatrix& matrix) {
+  const Census& census = matrix.census();
+  const Index rows = matrix.rows();
   constexpr int shortest_class = 7;  // Columns of under 128 entries always stay.
   constexpr double least_gain = 3;   // The low-rank term costs accuracy too.
   const auto cost_at = [&](int last_kept) {
@@ -34,9 +37,10 @@ Index best_threshold(const Census& census, Index rows) {
     return low_rank_cost(to_double(rows), count) + flops * cost::dense_flop +
            entries * cost::factor_entry;
   };
+  if (census.longest_class() <= shortest_class) return rows;
   Index threshold = rows;
   double least = cost_at(Census::length_classes) / least_gain;
-  for (int c = Census::length_classes - 1; c >= shortest_class; --c) {
+  for (int c = census.longest_class() - 1; c >= shortest_class; --c) {
     if (const double candidate = cost_at(c); candidate < least) {
       least = candidate;
       threshold = (Index{1} << c) - 1;
@@ -45,10 +49,8 @@ Index best_threshold(const Census& census, Index rows) {
   return threshold;
 }
 
-}  // namespace
-
 LongColumns::LongColumns(const NormalMatrix& matrix)
-    : rows_(matrix.rows()), threshold_(best_threshold(matrix.census(), rows_)) {
+    : rows_(matrix.rows()), threshold_(long_column_threshold(matrix)) {
   if (threshold_ >= rows_) return;
   matrix.for_each_column([&](Index k, auto rows, auto values) {
     if (std::ssize(rows) <= threshold_) return;
@@ -100,7 +102,7 @@ bool LongColumns::factor(std::span<const double> scale,
   shrink_.resize(std::min(m, k));
   int info = 0;
   dgesvd_("O", "N", &m, &k, basis_.data(), &m, shrink_.data(), nullptr, &unused, nullptr, &unused,
-          work.data(), &work_size, &info);
+          work.data(), &work_size, &info, 1, 1);
   for (double& value : shrink_) value = 1 - 1 / std::hypot(1, value);
   return info == 0;
 }

@@ -8,6 +8,10 @@
 
 namespace widelp {
 
+/// The length that best divides the columns between a sparse factor and `LongColumns`: m if all
+/// should stay in the factor.
+Index long_column_threshold(const NormalMatrix& matrix);
+
 /// The few columns of A that are long enough to fill a sparse factor, kept out of it.
 ///
 /// With V = their part of S A √D, the scaled matrix is L Lᵀ + V Vᵀ = L (I + Z Zᵀ) Lᵀ, Z = L⁻¹V.

@@ -1,264 +1,222 @@
+// Each solve takes the cheapest way that reaches its tolerance: conjugate gradients with the
+// diagonal, then with a factor in single precision, then a factor in double precision, refined.
 #include "normal/normal_equations.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "model/vector_math.hpp"
-#include "normal/conjugate_gradients.hpp"
+#include "normal/approximation.hpp"
 #include "normal/cost.hpp"
+#include "normal/mumps_cholesky.hpp"
+#include "normal/patience.hpp"
 #include "normal/planner.hpp"
+#include "normal/scalapack_cholesky.hpp"
 #include "normal/sparse_cholesky.hpp"
 
 namespace widelp {
-namespace {
 
-/// Where no factorization is at hand, this residual stands in for applying one.
-constexpr double direct_tolerance = 1e-10;
-/// A shorter run of conjugate gradients is not worth starting.
-constexpr double least_trial_iterations = 25;
-
-/// Notices when a residual has stopped falling.
-class Stagnation {
+class NormalEquations::State {
  public:
-  explicit Stagnation(Index patience) : patience_(patience) {}
+  State(Communicator comm, const ColumnBlock& block, NormalSettings settings)
+      : settings_(std::move(settings)),
+        matrix_(std::move(comm), block),
+        planner_(matrix_, settings_.solver, settings_.extreme_weights ? 20 : 1),
+        solution_(matrix_),
+        diagonal_backoff_(settings_.extreme_weights ? 16 : 2),
+        single_backoff_(settings_.extreme_weights ? 16 : 4) {}
 
-  bool operator()(Index iteration, double residual) {
-    if (residual < 0.7 * record_) {
-      record_ = residual;
-      record_iteration_ = iteration;
-    }
-    return iteration - record_iteration_ >= patience_;
+  void update(std::span<const double> weights, std::span<const double> shifts) {
+    const auto timer = matrix_.comm().time(Phase::assembly);
+    matrix_.update(weights, shifts);
+    factor_ = nullptr;
+    factor_tried_ = false;
+    inverse_diagonal_.clear();
+    work_ = 0;
+    diagonal_backoff_.count_update();
+    single_backoff_.count_update();
   }
+
+  Outcome solve(std::span<const double> rhs, std::span<double> d, double tolerance, bool trust) {
+    const Communicator& comm = matrix_.comm();
+    const auto timer = comm.time(Phase::linear_solve);
+    const double length = comm.max(norm(rhs));
+    if (length == 0 || !std::isfinite(length)) {
+      std::ranges::fill(d, 0);
+      return {.residual = length == 0 ? 0.0 : 1.0};
+    }
+    solution_.start(rhs, length);
+    tolerance_ = std::max(tolerance, 1e-16);
+    iterations_ = 0;
+    stopped_ = false;
+    if (tolerance >= 1 || !solve_by_short_cut()) solve_in_full(trust || tolerance >= 1);
+    back_end_ = factor_ != nullptr ? factor_->name() : "cg";
+    std::ranges::transform(solution_.d(), d.begin(), [=](double entry) { return entry * length; });
+    comm.broadcast(d);
+    return {.residual = solution_.residual(), .iterations = iterations_};
+  }
+
+  [[nodiscard]] Index rows() const { return matrix_.rows(); }
+  [[nodiscard]] std::string_view back_end() const { return back_end_; }
+  [[nodiscard]] double work() const { return work_; }
 
  private:
-  Index patience_;
-  double record_ = 1;
-  Index record_iteration_ = 0;
-};
+  bool solve_by_short_cut() {
+    if (!factor_tried_) {
+      if (solve_with_diagonal()) return true;
+      factor(single_backoff_.is_due() ? Precision::single : Precision::full);
+    }
+    if (!has_rough_factor()) return false;
+    apply_factor(true);
+    if (!is_done()) iterate(within_budget(planner_.estimate().factor));
+    if (!is_done()) single_backoff_.fail();
+    return is_done();
+  }
 
-}  // namespace
+  void solve_in_full(bool trust) {
+    if (!factor_tried_ || has_rough_factor()) factor(Precision::full);
+    if (factor_ != nullptr) {
+      apply_factor(!trust);
+      if (!is_done()) iterate(Stagnation(4));
+      return;
+    }
+    if (tolerance_ >= 1) tolerance_ = 1e-10;  // This stands in for applying a factor.
+    iterate(Stagnation(std::max<Index>(200, 3 * rows())));
+  }
 
-struct NormalEquations::State {
-  State(const Communicator& comm, const ColumnBlock& block, NormalSettings given)
-      : settings(std::move(given)),
-        matrix(comm, block),
-        planner(matrix, settings.solver, settings.extreme_weights ? 20 : 1),
-        rhs(block.rows()),
-        d(block.rows()),
-        residual(block.rows()),
-        trial(block.rows()),
-        trial_residual(block.rows()) {}
+  /// Iterates for as long as that promises to be cheaper than factoring. The factor's cost is
+  /// first guessed, and worked out only if the guess does not suffice.
+  bool solve_with_diagonal() {
+    constexpr double fewest_iterations = 25;  // A shorter run is not worth starting.
+    if (settings_.solver != LinearSolver::automatic || !diagonal_backoff_.is_due()) return false;
+    const auto try_within = [this](double cost) {
+      const OverBudget rule = within_budget(cost - work_);
+      if (rule.iterations >= fewest_iterations && std::isfinite(cost)) iterate(rule);
+    };
+    const double guess = planner_.likely_cost();
+    try_within(guess);
+    if (!is_done()) {
+      planner_.plan();
+      if (planner_.likely_cost() > 2 * guess) try_within(planner_.likely_cost());
+    }
+    if (is_done()) {
+      diagonal_backoff_.succeed();
+    } else if (iterations_ > 0) {
+      diagonal_backoff_.fail();
+    }
+    return is_done();
+  }
+
+  void factor(Precision least) {
+    factor_tried_ = true;
+    factor_ = planner_.factorization(least);
+    if (factor_ == nullptr) return;
+    work_ += planner_.estimate().factor;
+    if (factor_->factor(matrix_)) return;
+    factor_tried_ = !factor_->is_rough();
+    if (factor_->is_rough()) single_backoff_.fail();
+    factor_ = nullptr;
+  }
+
+  void precondition(std::span<double> x) {
+    if (factor_ != nullptr) {
+      factor_->apply(x);
+    } else {
+      std::ranges::transform(x, inverse_diagonal_, x.begin(), std::multiplies());
+    }
+  }
+
+  void apply_factor(bool measure) {
+    solution_.apply_once([this](std::span<double> x) { factor_->apply(x); }, measure);
+    work_ += planner_.estimate().solve + (measure ? matrix_.product_cost() : 0);
+  }
+
+  void iterate(const Approximation::StopRule& give_up) {
+    if (factor_ == nullptr && inverse_diagonal_.empty()) {
+      inverse_diagonal_ = unit_scale(matrix_.diagonal());
+      for (double& entry : inverse_diagonal_) entry *= entry;
+    }
+    constexpr double work_between_polls = 2e7;
+    const Index poll_interval = 1 + static_cast<Index>(work_between_polls / iteration_cost());
+    const double aim = 0.9 * tolerance_ / solution_.residual();  // The recurrence drifts a little.
+    const auto stop = [&](Index k, double residual) {
+      if (residual <= aim || give_up(k, residual)) return true;
+      stopped_ = k % poll_interval == 0 && settings_.should_stop && settings_.should_stop();
+      return stopped_;
+    };
+    const Index count = solution_.iterate([this](std::span<double> x) { precondition(x); }, stop);
+    iterations_ += count;
+    work_ += to_double(count) * iteration_cost() + matrix_.product_cost();
+  }
+
+  /// One solve's share of a budget for the whole update.
+  [[nodiscard]] OverBudget within_budget(double cost) const {
+    const double solves = settings_.extreme_weights ? 3 : 1;
+    return {cost / solves / iteration_cost(), tolerance_ / solution_.residual()};
+  }
 
   [[nodiscard]] double iteration_cost() const {
-    return matrix.product_cost() + cost::krylov_row * to_double(matrix.rows()) +
-           cost::krylov_iteration + (factor != nullptr ? factor->estimate().solve : 0);
+    return matrix_.product_cost() + cost::krylov_row * to_double(rows()) + cost::krylov_iteration +
+           (factor_ != nullptr ? planner_.estimate().solve : 0);
   }
 
-  [[nodiscard]] bool is_solved() const { return residual_norm <= tolerance; }
+  [[nodiscard]] bool has_rough_factor() const { return factor_ != nullptr && factor_->is_rough(); }
+  [[nodiscard]] bool is_done() const { return stopped_ || solution_.residual() <= tolerance_; }
 
-  /// Takes d + trial for d if its true residual is smaller, or if there is no d yet.
-  void accept_if_better() {
-    add_multiple(1, d, trial);
-    matrix.multiply(trial, trial_residual);
-    work += matrix.product_cost();
-    std::ranges::transform(rhs, trial_residual, trial_residual.begin(), std::minus());
-    const double trial_norm = matrix.comm().max(norm(trial_residual));
-    if (!(trial_norm < (has_solution ? residual_norm : infinity))) return;
-    d.swap(trial);
-    residual.swap(trial_residual);
-    residual_norm = trial_norm;
-    has_solution = true;
-  }
-
-  void start_from_zero() {
-    std::ranges::fill(d, 0);
-    residual = rhs;
-    residual_norm = 1;
-    has_solution = false;
-  }
-
-  /// Corrects d by one run of the Krylov solver, which `give_up` may end before the tolerance.
-  void iterate(const ConjugateGradients::Preconditioner& preconditioner,
-               const ConjugateGradients::StopRule& give_up) {
-    if (!krylov) krylov.emplace(matrix);
-    const Index poll_interval = 1 + static_cast<Index>(2e7 / iteration_cost());
-    const Index count = krylov->solve(residual, trial, preconditioner, [&](Index k, double least) {
-      if (least * residual_norm <= 0.9 * tolerance || give_up(k, least)) return true;
-      stopped = k % poll_interval == 0 && settings.should_stop && settings.should_stop();
-      return stopped;
-    });
-    iterations += count;
-    work += to_double(count) * iteration_cost();
-    accept_if_better();
-  }
-
-  void iterate_with_diagonal(const ConjugateGradients::StopRule& give_up) {
-    if (inverse_diagonal.empty()) {
-      for (const double entry : matrix.diagonal()) {
-        inverse_diagonal.push_back(unit_scale(entry) * unit_scale(entry));
-      }
-    }
-    iterate(
-        [this](std::span<double> x) {
-          std::ranges::transform(x, inverse_diagonal, x.begin(), std::multiplies());
-        },
-        give_up);
-  }
-
-  /// Iterates for as long as that promises to be cheaper than factoring.
-  void try_without_factor() {
-    const double solves = settings.extreme_weights ? 3 : 1;
-    const double budget = (planner.likely_cost() - work) / solves / iteration_cost();
-    if (budget < least_trial_iterations) return;
-    const double needed = std::log(tolerance / residual_norm);
-    Stagnation stagnant(std::max<Index>(1000, matrix.rows()));
-    iterate_with_diagonal([&](Index k, double least) {
-      const double spent = to_double(k) / budget;
-      return spent >= 1 || (spent > 0.25 && std::log(least) / needed < 0.7 * spent) ||
-             stagnant(k, least);
-    });
-  }
-
-  /// True if d needs no factorization. After a failure, the next updates go straight to one.
-  bool solve_without_factor() {
-    if (settings.solver != LinearSolver::automatic || updates_to_skip > 0) return false;
-    const Index before = iterations;
-    try_without_factor();
-    if (!is_solved() && !stopped) {
-      const double foreseen = planner.likely_cost();
-      planner.choose();
-      if (planner.likely_cost() > 2 * foreseen) try_without_factor();
-    }
-    if (is_solved() || stopped) {
-      failures = 0;
-      return true;
-    }
-    if (iterations > before) {
-      failures = std::min(failures + 1, 4);
-      updates_to_skip = Index{settings.extreme_weights ? 8 : 1} << failures;
-    }
-    return false;
-  }
-
-  void solve_by_iteration_alone() {
-    Stagnation stagnant(std::max<Index>(200, 3 * matrix.rows()));
-    iterate_with_diagonal(std::ref(stagnant));
-  }
-
-  void factor_once() {
-    if (std::exchange(factor_tried, true)) return;
-    Factorization* chosen = planner.choose();
-    if (chosen == nullptr || !chosen->factor(matrix)) return;
-    factor = chosen;
-    work += factor->estimate().factor;
-  }
-
-  void solve_with_factor() {
-    start_from_zero();
-    trial = rhs;
-    factor->apply(trial);
-    work += factor->estimate().solve;
-    if (tolerance >= 1) {
-      d.swap(trial);
-      residual_norm = 0;
-      return;
-    }
-    accept_if_better();
-    if (is_solved()) return;
-    Stagnation stagnant(4);
-    iterate([this](std::span<double> x) { factor->apply(x); }, std::ref(stagnant));
-  }
-
-  /// For ‖rhs‖ = 1.
-  void solve() {
-    start_from_zero();
-    if (!factor_tried && tolerance < 1 && solve_without_factor()) return;
-    factor_once();
-    if (factor != nullptr) {
-      solve_with_factor();
-      return;
-    }
-    if (tolerance >= 1) tolerance = direct_tolerance;
-    solve_by_iteration_alone();
-  }
-
-  NormalSettings settings;
-  NormalMatrix matrix;
-  Planner planner;
-  std::optional<ConjugateGradients> krylov;
-  int failures = 0;
-  Index updates_to_skip = 0;
+  NormalSettings settings_;
+  NormalMatrix matrix_;
+  Planner planner_;
+  Approximation solution_;
+  Backoff diagonal_backoff_;
+  Backoff single_backoff_;
 
   // Of the last update.
-  Factorization* factor = nullptr;
-  bool factor_tried = false;
-  Vector inverse_diagonal;
-  double work = 0;
+  Factorization* factor_ = nullptr;
+  bool factor_tried_ = false;
+  Vector inverse_diagonal_;
+  double work_ = 0;
 
   // Of the last solve.
-  Vector rhs;
-  Vector d;
-  Vector residual;
-  Vector trial;
-  Vector trial_residual;
-  double tolerance = 0;
-  double residual_norm = 0;
-  bool has_solution = false;
-  bool stopped = false;
-  Index iterations = 0;
-  std::string_view back_end = "cg";
+  double tolerance_ = 0;
+  bool stopped_ = false;
+  Index iterations_ = 0;
+  std::string_view back_end_ = "cg";
 };
 
 NormalEquations::NormalEquations(Communicator comm, const ColumnBlock& matrix,
                                  NormalSettings settings)
-    : state_(std::make_unique<State>(comm, matrix, std::move(settings))) {}
+    : state_(std::make_unique<State>(std::move(comm), matrix, std::move(settings))) {}
 
 NormalEquations::~NormalEquations() = default;
 
 void NormalEquations::update(std::span<const double> weights, std::span<const double> shifts) {
-  State& s = *state_;
-  const auto timer = s.matrix.comm().time(Phase::assembly);
-  s.matrix.update(weights, shifts);
-  s.factor = nullptr;
-  s.factor_tried = false;
-  s.inverse_diagonal.clear();
-  s.work = 0;
-  s.updates_to_skip = std::max<Index>(0, s.updates_to_skip - 1);
+  state_->update(weights, shifts);
 }
 
 void NormalEquations::update(std::span<const double> weights, double shift) {
-  update(weights, Vector(state_->matrix.rows(), shift));
+  state_->update(weights, Vector(state_->rows(), shift));
 }
 
 NormalEquations::Outcome NormalEquations::solve(std::span<const double> rhs, std::span<double> d,
                                                 double tolerance) {
-  State& s = *state_;
-  const Communicator& comm = s.matrix.comm();
-  const auto timer = comm.time(Phase::linear_solve);
-  const double length = comm.max(norm(rhs));
-  if (length == 0 || !std::isfinite(length)) {
-    std::ranges::fill(d, 0);
-    return {.residual = length == 0 ? 0.0 : 1.0};
-  }
-  std::ranges::transform(rhs, s.rhs.begin(), [=](double entry) { return entry / length; });
-  s.tolerance = std::max(tolerance, 1e-16);
-  s.iterations = 0;
-  s.stopped = false;
-  s.solve();
-  s.back_end = s.factor != nullptr ? s.factor->name() : "cg";
-  std::ranges::transform(s.d, d.begin(), [=](double entry) { return entry * length; });
-  comm.broadcast(d);
-  return {.residual = s.residual_norm, .iterations = s.iterations};
+  return state_->solve(rhs, d, tolerance, false);
 }
 
-std::string_view NormalEquations::back_end() const { return state_->back_end; }
+void NormalEquations::solve_trusting(std::span<const double> rhs, std::span<double> d,
+                                     double tolerance) {
+  state_->solve(rhs, d, tolerance, true);
+}
 
-double NormalEquations::work() const { return state_->work; }
+std::string_view NormalEquations::back_end() const { return state_->back_end(); }
+
+double NormalEquations::work() const { return state_->work(); }
 
 std::vector<std::string_view> built_in_back_ends() {
-  std::vector<std::string_view> names = {"dense", "cg"};
-  if (has_sparse_cholesky()) names.insert(names.begin() + 1, "sparse");
+  std::vector<std::string_view> names = {"dense"};
+  if (has_sparse_cholesky()) names.emplace_back("sparse");
+  names.emplace_back("cg");
+  if (has_scalapack()) names.emplace_back("scalapack");
+  if (has_mumps()) names.emplace_back("mumps");
   return names;
 }
 

@@ -48,6 +48,10 @@ class NormalEquations {
   /// With `tolerance` ≥ 1 a factorization is applied once and the residual is not computed.
   Outcome solve(std::span<const double> rhs, std::span<double> d, double tolerance);
 
+  /// The same for a caller that checks d itself: a factorization in double precision is applied
+  /// once and trusted, and `tolerance` binds only the cheaper ways to solve.
+  void solve_trusting(std::span<const double> rhs, std::span<double> d, double tolerance);
+
   /// The back end of the last solve: "dense", "sparse", "cg", "scalapack" or "mumps".
   [[nodiscard]] std::string_view back_end() const;
 
@@ -56,7 +60,7 @@ class NormalEquations {
   [[nodiscard]] double work() const;
 
  private:
-  struct State;
+  class State;
   std::unique_ptr<State> state_;
 };
 

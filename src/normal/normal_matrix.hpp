@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <optional>
 #include <span>
 #include <vector>
@@ -20,6 +21,12 @@ struct Census {
   Index bandwidth = 0;  ///< The greatest distance between two rows of one column.
   /// Class c counts the columns whose length has c binary digits.
   std::array<double, length_classes> columns_by_length{};
+
+  [[nodiscard]] int longest_class() const {
+    int c = length_classes - 1;
+    while (c > 0 && columns_by_length[c] == 0) --c;
+    return c;
+  }
 };
 
 /// M = A D Aᵀ + Δ, not assembled: the true matrix, against which every solution is measured.
@@ -58,6 +65,28 @@ class NormalMatrix {
         });
         visit(first + j, std::span<const std::int32_t>(rows.data(), length),
               std::span<const double>(values.data(), length));
+      }
+    }
+  }
+
+  /// Calls `visit(rows, values)` for this rank's non-zero columns of S A √D, in any order. S is
+  /// `scale`, or I if that is empty.
+  template <class Real, class Visit>
+  void for_each_weighted_column(std::span<const double> scale, Visit visit) const {
+    std::vector<std::int32_t> rows(block_.rows());
+    std::vector<Real> values(block_.rows());
+    Vector row_scale = block_.row_scale();
+    for (std::size_t i = 0; i < scale.size(); ++i) row_scale[i] *= scale[i];
+    for (const auto& [matrix, first] : parts_) {
+      for (Index j = 0; j < matrix->columns(); ++j) {
+        const double root = std::sqrt(weights_[first + j]);
+        if (root == 0) continue;
+        std::size_t length = 0;
+        matrix->for_each_entry(j, [&](Index row, double value) {
+          rows[length] = static_cast<std::int32_t>(row);
+          values[length++] = static_cast<Real>(root * value * row_scale[row]);
+        });
+        visit(std::span<const std::int32_t>(rows.data(), length), values.data());
       }
     }
   }

@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "normal/factorization.hpp"
+#include "normal/dense_cholesky.hpp"
 
 namespace widelp {
 
@@ -15,13 +15,24 @@ class Planner {
   Planner(const NormalMatrix& matrix, LinearSolver solver, double uses);
 
   /// What a factorization of the present matrix is likely to cost, choosing it included. This
-  /// analyzes nothing, so it may rise or fall once `choose` has run.
+  /// analyzes nothing, so it may rise or fall once `plan` has run.
   [[nodiscard]] double likely_cost() const;
 
-  /// Null if no factorization is allowed or fits in memory. Collective.
-  Factorization* choose();
+  /// Chooses, and allocates no factor yet. Collective.
+  void plan();
+
+  /// The chosen factorization, or null if none is allowed or fits in memory. It is in single
+  /// precision only if that is `least` and pays. Collective.
+  Factorization* factorization(Precision least);
+
+  /// Of the last factorization given out.
+  [[nodiscard]] const Factorization::Estimate& estimate() const { return given_estimate_; }
 
  private:
+  struct Choice {
+    LinearSolver solver = LinearSolver::cg;
+    Factorization::Estimate estimate{.factor = infinity};
+  };
   /// What the last sparse analysis found, as a guide to matrices of about that size.
   struct Precedent {
     double pairs;
@@ -29,18 +40,23 @@ class Planner {
   };
 
   [[nodiscard]] double analysis_cost() const;
-  [[nodiscard]] bool has_precedent() const;
+  [[nodiscard]] double dense_cost() const;
   [[nodiscard]] bool analysis_may_pay() const;
-  void choose_automatically();
-  void use_dense();
+  [[nodiscard]] bool single_precision_pays() const;
+  bool fits(double bytes);
+  void consider(LinearSolver solver, const Factorization::Estimate& estimate);
+  void plan_automatically();
+  void plan_as_told();
 
   const NormalMatrix& matrix_;
   LinearSolver solver_;
   double uses_;
-  std::unique_ptr<Factorization> chosen_;
-  double chosen_cost_ = infinity;
-  Index chosen_version_ = -1;
+  Index planned_version_ = -1;
+  Choice choice_;
+  std::unique_ptr<Factorization> held_;
+  Factorization::Estimate given_estimate_;
   std::optional<Precedent> precedent_;
+  std::optional<double> memory_;  // What a rank had to spare when that was first in doubt.
 };
 
 }  // namespace widelp

@@ -1,5 +1,22 @@
 #include "normal/sparse_cholesky.hpp"
 
+#include <algorithm>
+#include <cmath>
+
+#include "normal/long_columns.hpp"
+
+namespace widelp {
+
+double sparse_analysis_bytes(const NormalMatrix& matrix) {
+  const Census& census = matrix.census();
+  const double m = to_double(matrix.rows());
+  const double longest = to_double(long_column_threshold(matrix));
+  const double entries = std::min({census.pairs, census.nonzeros * longest / 2, m * m / 2});
+  return 40 * entries + 32 * census.nonzeros / matrix.comm().size();
+}
+
+}  // namespace widelp
+
 #ifdef WIDELP_HAVE_CHOLMOD
 
 #include <cholmod.h>
@@ -87,21 +104,28 @@ class SparseCholesky final : public Factorization {
         triangle_(matrix, long_columns_.threshold()),
         pattern_(unite(matrix.comm(), triangle_.own_pattern())) {
     order(uses);
+  }
+
+  [[nodiscard]] SparseAnalysis analysis(const NormalMatrix& matrix) const {
+    Estimate estimate;
     const int ranks = matrix.comm().size();
     const double entries = to_double(pattern_.entries());
     const double low_rank = to_double(long_columns_.count() * matrix.rows());
     const Census& census = matrix.census();
-    estimate_.solve = 2 * factor_entries_ + 4 * low_rank * cost::streamed_entry;
-    estimate_.factor = (std::min(census.pairs, entries * census.columns) + 4 * census.nonzeros) /
-                           ranks * cost::scattered_entry +
-                       entries * (8 + (ranks > 1 ? cost::reduced_entry : 0)) + numeric_cost_ +
-                       long_columns_.factor_cost() +
-                       to_double(long_columns_.count()) * factor_entries_;
-    estimate_.bytes = sizeof(double) * (2 * factor_entries_ + 6 * entries + low_rank);
+    estimate.solve = 2 * factor_entries_ + 4 * low_rank * cost::streamed_entry;
+    estimate.factor = (std::min(census.pairs, entries * census.columns) + 4 * census.nonzeros) /
+                          ranks * cost::scattered_entry +
+                      entries * (8 + (ranks > 1 ? cost::reduced_entry : 0)) + numeric_cost_ +
+                      long_columns_.factor_cost() +
+                      to_double(long_columns_.count()) * factor_entries_;
+    estimate.bytes = sizeof(double) * (2 * factor_entries_ + 6 * entries + low_rank);
+    return {.estimate = estimate,
+            .flops = flops_,
+            .factor_entries = factor_entries_,
+            .long_columns = long_columns_.count()};
   }
 
   [[nodiscard]] std::string_view name() const override { return "sparse"; }
-  [[nodiscard]] Estimate estimate() const override { return estimate_; }
 
  private:
   cholmod_sparse view(double* values) {
@@ -132,6 +156,7 @@ class SparseCholesky final : public Factorization {
       std::swap(cholmod_.factor, candidate);
       numeric_cost_ = candidate_cost;
       factor_entries_ = common.lnz;
+      flops_ = common.fl;
     }
     cholmod_l_free_factor(&candidate, &common);
   }
@@ -167,7 +192,7 @@ class SparseCholesky final : public Factorization {
     }
   }
 
-  bool decompose(double diagonal) override {
+  bool decompose(double regularization) override {
     if (!std::exchange(scaled_, true)) scale_values();
     // CHOLMOD asks for four threads whatever the environment says, but the cores belong to ranks.
     static const OpenMpSetting::Access levels("omp_get_max_active_levels",
@@ -177,7 +202,7 @@ class SparseCholesky final : public Factorization {
     const OpenMpSetting one_thread(threads, 1);
 
     cholmod_sparse lower = view(values_.data());
-    std::array<double, 2> shift = {diagonal - 1, 0};
+    std::array<double, 2> shift = {regularization, 0};
     cholmod_l_factorize_p(&lower, shift.data(), nullptr, 0, cholmod_.factor, &cholmod_.common);
     cholmod_.check();
     if (cholmod_.factor->minor < cholmod_.factor->n) return false;
@@ -221,16 +246,19 @@ class SparseCholesky final : public Factorization {
   Cholmod cholmod_;
   double numeric_cost_ = 0;
   double factor_entries_ = 0;
-  Estimate estimate_;
+  double flops_ = 0;
 };
 
 }  // namespace
 
 bool has_sparse_cholesky() { return true; }
 
-std::unique_ptr<Factorization> analyze_sparse_cholesky(const NormalMatrix& matrix, double uses) {
+SparseAnalysis analyze_sparse_cholesky(const NormalMatrix& matrix, double uses) {
   const auto timer = matrix.comm().time(Phase::factorization);
-  return std::make_unique<SparseCholesky>(matrix, uses);
+  auto factorization = std::make_unique<SparseCholesky>(matrix, uses);
+  SparseAnalysis analysis = factorization->analysis(matrix);
+  analysis.factorization = std::move(factorization);
+  return analysis;
 }
 
 }  // namespace widelp
@@ -241,8 +269,7 @@ namespace widelp {
 
 bool has_sparse_cholesky() { return false; }
 
-std::unique_ptr<Factorization> analyze_sparse_cholesky(const NormalMatrix& /*matrix*/,
-                                                       double /*uses*/) {
+SparseAnalysis analyze_sparse_cholesky(const NormalMatrix& /*matrix*/, double /*uses*/) {
   throw Error(Error::Kind::input, "the sparse linear solver needs CHOLMOD, which this build lacks");
 }
 

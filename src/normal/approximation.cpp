@@ -1,0 +1,61 @@
+#include "normal/approximation.hpp"
+
+#include <algorithm>
+
+#include "model/vector_math.hpp"
+
+namespace widelp {
+
+Approximation::Approximation(NormalMatrix& matrix)
+    : matrix_(matrix),
+      rhs_(matrix.rows()),
+      d_(matrix.rows()),
+      trial_(matrix.rows()),
+      trial_residual_(matrix.rows()) {}
+
+void Approximation::start(std::span<const double> rhs, double length) {
+  std::ranges::transform(rhs, rhs_.begin(), [=](double entry) { return entry / length; });
+  forget();
+}
+
+void Approximation::forget() {
+  std::ranges::fill(d_, 0);
+  residual_ = rhs_;
+  residual_norm_ = 1;
+  is_zero_ = true;
+}
+
+// Any finite trial beats d = 0, even with a larger residual: it is still a direction of descent.
+void Approximation::accept_trial_if_better() {
+  matrix_.multiply(trial_, trial_residual_);
+  std::ranges::transform(rhs_, trial_residual_, trial_residual_.begin(), std::minus());
+  const double trial_norm = matrix_.comm().max(norm(trial_residual_));
+  if (!(trial_norm < (is_zero_ ? infinity : residual_norm_))) return;
+  d_.swap(trial_);
+  residual_.swap(trial_residual_);
+  residual_norm_ = trial_norm;
+  is_zero_ = false;
+}
+
+void Approximation::apply_once(const Preconditioner& preconditioner, bool measure) {
+  if (!is_zero_) forget();
+  trial_ = rhs_;
+  preconditioner(trial_);
+  if (measure) {
+    accept_trial_if_better();
+    return;
+  }
+  d_.swap(trial_);
+  residual_norm_ = 0;
+  is_zero_ = false;
+}
+
+Index Approximation::iterate(const Preconditioner& preconditioner, const StopRule& stop) {
+  if (!krylov_) krylov_.emplace(matrix_);
+  const Index iterations = krylov_->solve(residual_, trial_, preconditioner, stop);
+  add_multiple(1, d_, trial_);
+  accept_trial_if_better();
+  return iterations;
+}
+
+}  // namespace widelp

@@ -1,0 +1,98 @@
+#include "normal/scalapack_cholesky.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "normal/cost.hpp"
+#include "normal/distributed_cholesky.hpp"
+
+namespace widelp {
+
+Factorization::Estimate estimate_scalapack_cholesky(const NormalMatrix& matrix) {
+  const Census& census = matrix.census();
+  const double ranks = matrix.comm().size();
+  const double m = to_double(matrix.rows());
+  const double own_entries = std::min(census.pairs / ranks, m * m / 2) + m;
+  const double flops = m * m * m / 3 / ranks;
+  const double broadcasts = m * m / std::sqrt(ranks) * cost::reduced_entry;
+  return {
+      .factor = census.pairs / ranks * cost::scattered_entry + own_entries * cost::sent_entry +
+                flops * cost::distributed_flop + broadcasts + cost::distributed_call,
+      .solve = m * m / std::sqrt(ranks) * cost::streamed_entry + cost::distributed_call,
+      .bytes = sizeof(double) * (m * m / ranks + 3 * own_entries + 4 * census.nonzeros / ranks)};
+}
+
+#ifdef PETSC_HAVE_SCALAPACK
+
+namespace {
+
+class ScalapackCholesky final : public DistributedCholesky {
+ public:
+  explicit ScalapackCholesky(const NormalMatrix& matrix) : DistributedCholesky(matrix) {
+    const PetscScope petsc;
+    const auto m = narrow<PetscInt>(matrix.rows());
+    const PetscInt block = std::clamp<PetscInt>(m / (4 * comm().size()), 1, 128);
+    Handles& h = handles();
+    comm().check_in();
+    check_petsc(MatCreateScaLAPACK(comm().handle(), block, block, m, m, 0, 0, h.matrix.address()));
+    check_petsc(MatCreateVecs(h.matrix, h.solution.address(), h.rhs.address()));
+  }
+
+  [[nodiscard]] std::string_view name() const override { return "scalapack"; }
+
+ private:
+  /// PETSc holds what is bound for other ranks until a flush, so it goes in rounds.
+  void send_share(const Vector& share) {
+    constexpr Index entries_per_round = Index{1} << 18;
+    const auto timer = comm().time(Phase::reduction);
+    Mat matrix = handles().matrix;
+    const Pattern& own = pattern();
+    const Index rounds = 1 + comm().max(own.entries()) / entries_per_round;
+    std::vector<PetscInt> rows;
+    PetscInt j = 0;
+    for (Index round = 1; round <= rounds; ++round) {
+      for (; j < own.columns() && own.starts[j] < round * entries_per_round; ++j) {
+        rows.assign(own.rows.begin() + own.starts[j], own.rows.begin() + own.starts[j + 1]);
+        check_petsc(MatSetValues(matrix, narrow<PetscInt>(rows.size()), rows.data(), 1, &j,
+                                 &share[own.starts[j]], ADD_VALUES));
+      }
+      comm().check_in();
+      const MatAssemblyType type = round < rounds ? MAT_FLUSH_ASSEMBLY : MAT_FINAL_ASSEMBLY;
+      check_petsc(MatAssemblyBegin(matrix, type));
+      check_petsc(MatAssemblyEnd(matrix, type));
+    }
+    comm().profile().count_collective(own.entries() * Index{sizeof(double) + 2 * sizeof(PetscInt)});
+  }
+
+  bool decompose(double regularization) override {
+    const PetscScope petsc;
+    Mat matrix = handles().matrix;
+    check_petsc(MatSetUnfactored(matrix));
+    check_petsc(MatZeroEntries(matrix));
+    send_share(scaled_share(regularization));
+    // PETSc reports a pivot ≤ 0, which ScaLAPACK makes known to all ranks, as a library's error.
+    const PetscErrorCode code = MatCholeskyFactor(matrix, nullptr, nullptr);
+    if (code != PETSC_ERR_LIB) check_petsc(code);
+    return code == 0;
+  }
+};
+
+}  // namespace
+
+bool has_scalapack() { return true; }
+
+std::unique_ptr<Factorization> make_scalapack_cholesky(const NormalMatrix& matrix) {
+  return std::make_unique<ScalapackCholesky>(matrix);
+}
+
+#else
+
+bool has_scalapack() { return false; }
+
+std::unique_ptr<Factorization> make_scalapack_cholesky(const NormalMatrix& /*matrix*/) {
+  throw Error(Error::Kind::input, "the scalapack linear solver needs a PETSc built with ScaLAPACK");
+}
+
+#endif
+
+}  // namespace widelp
