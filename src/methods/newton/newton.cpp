@@ -98,7 +98,7 @@ class NewtonRun {
 
   [[nodiscard]] double exploring_beta() const {
     if (settings_.options.beta) return *settings_.options.beta;
-    return function_.beta() * std::clamp(std::pow(crowding_ / 1.3, 3), 1.5, 10);
+    return function_.beta() * std::clamp(std::pow(crowding_ / 1.3, 3), 1.5, 10.0);
   }
 
   /// A larger β leaves fewer maximizations, each of them harder.
