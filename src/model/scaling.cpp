@@ -92,13 +92,19 @@ Scaling choose_scaling(const Model& model) {
   Scaling scaling{.rows = geometric_row_scales(model, sample), .scale_columns = true};
 
   TypicalSize costs;
+  TypicalSize bounds;
   for (Index k = 0; k < sample.columns(); ++k) {
     double squares = 0;
     sample.for_each_entry(k,
                           [&](Index i, double a) { squares += std::pow(a * scaling.rows[i], 2); });
-    costs.add(model.cost[columns[k]] * scaling.column(squares));
+    const double scale = scaling.column(squares);
+    costs.add(model.cost[columns[k]] * scale);
+    for (const double bound : {model.lower[columns[k]], model.upper[columns[k]]}) {
+      if (std::abs(bound) < 1e9) bounds.add(bound / scale);
+    }
   }
   model.comm.sum_each(costs.log_sum_and_count);
+  model.comm.sum_each(bounds.log_sum_and_count);
   scaling.dual = costs.power_of_two();
 
   TypicalSize sides;
@@ -106,7 +112,8 @@ Scaling choose_scaling(const Model& model) {
     sides.add(std::min(std::abs(model.row_lower[i]), std::abs(model.row_upper[i])) *
               scaling.rows[i]);
   }
-  scaling.primal = sides.power_of_two();
+  // Where all sides are zero, only the column bounds give x a size.
+  scaling.primal = (sides.log_sum_and_count[1] > 0 ? sides : bounds).power_of_two();
   return scaling;
 }
 

@@ -17,6 +17,7 @@ struct ResidualShare {
   double complementarity = 0;
   double pairs = 0;
   double x_sum = 0;
+  double root_sum = 0;
   double bound_norm = 0;
 };
 
@@ -26,17 +27,22 @@ void measure_columns(const StandardForm& form, const Vector& x, Vector& reduced,
   double objective = 0;
   double fixed_objective = 0;
   double x_sum = 0;
+  double root_sum = 0;
   const Index n = form.columns();
-#pragma omp simd reduction(+ : objective, fixed_objective, x_sum)
+#pragma omp simd reduction(+ : objective, fixed_objective, x_sum, root_sum)
   for (Index j = 0; j < n; ++j) {
     const double d = form.cost[j] - reduced[j];
     const double moves = form.lower[j] == form.upper[j] ? 0 : 1;
     objective += form.cost[j] * x[j];
     fixed_objective += (1 - moves) * d * x[j];
     x_sum += moves * std::abs(x[j]);
+    root_sum += moves * std::sqrt(std::abs(x[j]));
     reduced[j] = moves * d;
   }
-  share = {.objective = objective, .bound_objective = fixed_objective, .x_sum = x_sum};
+  share = {.objective = objective,
+           .bound_objective = fixed_objective,
+           .x_sum = x_sum,
+           .root_sum = root_sum};
 }
 
 void measure_side(const BoundSide& side, const Vector& bounds, const Vector& x,
@@ -98,10 +104,10 @@ void Residuals::measure(const StandardForm& form, const BarrierPoint& point) {
     measure_side(point.sides[k], point.sides[k].bounds(form), x, dual, bound[k], share);
   }
 
-  std::array sums = {share.objective, share.bound_objective, share.complementarity,
-                     share.pairs,     share.x_sum,           to_double(form.columns())};
+  std::array sums = {share.objective, share.bound_objective,     share.complementarity, share.pairs,
+                     share.x_sum,     to_double(form.columns()), share.root_sum};
   std::array maxima = {std::max(share.bound_norm, max_norm(primal)), max_norm(dual),
-                       max_norm(form.cost)};
+                       max_norm(form.cost), max_norm(x)};
   form.comm.reduce(sums, maxima);
   objective = sums[0];
   dual_objective = dot(form.rhs, y) + sums[1];
@@ -109,6 +115,8 @@ void Residuals::measure(const StandardForm& form, const BarrierPoint& point) {
   pairs = sums[3];
   x_sum = sums[4];
   columns = sums[5];
+  typical_x = std::pow(sums[6] / std::max(columns, 1.0), 2);
+  x_norm = maxima[3];
   primal_norm = maxima[0];
   dual_norm = maxima[1];
   cost_norm = maxima[2];

@@ -27,19 +27,22 @@ void set_totals(const BarrierPoint& point, Direction& direction, Aim aim) {
 }  // namespace
 
 void Direction::aim_at_optimum(const BarrierPoint& point) {
+  mu = 0;
   set_totals(point, *this, [](int /*k*/, Index /*j*/, double /*product*/) { return -1.0; });
 }
 
-void Direction::aim_at_centre(const BarrierPoint& point, const Direction& predictor, double mu,
+void Direction::aim_at_centre(const BarrierPoint& point, const Direction& predictor, double target,
                               double trust) {
-  set_totals(point, *this, [&predictor, mu, trust](int k, Index j, double product) {
+  mu = target;
+  set_totals(point, *this, [&predictor, target, trust](int k, Index j, double product) {
     const double p = predictor.sides[k].slack[j];
-    return mu / product - 1 + trust * p * (1 + p);
+    return target / product - 1 + trust * p * (1 + p);
   });
 }
 
-void Direction::aim_at_outliers(const BarrierPoint& point, const Direction& base, StepLengths step,
-                                double mu) {
+void Direction::aim_at_outliers(const BarrierPoint& point, const Direction& base,
+                                StepLengths step) {
+  mu = base.mu;
   const double low = 0.1 * mu;
   const double high = 10 * mu;
   set_totals(point, *this, [&base, step, low, high](int k, Index j, double product) {

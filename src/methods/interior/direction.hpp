@@ -23,6 +23,7 @@ struct Direction {
   Vector y;
   std::array<Side, 2> sides;
 
+  double mu = 0;  ///< The product aimed at.
   /// The steps to the boundary, which may exceed 1.
   StepLengths reach;
   /// Σ s·z·p, Σ s·z·q and Σ s·z·p·q.
@@ -43,14 +44,13 @@ struct Direction {
 
   /// The affine-scaling predictor: all products vanish.
   void aim_at_optimum(const BarrierPoint& point);
-  /// Mehrotra's corrector: all products equal `mu`, allowing for the predictor's second-order
+  /// Mehrotra's corrector: all products equal `target`, allowing for the predictor's second-order
   /// term times `trust`.
-  void aim_at_centre(const BarrierPoint& point, const Direction& predictor, double mu,
+  void aim_at_centre(const BarrierPoint& point, const Direction& predictor, double target,
                      double trust);
   /// Gondzio's corrector: as `base`, but the products that `step` along it would leave far from
-  /// `mu` are drawn back.
-  void aim_at_outliers(const BarrierPoint& point, const Direction& base, StepLengths step,
-                       double mu);
+  /// its `mu` are drawn back.
+  void aim_at_outliers(const BarrierPoint& point, const Direction& base, StepLengths step);
 };
 
 /// Collective. Mehrotra's rule: nearly to the boundary, but no pair that blocks the step gets a

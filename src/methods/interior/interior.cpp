@@ -19,7 +19,8 @@ struct InteriorPoint::State {
         system(form, normal, point, residuals) {}
 
   void step();
-  void correct_centrality(double target);
+  void find_direction();
+  void correct_centrality();
 
   const StandardForm& form;
   NormalEquations normal;
@@ -31,7 +32,7 @@ struct InteriorPoint::State {
   StallWatch watch;
 };
 
-void InteriorPoint::State::step() {
+void InteriorPoint::State::find_direction() {
   system.update();
 
   trial.aim_at_optimum(point);
@@ -46,8 +47,13 @@ void InteriorPoint::State::step() {
   const double trust = std::min(1.0, 10 * std::sqrt(predicted.primal * predicted.dual));
   direction.aim_at_centre(point, trial, target, trust);
   system.solve(direction);
-  correct_centrality(target);
-  system.refine(direction);
+  correct_centrality();
+}
+
+void InteriorPoint::State::step() {
+  do {
+    find_direction();
+  } while (!system.refine(direction));
 
   const double size = direction.complementarity_change({1, 1}) + norm(direction.y);
   if (!std::isfinite(size)) {
@@ -61,13 +67,13 @@ void InteriorPoint::State::step() {
 }
 
 /// Gondzio's correctors: the dearer a factorization, the more of them are tried.
-void InteriorPoint::State::correct_centrality(double target) {
+void InteriorPoint::State::correct_centrality() {
   const double affordable = clip(1 + 1 * std::log2(system.update_cost()), 1, 6);
   for (int count = 1; count <= affordable; ++count) {
     const StepLengths step = direction.longest();
     if (std::min(step.primal, step.dual) > 0.9) return;
     const auto enlarged = [](double length) { return std::min(1.0, 1.5 * length + 0.1); };
-    trial.aim_at_outliers(point, direction, {enlarged(step.primal), enlarged(step.dual)}, target);
+    trial.aim_at_outliers(point, direction, {enlarged(step.primal), enlarged(step.dual)});
     system.solve(trial);
     const StepLengths gained = trial.longest();
     const double gain = gained.primal * gained.dual / (step.primal * step.dual);

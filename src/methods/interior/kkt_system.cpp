@@ -24,11 +24,14 @@ void KktSystem::update() {
 
   const double gap = residuals_.complementarity / (1 + std::abs(residuals_.objective));
   allowed_error_ = std::max(0.01 * residuals_.primal_norm, clip(1e-4 * gap, 1e-13, 1e-6));
+  allowed_error_ = std::max(allowed_error_, 1e-16 * residuals_.x_norm);
+}
 
+double KktSystem::update_cost() const {
   std::array work = {normal_.work(), to_double(2 * form_.matrix.nonzeros() + 8 * form_.columns() +
                                                20 * form_.rows() + 1000)};
   form_.comm.max_each(work);
-  update_cost_ = work[0] / work[1];
+  return work[0] / work[1];
 }
 
 /// ρ is what a bound at many times a column's size would add on the central path. So a free column
@@ -50,13 +53,15 @@ void KktSystem::set_weights() {
   const Vector& x = point_.iterate.x;
   const double typical_x = std::max(residuals_.x_sum / std::max(residuals_.columns, 1.0), 1e-2);
   const double proximal = residuals_.mu() / (30 * 30);
+  const double rho = residuals_.mu() / (longest_ * longest_);
   const double least = 1e-12;
 #pragma omp simd
   for (Index j = 0; j < n; ++j) {
     const double size = std::abs(x[j]) + typical_x;
     const double square = size * size;
     const double moves = form_.lower[j] == form_.upper[j] ? 0 : 1;
-    weights_[j] = moves * square / std::max(weights_[j] * square, proximal + least * size);
+    weights_[j] =
+        moves * square / std::max(std::max(weights_[j], rho) * square, proximal + least * size);
   }
 }
 
@@ -65,6 +70,7 @@ void KktSystem::solve(Direction& direction) {
   const Index n = form_.columns();
   Vector& h = column_work_;
   std::ranges::copy(residuals_.dual, h.begin());
+  const double damping = direction.mu / (1e3 * std::max(1.0, residuals_.typical_x));
   for (const int k : {0, 1}) {
     const BoundSide& side = point_.sides[k];
     const Vector& total = direction.sides[k].total;
@@ -72,7 +78,9 @@ void KktSystem::solve(Direction& direction) {
     const Index count = side.size();
 #pragma omp simd
     for (Index j = 0; j < count; ++j) {
-      h[j] -= sign * side.dual[j] * (total[j] - residuals_.bound[k][j] * inverse_slacks_[k][j]);
+      const double z = side.dual[j];
+      h[j] += sign * ((z > 0 ? damping : 0) -
+                      z * (total[j] - residuals_.bound[k][j] * inverse_slacks_[k][j]));
     }
   }
   for (Index j = 0; j < n; ++j) h[j] *= weights_[j];
@@ -98,12 +106,8 @@ void KktSystem::solve_normal(std::span<double> dy) {
     std::ranges::fill(dy, 0);
     return;
   }
-  const double tolerance = clip(allowed_error_ / size, 1e-12, 0.1);
-  if (careful_) {
-    normal_.solve(row_work_, dy, tolerance);
-  } else {
-    normal_.solve_trusting(row_work_, dy, tolerance);
-  }
+  const bool exact_enough = !careful_ && normal_.back_end() != "cg";
+  normal_.solve(row_work_, dy, exact_enough ? 1 : clip(allowed_error_ / size, 1e-12, 0.1));
 }
 
 /// Leaves the error of the first Newton equation in `row_work_`, and returns its largest entry.
@@ -117,11 +121,11 @@ double KktSystem::measure_error(const Vector& dx, const Vector& dy) {
 }
 
 /// Correcting dx itself, and not only dy, also removes the cancellation in Θ (Aᵀdy − h).
-void KktSystem::refine(Direction& direction) {
+bool KktSystem::refine(Direction& direction) {
   const double most_rounds = 4;
   const Index n = form_.columns();
   double error = measure_error(direction.x, direction.y);
-  if (error <= allowed_error_) return;
+  if (error <= allowed_error_) return adapt_regularization(error);
   for (int round = 0; round < most_rounds && error > allowed_error_; ++round) {
     solve_normal(corrected_y_);
     Vector& corrected_x = column_work_;
@@ -134,12 +138,36 @@ void KktSystem::refine(Direction& direction) {
     if (error < before) {
       direction.x.swap(corrected_x);
       direction.y.swap(corrected_y_);
+    } else {
+      error = before;
+      if (std::exchange(careful_, true)) break;
+      measure_error(direction.x, direction.y);
+      continue;
     }
     if (error < 0.01 * before) continue;
     const bool was_careful = std::exchange(careful_, true);
-    if (!(error < (was_careful ? before / 2 : before))) break;
+    if (was_careful && error > before / 2) break;
   }
   complete_sides(direction);
+  return adapt_regularization(error);
+}
+
+/// Where refinement fails, the largest weights drown the others, so they are capped. The cap is
+/// lifted by degrees, and at once if it was no cure.
+bool KktSystem::adapt_regularization(double error) {
+  const bool failed = !(error <= std::max(30 * allowed_error_, residuals_.primal_norm));
+  const double error_before = std::exchange(failed_error_, infinity);
+  if (!failed) {
+    longest_ *= 1.5;
+    return true;
+  }
+  if (!(error < 0.5 * error_before) || residuals_.pairs == 0) {
+    longest_ *= 10;
+    return true;
+  }
+  failed_error_ = error;
+  longest_ = std::sqrt(form_.comm.max(max_norm(weights_)) * residuals_.mu()) / 10;
+  return false;
 }
 
 void KktSystem::complete_sides(Direction& direction) const {

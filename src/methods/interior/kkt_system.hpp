@@ -24,13 +24,15 @@ class KktSystem {
   void solve(Direction& direction);
 
   /// Corrects a solved direction until A dx is accurate enough to reduce the primal residual.
-  void refine(Direction& direction);
+  /// Returns false if that failed and ρ was raised for it: then update and solve again.
+  bool refine(Direction& direction);
 
-  /// The cost of the last update, counted in calls of `solve`.
-  [[nodiscard]] double update_cost() const { return update_cost_; }
+  /// The cost of the last update and the solves since, counted in calls of `solve`.
+  [[nodiscard]] double update_cost() const;
 
  private:
   void set_weights();
+  bool adapt_regularization(double error);
   void solve_normal(std::span<double> dy);
   double measure_error(const Vector& dx, const Vector& dy);
   void complete_sides(Direction& direction) const;
@@ -44,7 +46,8 @@ class KktSystem {
   std::array<Vector, 2> inverse_slacks_;  // 0 where there is no bound.
   double shift_ = 0;                      // δ.
   double allowed_error_ = 0;              // In A dx.
-  double update_cost_ = 0;
+  double longest_ = infinity;             // Θ ≤ longest² / μ.
+  double failed_error_ = infinity;
   bool careful_ = false;  // Whether one application of the factor has proved too inaccurate.
 
   Vector column_work_;
