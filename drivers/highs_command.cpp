@@ -6,6 +6,7 @@
 
 #include "file_guard.hpp"
 #include "io/output_file.hpp"
+#include "io/solution_file.hpp"
 #include "solve_request.hpp"
 #include "version.hpp"
 
@@ -136,7 +137,7 @@ ExitStatus run_as_highs(const Communicator& comm, const Arguments& words) {
       guard_log(comm, request, ours);
       if (!request.wants_relaxation()) request.solve.inspect_model = require_continuous;
       request.solve.inspect_result = [&](const Result& result) {
-        status = to_string(result.status);
+        status = status_text(result.status);
         figures = fmt::format("Objective value     : {:.10e}", result.quality.objective);
       };
       return run_request(comm, request.solve);

@@ -7,8 +7,8 @@
 
 namespace widelp {
 
-// A d that is too large costs digits, since free columns and other rays of zero cost drift out to
-// n·d. An h that is too large costs only a few iterations.
+// Too large a size costs digits: x drifts out to n·d along rays of zero cost, such as those of free
+// columns, and u drifts out with h where no feasible x is positive.
 ExtensionSize estimate_extension(const NonnegativeForm& base) {
   const StandardForm& form = base.form();
   double costs = 0;
@@ -16,7 +16,7 @@ ExtensionSize estimate_extension(const NonnegativeForm& base) {
   double sides = 0;
   for (const double side : form.rhs) sides += std::abs(side);
   const double n = 1 + to_double(form.comm.sum(base.variables()));
-  return {.d = 10 * std::max(1.0, sides / n), .h = 1e3 * (1 + form.comm.sum(costs))};
+  return {.d = 10 * std::max(1.0, sides / n), .h = 30 * (1 + form.comm.sum(costs))};
 }
 
 Anchor uniform_anchor(const NonnegativeForm& base, ExtensionSize size) {

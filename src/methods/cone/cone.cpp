@@ -15,8 +15,8 @@ namespace {
 /// How the path of one extended problem ended.
 struct PathEnd {
   Ending ending = Ending::stalled;
-  bool artificial_persists = false;  ///< The paper's case (b): h is too small, or no x is feasible.
-  bool bound_binds = false;          ///< Its case (c): d is too small, or the model is unbounded.
+  /// The paper's cases (b) and (c): d is too small, or the model is infeasible or unbounded.
+  bool too_small = false;
 };
 
 /// Notices when μ has stopped falling.
@@ -48,6 +48,8 @@ class ConeRun {
         iterate_{long_vector(form_.columns()), Vector(form_.rows())} {}
 
   PathEnd follow(Anchor anchor) {
+    constexpr double loosest_accuracy = 1e-9;
+    base_.set_accuracy(loosest_accuracy);
     ExtendedProblem problem(base_, std::move(anchor));
     check_radius(problem.total_variables());
     ConePath path(problem, method_, cone_);
@@ -60,13 +62,16 @@ class ConeRun {
 
       const double relative_gap = gap / (1 + std::abs(report.objective));
       const bool gap_met = options_.gap && gap <= *options_.gap;
-      const bool is_near = options_.gap ? gap_met : relative_gap <= 1e3 * monitor_.tolerance();
+      const bool is_near = options_.gap ? gap_met : relative_gap <= monitor_.tolerance();
       if (is_near && monitor_.accepts(iterate_)) return {Ending::accepted};
       if (!go_on) return {Ending::stopped};
-      const PathEnd end = diagnose(problem, path.point(), gap);
-      if (!options_.scale && (end.artificial_persists || end.bound_binds)) return end;
-      if (gap_met) return {Ending::gap_met};
-      if (!options_.gap && relative_gap <= 1e-10 * monitor_.tolerance()) return end;
+      const bool too_small = extension_matters(problem, path.point(), gap);
+      if (too_small && !options_.scale) return {Ending::stalled, true};
+      if (gap_met) return {Ending::gap_met, too_small};
+      if (!options_.gap && relative_gap <= 1e-10 * monitor_.tolerance())
+        return {Ending::stalled, too_small};
+      // The next step removes what error this one leaves in Ax = b.
+      base_.set_accuracy(clip(1e-4 * relative_gap, 1e-16, loosest_accuracy));
     }
     return {};
   }
@@ -95,10 +100,10 @@ class ConeRun {
   }
 
   /// If the extension is large enough, its two terms in the objective vanish with the gap.
-  static PathEnd diagnose(const ExtendedProblem& problem, const PathPoint& point, double gap) {
-    const double vanishing = 1e3 * gap / problem.centre().mu;
-    return {.artificial_persists = problem.artificial(point.x) > vanishing,
-            .bound_binds = -point.u.back() * to_double(problem.total_variables()) > vanishing};
+  static bool extension_matters(const ExtendedProblem& problem, const PathPoint& point,
+                                double gap) {
+    const double bounding_row = -point.u.back() * to_double(problem.total_variables());
+    return std::max(problem.artificial(point.x), bounding_row) * problem.centre().mu > 1e3 * gap;
   }
 
   NonnegativeForm& base_;
@@ -130,12 +135,12 @@ std::string_view cone_method_name(Method method) {
 
 Ending run_cone(const StandardForm& form, Method method, const ConeOptions& options,
                 NormalSettings settings, Monitor& monitor, const Iterate* start) {
-  constexpr int most_enlargements = 5;
+  constexpr int most_enlargements = 4;
   NonnegativeForm base(form, std::move(settings));
   ConeRun run(base, method, options, monitor);
   if (const auto d = options.scale) {
     const PathEnd end = run.follow(uniform_anchor(base, {*d, *d * *d}));
-    if (end.artificial_persists || end.bound_binds) {
+    if (end.too_small) {
       monitor.note(fmt::format("the cone scale {:g} is too small, or there is no optimum", *d));
     }
     return end.ending;
@@ -148,11 +153,10 @@ Ending run_cone(const StandardForm& form, Method method, const ConeOptions& opti
   ExtensionSize size = estimate_extension(base);
   for (int enlargements = 0;; ++enlargements) {
     const PathEnd end = run.follow(uniform_anchor(base, size));
-    if (!(end.artificial_persists || end.bound_binds) || enlargements == most_enlargements) {
+    if (!end.too_small || enlargements == most_enlargements) {
       return end.ending;
     }
-    size.d *= end.bound_binds ? 1e2 : 1;
-    size.h *= end.artificial_persists ? 1e4 : 1e2;
+    size = {1e2 * size.d, 1e4 * size.h};
     monitor.note(fmt::format("the extended problem is too small: raising d to {:.1e}, h to {:.1e}",
                              size.d, size.h));
   }

@@ -87,7 +87,6 @@ void NonnegativeForm::set_weights(std::span<const double> weights) {
 }
 
 Vector NonnegativeForm::project(std::span<double> t, std::span<const double> r) {
-  constexpr double accuracy = 1e-12;
   for (const Box& box : boxes_) t[box.distance] -= t[box.headroom];
 
   std::ranges::fill(columns_, 0);
@@ -99,7 +98,7 @@ Vector NonnegativeForm::project(std::span<double> t, std::span<const double> r) 
   form_.comm.sum_each(rhs);
   add_multiple(1, r.first(rhs.size()), rhs);
   Vector v(form_.rows());
-  normal_.solve(rhs, v, accuracy);
+  normal_.solve(rhs, v, accuracy_);
 
   form_.matrix.multiply_transposed(v, columns_);
   for (Index k = 0; k < std::ssize(distances_); ++k) {

@@ -41,6 +41,9 @@ class NonnegativeForm {
   /// Sets the diagonal W > 0 of the projections.
   void set_weights(std::span<const double> weights);
 
+  /// The relative residual that the projections aim at.
+  void set_accuracy(double accuracy) { accuracy_ = accuracy; }
+
   /// Weighted least squares: subtracts Aᵀv from `t` so that A W t = −r, and returns v.
   Vector project(std::span<double> t, std::span<const double> r);
 
@@ -60,6 +63,7 @@ class NonnegativeForm {
 
   const StandardForm& form_;
   NormalEquations normal_;
+  double accuracy_ = 1e-12;
   std::vector<Distance> distances_;  // The first variables; the headrooms follow.
   std::vector<Box> boxes_;
   Vector weights_;  // Of the distances, with the boxes eliminated.
