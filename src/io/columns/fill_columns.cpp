@@ -70,15 +70,16 @@ class ColumnFiller {
 
   void add(std::string_view name, std::span<const Item> items) {
     ColumnFacts facts;
-    entries_.clear();
+    entries_.resize(items.size());
+    std::size_t given = 0;
     for (const Item item : items) {
       if (item.slot < 0) {
         facts.take(item);
       } else if (item.value != 0) {
-        entries_.push_back({item.slot, item.value});
+        entries_[given++] = {item.slot, item.value};
       }
     }
-    const std::size_t given = entries_.size();
+    entries_.resize(given);
     canonicalize(entries_);
     if (entries_.size() < given || facts.costs > 1) note_sums(name, facts.cost);
     if (facts.bound_replaced) replaced_.add(name);

@@ -36,7 +36,7 @@ void ColumnSection::start_piece() {
 }
 
 bool ColumnSection::continues(std::string_view name) const {
-  return mentions_.size() > before_last_marker_ && mentions_.names.back() == name;
+  return mentions_.size() > before_last_marker_ && same_name(mentions_.names.back(), name);
 }
 
 /// The quick way through nearly all lines: a name and one or two pairs, split at blanks.

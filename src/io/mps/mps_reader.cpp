@@ -193,11 +193,9 @@ class MpsReader {
       Index lines = 0;
       section.start_piece();
       try {
-        for (Lines ahead = rest; !ahead.empty(); rest = ahead, ++lines) {
-          section.read_line(ahead.take(), lines + 1);
-        }
+        for (; !rest.empty(); ++lines) section.read_line(rest.take(), lines + 1);
       } catch (const LineFault&) {
-        // All ranks meet this line again below, unless it lies beyond the section.
+        rest.put_back();  // All ranks meet it again below, unless it lies beyond the section.
       }
       const SharedText::Outcome outcome = text_.settle(lines, rest);
       if (!outcome.counts) section.start_piece();

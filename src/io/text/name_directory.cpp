@@ -31,7 +31,7 @@ std::vector<Index> ask_holders(const Communicator& comm, const NameTable& table,
       asked.push_back(in.name());
       numbers.push_back(in.take<Index>());
     }
-    constexpr std::size_t lookahead = 8;
+    constexpr std::size_t lookahead = 16;
     for (std::size_t k = 0; k < asked.size(); ++k) {
       if (k + lookahead < asked.size()) table.prefetch(asked[k + lookahead]);
       numbers[k] = answer(asked[k], numbers[k]);

@@ -7,7 +7,7 @@ namespace widelp {
 
 std::pair<Index, bool> NameTable::insert(std::string_view name) {
   // A small table is kept sparse, so that the look-up of a row seldom probes twice.
-  const Index capacity = slots_.size() <= (1 << 14) ? slots_.size() / 8 : slots_.size() / 4 * 3;
+  const Index capacity = slots_.size() <= (1 << 14) ? slots_.size() / 4 : slots_.size() / 4 * 3;
   if (size() >= capacity) grow();
   const std::uint32_t tag = tag_of(name);
   Slot& slot = slots_[place(name, tag)];

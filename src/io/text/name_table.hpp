@@ -9,27 +9,32 @@
 
 namespace widelp {
 
-/// A hash that is quick on short names: one is taken for every non-zero of a file.
-inline std::uint64_t hash_name(std::string_view name) {
-  const auto mix = [](std::uint64_t bits) {
-    const __uint128_t product = static_cast<__uint128_t>(bits) * 0x9e3779b97f4a7c15U;
-    return static_cast<std::uint64_t>(product >> 64) ^ static_cast<std::uint64_t>(product);
-  };
+/// All the bytes of a name of up to 8, read without a loop.
+inline std::uint64_t name_bits(std::string_view name) {
   const auto four_at = [&](std::size_t at) {
     std::uint32_t bits = 0;
     std::memcpy(&bits, name.data() + at, sizeof bits);
     return std::uint64_t{bits};
   };
   const auto one_at = [&](std::size_t at) { return std::uint64_t{std::uint8_t(name[at])}; };
-  std::uint64_t hash = mix(name.size());
-  for (; name.size() > 8; name.remove_prefix(8)) hash = mix(hash ^ four_at(0) ^ four_at(4) << 32);
   const std::size_t size = name.size();
-  if (size >= 4) {
-    hash ^= four_at(0) ^ four_at(size - 4) << 32;
-  } else if (size > 0) {
-    hash ^= one_at(0) ^ one_at(size / 2) << 8 ^ one_at(size - 1) << 16;
-  }
-  return mix(mix(hash));
+  if (size >= 4) return four_at(0) | four_at(size - 4) << 32;
+  return size > 0 ? one_at(0) | one_at(size / 2) << 8 | one_at(size - 1) << 16 : 0;
+}
+
+/// A hash that is quick on short names: one is taken for every non-zero of a file.
+inline std::uint64_t hash_name(std::string_view name) {
+  const auto mix = [](std::uint64_t bits) {
+    const __uint128_t product = static_cast<__uint128_t>(bits) * 0x9e3779b97f4a7c15U;
+    return static_cast<std::uint64_t>(product >> 64) ^ static_cast<std::uint64_t>(product);
+  };
+  std::uint64_t hash = name.size() * 0xd6e8feb86659fd93U;
+  for (; name.size() > 8; name.remove_prefix(8)) hash = mix(hash ^ name_bits(name.substr(0, 8)));
+  return mix(hash ^ name_bits(name));
+}
+
+inline bool same_name(std::string_view a, std::string_view b) {
+  return a.size() == b.size() && (a.size() <= 8 ? name_bits(a) == name_bits(b) : a == b);
 }
 
 /// Distinct names on one rank, numbered from 0 in the order of their arrival.
@@ -50,8 +55,9 @@ class NameTable {
   /// The name's number, and whether this call added it.
   std::pair<Index, bool> insert(std::string_view name);
 
-  /// Starts to load what a later call for this name will read.
-  void prefetch(std::string_view name) const {
+  /// Starts to load what a later call for this name will read. GCC takes a function that
+  /// only prefetches for one without effect, and drops the call, unless it is inlined first.
+  [[gnu::always_inline]] void prefetch(std::string_view name) const {
     __builtin_prefetch(&slots_[tag_of(name) & (slots_.size() - 1)]);
   }
 
@@ -70,7 +76,8 @@ class NameTable {
     const Index mask = slots_.size() - 1;
     for (Index at = tag & mask;; at = (at + 1) & mask) {
       const Slot slot = slots_[at];
-      if (slot.number == absent || (slot.tag == tag && names_[slot.number] == name)) return at;
+      if (slot.number == absent || (slot.tag == tag && same_name(names_[slot.number], name)))
+        return at;
     }
   }
 

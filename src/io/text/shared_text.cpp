@@ -49,7 +49,6 @@ std::optional<std::string_view> SharedText::next_line() {
     common_ = Lines({received_.data(), received_.size()}, position_);
     if (common_.empty()) return std::nullopt;
   }
-  before_last_line_ = common_;
   const std::string_view line = common_.take();
   position_ = common_.offset();
   ++line_number_;
@@ -58,7 +57,7 @@ std::optional<std::string_view> SharedText::next_line() {
 }
 
 void SharedText::unread_line() {
-  common_ = before_last_line_;
+  common_.put_back();
   position_ = common_.offset();
   --line_number_;
 }

@@ -67,7 +67,6 @@ class SharedText {
   Index line_number_ = 0;
   std::vector<char> received_;
   Lines common_;  // What `next_line` has fetched and not returned.
-  Lines before_last_line_;
 };
 
 }  // namespace widelp

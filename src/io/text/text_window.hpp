@@ -28,6 +28,7 @@ class Lines {
 
   /// Removes the first line, and returns it without its line end.
   std::string_view take() {
+    last_taken_ = rest_.data();
     std::size_t length = 0;
     if (has_cr_) {
       while (length < rest_.size() && rest_[length] != '\n' && rest_[length] != '\r') ++length;
@@ -41,8 +42,12 @@ class Lines {
     return line;
   }
 
+  /// Undoes the last `take`.
+  void put_back() { rest_ = {last_taken_, rest_.data() + rest_.size()}; }
+
  private:
   std::string_view rest_;
+  const char* last_taken_ = nullptr;
   Index end_ = 0;
   bool has_cr_ = false;
 };
