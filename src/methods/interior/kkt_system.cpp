@@ -106,8 +106,12 @@ void KktSystem::solve_normal(std::span<double> dy) {
     std::ranges::fill(dy, 0);
     return;
   }
-  const bool exact_enough = !careful_ && normal_.back_end() != "cg";
-  normal_.solve(row_work_, dy, exact_enough ? 1 : clip(allowed_error_ / size, 1e-12, 0.1));
+  const double tolerance = clip(allowed_error_ / size, 1e-12, 0.1);
+  if (careful_) {
+    normal_.solve(row_work_, dy, tolerance);
+  } else {
+    normal_.solve_trusting(row_work_, dy, tolerance);
+  }
 }
 
 /// Leaves the error of the first Newton equation in `row_work_`, and returns its largest entry.
