@@ -44,6 +44,12 @@ widelp_test_suite(generate widelp_generate)
 widelp_test_suite(io widelp_io widelp_generate)
 widelp_test_suite(methods widelp_solve widelp_generate)
 widelp_test_suite(solve widelp_solve widelp_generate)
+find_library(WIDELP_GLPK glpk)
+if(WIDELP_GLPK)
+  widelp_test_suite(property widelp_solve ${WIDELP_GLPK})
+else()
+  message(STATUS "GLPK not found: the property tests are not built")
+endif()
 
 # End-to-end tests of the built program: one ctest entry for each test_*.py of the folder.
 find_program(WIDELP_PYTEST pytest)

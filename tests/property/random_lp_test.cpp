@@ -1,0 +1,110 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <cstdlib>
+#include <map>
+
+#include "exact_lp.hpp"
+#include "solve/rays.hpp"
+#include "solve/solve.hpp"
+#include "solve/verify.hpp"
+
+namespace widelp::test {
+namespace {
+
+/// The same model with its rows and columns in another order.
+SmallLp permuted(const SmallLp& lp, Dice& dice) {
+  const std::vector<int> rows = dice.permutation(narrow<int>(lp.rows.size()));
+  const std::vector<int> columns = dice.permutation(narrow<int>(lp.cost.size()));
+  const auto reordered = [](const auto& values, const std::vector<int>& order) {
+    auto result = values;
+    for (std::size_t k = 0; k < order.size(); ++k) result[k] = values[order[k]];
+    return result;
+  };
+  SmallLp result = lp;
+  result.rows = reordered(lp.rows, rows);
+  for (Vector& row : result.rows) row = reordered(row, columns);
+  for (Vector* values : {&result.row_lower, &result.row_upper}) *values = reordered(*values, rows);
+  for (Vector* values : {&result.cost, &result.lower, &result.upper})
+    *values = reordered(*values, columns);
+  return result;
+}
+
+/// The same model with each row and column in units within 2^±10 of its own.
+SmallLp rescaled(SmallLp lp, Dice& dice) {
+  for (std::size_t i = 0; i < lp.rows.size(); ++i) {
+    const double factor = std::ldexp(1, dice.roll(-10, 10));
+    for (double& entry : lp.rows[i]) entry *= factor;
+    lp.row_lower[i] *= factor;
+    lp.row_upper[i] *= factor;
+  }
+  for (std::size_t j = 0; j < lp.cost.size(); ++j) {
+    const double factor = std::ldexp(1, dice.roll(-10, 10));
+    for (Vector& row : lp.rows) row[j] *= factor;
+    lp.cost[j] *= factor;
+    lp.lower[j] /= factor;
+    lp.upper[j] /= factor;
+  }
+  return lp;
+}
+
+void expect_answer(const SmallLp& lp, const ExactAnswer& exact, const Communicator& comm,
+                   const Options& options) {
+  Model model = distribute(lp, comm);
+  const Result result = solve(model, options);
+  ASSERT_EQ(to_string(result.status), to_string(exact.status));
+  if (exact.status == Status::optimal) {
+    EXPECT_NEAR(result.quality.objective, exact.objective,
+                1e-7 * (1 + std::abs(exact.objective) + std::abs(lp.offset)));
+    EXPECT_TRUE(meets(measure(model, {result.x, result.row_duals}), options.tolerance));
+  } else if (exact.status == Status::infeasible) {
+    EXPECT_TRUE(measure_dual_ray(model, result.dual_ray).proves());
+  } else {
+    EXPECT_TRUE(is_feasible(model, result.x, options.tolerance));
+    EXPECT_TRUE(measure_primal_ray(model, result.primal_ray).proves());
+  }
+}
+
+/// The ranks share out `count` seeds, times $WIDELP_SEED_FACTOR for a longer search, and each
+/// solves its models alone.
+template <class Change>
+void expect_exact_answers(unsigned count, const Options& options, Change change) {
+  const char* factor = std::getenv("WIDELP_SEED_FACTOR");
+  if (factor != nullptr) count *= narrow<unsigned>(std::stoi(factor));
+  const Communicator alone(MPI_COMM_SELF);
+  std::map<Status, unsigned> seen;
+  for (unsigned seed = world().rank(); seed < count; seed += world().size()) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    const SmallLp lp = random_lp(seed);
+    const ExactAnswer exact = solve_exactly(lp);
+    Dice dice(~seed);
+    expect_answer(change(lp, dice), exact, alone, options);
+    ++seen[exact.status];
+  }
+  for (const Status status : {Status::optimal, Status::infeasible, Status::unbounded}) {
+    EXPECT_GT(world().sum(Index{seen[status]}), count / 10) << to_string(status);
+  }
+}
+
+SmallLp unchanged(const SmallLp& lp, Dice& /*dice*/) { return lp; }
+
+TEST(RandomLp, AgreesWithExactArithmetic) { expect_exact_answers(3000, {}, unchanged); }
+
+TEST(RandomLp, AgreesWithoutPresolve) {
+  expect_exact_answers(1000, {.presolve = false}, unchanged);
+}
+
+TEST(RandomLp, KeepsItsAnswerWhenPermuted) { expect_exact_answers(1000, {}, permuted); }
+
+TEST(RandomLp, KeepsItsAnswerWhenRescaled) { expect_exact_answers(2000, {}, rescaled); }
+
+TEST(RandomLp, KeepsItsAnswerWhenSpreadOverRanks) {
+  for (unsigned seed = 0; seed < 60; ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    const SmallLp lp = random_lp(seed);
+    expect_answer(lp, solve_exactly(lp), world(), {});
+  }
+}
+
+}  // namespace
+}  // namespace widelp::test
