@@ -40,7 +40,6 @@ struct GapTerms {
   double slackness = 0;      // Values inside the bound: each term is positive.
   double primal_errors = 0;  // Equations, and violated rows.
   double dual_errors = 0;    // Reduced costs with no bound to lean on.
-  double magnitude = 0;
 
   [[nodiscard]] double total() const { return slackness + primal_errors + dual_errors; }
   [[nodiscard]] double largest() const {
@@ -65,7 +64,7 @@ class PointTest {
     std::array sums = {gap_.slackness, gap_.dual_errors, fixed_objective_};
     std::array maxima = {dual_.absolute, dual_.relative};
     model_.comm.reduce(sums, maxima);
-    gap_ = {.slackness = sums[0], .dual_errors = sums[1], .magnitude = products_.back().magnitude};
+    gap_ = {.slackness = sums[0], .dual_errors = sums[1]};
     add_row_terms();
 
     Quality& quality = result_.quality;
@@ -75,10 +74,7 @@ class PointTest {
     // A constant, be it the offset or the cost of fixed columns, never loosens the test.
     const double scale =
         1 + std::min(std::abs(quality.objective), std::abs(products_.back().minus(sums[2])));
-    Worst gap;
-    gap.add(std::isfinite(quality.dual_objective) ? gap_.largest() : infinity, gap_.magnitude,
-            scale);
-    quality.gap = std::isfinite(scale) ? gap.relative : infinity;
+    quality.gap = std::isfinite(quality.dual_objective + scale) ? gap_.largest() / scale : infinity;
     return largest_dropped;
   }
 
@@ -140,7 +136,6 @@ class PointTest {
       const double term = model_.sense() * y * products_[i].minus(leaned_on(i, y));
       const bool inside = term > 0 && model_.row_lower[i] < model_.row_upper[i];
       (inside ? gap_.slackness : gap_.primal_errors) += term;
-      gap_.magnitude += std::abs(y) * products_[i].magnitude;
     }
   }
 
