@@ -16,7 +16,7 @@ from pathlib import Path
 from measure.command import count, make_parser, parse, positive, run_command
 from measure.families import GENERATORS, Recipe, add_size_options
 from measure.hardware import describe_hardware
-from measure.program import MeasureError, Widelp
+from measure.program import BOUND_LAUNCHER, MeasureError, Widelp
 from measure.runs import Run, announce, read_csv, widelp_run, write_csv
 from measure.scaling.cost_model import Network, calibration_ranks
 from measure.scaling.page import write_results
@@ -24,7 +24,7 @@ from measure.scaling.study import CALIBRATION, group_runs
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = make_parser(__doc__, ranks=[1, 2])
+    parser = make_parser(__doc__, ranks=[1, 2], launcher=BOUND_LAUNCHER)
     add = parser.add_argument
     add("kind", choices=("strong", "weak", "tables"))
     add("--output", type=Path, required=True, help="the folder of results")

@@ -26,11 +26,13 @@ class HelpFormatter(argparse.ArgumentDefaultsHelpFormatter, argparse.RawDescript
     pass
 
 
-def make_parser(description: str | None, ranks: list[int]) -> argparse.ArgumentParser:
+def make_parser(
+    description: str | None, ranks: list[int], launcher: str = DEFAULT_LAUNCHER
+) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description, formatter_class=HelpFormatter)
     add = parser.add_argument
     add("--widelp", default=default_program(), help="the program")
-    add("--launcher", default=DEFAULT_LAUNCHER, help="the command that starts {ranks} ranks")
+    add("--launcher", default=launcher, help="the command that starts {ranks} ranks")
     add("--ranks", type=count, nargs="+", default=ranks, help="the rank counts")
     return parser
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 DEFAULT_LAUNCHER = "mpirun --oversubscribe -np {ranks}"
+BOUND_LAUNCHER = DEFAULT_LAUNCHER + " --bind-to core:overload-allowed,if-supported"  # For timing.
 JOBS = Path(__file__).resolve().parents[1]
 ROOT_ALLOWED = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 

@@ -63,11 +63,11 @@ def free_ports(address: str) -> list[int]:
         return [first.getsockname()[1], second.getsockname()[1]]
 
 
-def wait_until(condition: Callable[[], object], what: str) -> None:
+def wait_until(condition: Callable[[], object], what: str, interval: float = 0.25) -> None:
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not condition():
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.1)
+        time.sleep(interval)
 
 
 class Cluster:

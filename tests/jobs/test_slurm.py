@@ -10,8 +10,8 @@ from measure.runs import read_csv
 from scripts import JOBS, WIDELP, executable, run
 from slurm_cluster import Cluster, private_cluster, wait_until, why_unavailable
 
-MODEL = ("--generate", "planted", "--rows", 300, "--columns", 20000, "--density", 0.05)
-MANY_STEPS = ("--method", "affine")
+MODEL = ("--generate", "vertex", "--rows", 1000, "--columns", 20000)
+MANY_STEPS = ("--method", "interior")
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +39,7 @@ class PausedSolve:
         wait_until(
             lambda: (self.results / "checkpoint").exists() or self.said("not requeuing"),
             "a checkpoint",
+            interval=0.01,
         )
         assert not self.said("not requeuing"), self.log.read_text()
         self.ranks = [int(pid) for pid in (folder / "pids").read_text().split()]

@@ -17,7 +17,7 @@ from pathlib import Path
 from ..command import count, make_parser, positive, run_command
 from ..families import Recipe
 from ..hardware import describe_hardware
-from ..program import MeasureError, Widelp
+from ..program import BOUND_LAUNCHER, MeasureError, Widelp
 from ..references import relative_error
 from ..runs import Run, widelp_run
 from .cases import Case, list_cases
@@ -30,7 +30,7 @@ PARTS = ("models", "bandwidth", "widelp", "peers")
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = make_parser(__doc__, ranks=[2, 1])
+    parser = make_parser(__doc__, ranks=[2, 1], launcher=BOUND_LAUNCHER)
     parser.prog = "benchmark.sh"
     add = parser.add_argument
     add("--folder", type=Path, help="real models in MPS format, with a reference.tsv")

@@ -103,17 +103,19 @@ class Highs:
 
 class Ortools:
     def __init__(self, path: str, threads: int, tolerance: float) -> None:
+        import_module("numpy")  # Or the first solve would import it, on its own time.
         self.pdlp = import_module("ortools.pdlp.python.pdlp")
         self.version = f"OR-Tools {metadata.version('ortools')}"
         self.optimal = import_module("ortools.pdlp.solve_log_pb2").TERMINATION_REASON_OPTIMAL
         self.settings = import_module("ortools.pdlp.solvers_pb2").PrimalDualHybridGradientParams()
-        self.settings.num_threads = threads
         criteria = self.settings.termination_criteria.simple_optimality_criteria
         criteria.eps_optimal_absolute = criteria.eps_optimal_relative = tolerance
         self.idle_peak = peak_bytes(os.getpid())
         start = time.perf_counter()
         self.model = self.pdlp.read_quadratic_program_or_die(path)
         self.read_seconds = time.perf_counter() - start
+        # On a small model, waiting for each other costs the threads more than they gain.
+        self.settings.num_threads = threads if Path(path).stat().st_size > 10**7 else 1
         self.read_peak = peak_bytes(os.getpid())
 
     def solve(self, _algorithm: str, presolve: str, limit: float) -> Reply:
@@ -207,7 +209,9 @@ class Clp:
 def main() -> None:
     program, path, threads, tolerance = sys.argv[1:]
     replies = os.fdopen(os.dup(1), "w", buffering=1)
-    os.dup2(2, 1)  # Whatever a peer prints must not pass for a reply.
+    os.dup2(
+        os.open(os.devnull, os.O_WRONLY), 1
+    )  # Whatever a peer prints must not pass for a reply.
     programs: dict[str, type[Highs | Ortools | Clp]]
     programs = {"highs": Highs, "ortools": Ortools, "clp": Clp}
     peer = programs[program](path, int(threads), float(tolerance))
