@@ -42,6 +42,7 @@ widelp_test_suite(model)
 widelp_test_suite(normal widelp_normal)
 widelp_test_suite(generate widelp_generate)
 widelp_test_suite(io widelp_io widelp_generate)
+widelp_test_suite(fuzz widelp_io)
 widelp_test_suite(methods widelp_solve widelp_generate)
 widelp_test_suite(solve widelp_solve widelp_generate)
 find_library(WIDELP_GLPK glpk)
@@ -49,6 +50,14 @@ if(WIDELP_GLPK)
   widelp_test_suite(property widelp_solve ${WIDELP_GLPK})
 else()
   message(STATUS "GLPK not found: the property tests are not built")
+endif()
+
+if(WIDELP_FUZZER) # Set by tests/fuzz/run.sh.
+  add_executable(fuzzer fuzz/engine/entry_points.cpp fuzz/parsers.cpp support/files.cpp support/models.cpp)
+  widelp_compile_settings(fuzzer)
+  target_include_directories(fuzzer PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(fuzzer PRIVATE WIDELP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(fuzzer PRIVATE widelp_io -fsanitize=fuzzer)
 endif()
 
 # End-to-end tests of the built program: one ctest entry for each test_*.py of the folder.
