@@ -4,6 +4,7 @@
 #include "methods/interior/interior.hpp"
 #include "methods/newton/newton.hpp"
 #include "methods/penalty/penalty.hpp"
+#include "parallel/memory.hpp"
 #include "solve/sifting.hpp"
 
 namespace widelp {
@@ -13,6 +14,10 @@ namespace {
 template <class Run>
 Attempt on_all_columns(const Target& target, const Scaling& scaling, const Options& options,
                        Control& control, const Point* start, std::string method, Run run) {
+  constexpr double column_vectors = 20;
+  require_memory(target.model.comm,
+                 sizeof(double) * column_vectors * to_double(target.model.local_columns()),
+                 "a method on all columns");
   const Formulation formulation(target.model, scaling);
   TargetMonitor monitor(target, formulation, options.tolerance, control);
   std::optional<Iterate> iterate;
@@ -55,37 +60,43 @@ Attempt penalty_attempt(const Target& target, const Scaling& scaling, const Opti
 
 bool suits_working_set(const Model& model, const Options& options) {
   return options.working_set && model.rows() > 0 &&
-         to_double(model.total_columns) > 8 * to_double(model.rows()) + 1000;
+         to_double(model.total_columns) > 5 * to_double(model.rows()) + 1000;
 }
 
 Attempt newton_attempt(const Target& target, const Scaling& scaling, const Options& options,
-                       Control& control, const Point* start, Index patience) {
-  if (suits_working_set(target.model, options)) {
-    return Sifting(target, scaling, options, control).newton(start, patience);
-  }
+                       Control& control, const Point* start, std::optional<double> budget) {
   return on_all_columns(
       target, scaling, options, control, start, "newton",
       [&](const StandardForm& form, Monitor& monitor, const Iterate* first) {
         Iterate iterate = first != nullptr ? *first : Iterate{{}, Vector(form.rows())};
-        const NewtonSettings settings{options.newton, normal_settings(options, control), nullptr,
-                                      patience};
-        return run_newton(form, settings, monitor, iterate);
+        return run_newton(form, {options.newton, normal_settings(options, control), {}, budget},
+                          monitor, iterate);
       });
 }
 
 Attempt automatic_attempt(const Target& target, const Scaling& scaling, const Options& options,
                           Control& control, const Point* start) {
-  if (suits_working_set(target.model, options)) {
+  const Model& model = target.model;
+  // About the cost of two interior iterations on all columns.
+  const double budget = 6 * to_double(model.total_columns);
+  if (suits_working_set(model, options)) {
     Sifting sifting(target, scaling, options, control);
-    Attempt attempt = sifting.newton(start, Index(25));
+    Attempt attempt = sifting.newton(start, budget);
     if (attempt.ending != Ending::stalled) return attempt;
     control.note("Newton's method has slowed down: the interior method goes on, on a working set");
     attempt = sifting.interior(attempt.point);
     if (attempt.ending != Ending::stalled) return attempt;
-    control.note("The working set has stalled: the interior method starts on all columns");
-    start = nullptr;
+    control.note("the working set has stalled: the interior method starts on all columns");
+  } else if (start != nullptr) {
+    Attempt attempt = interior_attempt(target, scaling, options, control, start);
+    if (attempt.ending != Ending::stalled) return attempt;
+    control.note("the warm start has stalled: the interior method starts afresh");
+  } else if (model.total_columns > 2 * model.rows() + 1000) {
+    Attempt attempt = newton_attempt(target, scaling, options, control, nullptr, budget);
+    if (attempt.ending != Ending::stalled) return attempt;
+    control.note("Newton's method has slowed down: the interior method starts");
   }
-  return interior_attempt(target, scaling, options, control, start);
+  return interior_attempt(target, scaling, options, control, nullptr);
 }
 
 }  // namespace
@@ -99,7 +110,9 @@ Attempt optimize(const Target& target, const Options& options, Control& control,
     case Method::automatic:
       return automatic_attempt(target, scaling, options, control, point);
     case Method::newton:
-      return newton_attempt(target, scaling, options, control, point, NewtonSettings().patience);
+      return suits_working_set(target.model, options)
+                 ? Sifting(target, scaling, options, control).newton(point, {})
+                 : newton_attempt(target, scaling, options, control, point, {});
     case Method::interior:
       return interior_attempt(target, scaling, options, control, point);
     case Method::cone_a:

@@ -27,7 +27,7 @@ float score_of_key(std::uint64_t key) {
 /// Keeps the `count` best of the columns that it is shown, in amortized constant time each.
 class Shortlist {
  public:
-  Shortlist(Index count, float limit) : count_(count), cutoff_(limit) {}
+  explicit Shortlist(Index count) : count_(count) {}
 
   /// Columns that score above this need not be shown.
   [[nodiscard]] float cutoff() const { return cutoff_; }
@@ -90,7 +90,7 @@ class Shortlist {
   }
 
   Index count_;
-  float cutoff_;
+  float cutoff_ = std::numeric_limits<float>::infinity();
   std::vector<Candidate> entries_;
 };
 
@@ -127,8 +127,7 @@ void Pricer::weigh_tile(Index t, std::span<const double> squared_scales) {
   for (Index k = 0; k < tile.size(); ++k) weights[k] *= sign(tile.begin + k);
 }
 
-Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, double limit,
-                                   bool among_all) {
+Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among among) {
   const auto timed = model_.comm.time(Phase::pricing);
   const double cost_scale = model_.sense() / scaling_.dual;
   Vector scaled_y(y.size());
@@ -138,7 +137,7 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, doubl
     squared_scales[i] = scaling_.rows[i] * scaling_.rows[i];
   }
 
-  Shortlist shortlist(std::max<Index>(count, 1), static_cast<float>(limit));
+  Shortlist shortlist(std::max<Index>(count, 1));
   std::array<double, ColumnMatrix::tile_columns> scores{};
   for (Index t = 0; t < model_.matrix.tiles(); ++t) {
     const Range tile = model_.matrix.tile(t);
@@ -152,7 +151,7 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, doubl
     for (Index k = 0; k < tile.size(); ++k) {
       if (static_cast<float>(scores[k]) <= shortlist.cutoff()) [[unlikely]] {
         const Index j = tile.begin + k;
-        if (taken_[j] && !among_all) continue;
+        if (taken_[j] && among == Among::untaken) continue;
         shortlist.show(sort_key(static_cast<float>(scores[k]), model_.first_column + j), j);
       }
     }

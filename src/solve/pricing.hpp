@@ -13,9 +13,12 @@ namespace widelp {
 ///
 /// A column's score is its reduced cost in scaled units over its norm: the distance of y from the
 /// column's dual constraint. It is negative, or violated, if the column would gain by leaving its
-/// resting value. Fixed columns and those already taken have no score.
+/// resting value. Fixed columns have no score.
 class Pricer {
  public:
+  /// Whether columns already taken compete for the places. They are never offered again.
+  enum class Among { untaken, all };
+
   struct Offer {
     std::vector<Index> columns;  ///< Local, in increasing order.
     Index violated = 0;          ///< How many of those offered, on all ranks, score below zero.
@@ -26,10 +29,9 @@ class Pricer {
   /// `model` must outlive the pricer.
   Pricer(const Model& model, Scaling scaling);
 
-  /// Collective. Offers the `count` columns of least score on all ranks together, as far as they
-  /// score below `limit`. The choice does not depend on the number of ranks. `y` is scaled.
-  Offer best_columns(std::span<const double> y, Index count, double limit = infinity,
-                     bool among_all = false);
+  /// Collective. Offers the `count` columns of least score on all ranks together. The choice does
+  /// not depend on the number of ranks. `y` is scaled.
+  Offer best_columns(std::span<const double> y, Index count, Among among = Among::untaken);
 
   void take(std::span<const Index> columns);
   void release_all();

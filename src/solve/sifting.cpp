@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "methods/interior/interior.hpp"
+#include "methods/newton/newton.hpp"
 
 namespace widelp {
 namespace {
@@ -53,47 +54,61 @@ Sifting::Sifting(const Target& target, Scaling scaling, const Options& options, 
       control_(control),
       pricer_(target.model, scaling_) {}
 
-WorkingSet Sifting::set_around(const Point* start, Iterate& iterate) {
-  const Model& model = target_.model;
-  if (start == nullptr) {
-    iterate = {{}, Vector(model.rows())};
-    return {model, scaling_, pricer_, sample_of_columns(model, Index(6) * model.rows() + 100)};
-  }
-  WorkingSet set(model, scaling_, pricer_, columns_in_use(model, start->x));
-  Vector y = set.formulation().from_user(*start).y;
-  set.add_best(y, Index(4 * to_double(model.rows())) + 100);
-  iterate = set.formulation().from_user(*start);
+/// This many columns for each row, and some more so that tiny sets do not cost many passes.
+Index Sifting::per_row(double columns) const {
+  return std::llround(columns * to_double(target_.model.rows()) + 300);
+}
+
+WorkingSet Sifting::set_around(const Point& start) {
+  WorkingSet set(target_.model, scaling_, pricer_, columns_in_use(target_.model, start.x));
+  set.add_best(set.formulation().from_user(start).y, per_row(4));
   return set;
 }
 
-Attempt Sifting::newton(const Point* start, Index patience) {
-  Iterate iterate;
-  WorkingSet set = set_around(start, iterate);
+Attempt Sifting::newton(const Point* start, std::optional<double> budget) {
+  const Model& model = target_.model;
+  WorkingSet set = start != nullptr
+                       ? set_around(*start)
+                       : WorkingSet(model, scaling_, pricer_, sample_of_columns(model, per_row(6)));
+  Iterate iterate =
+      start != nullptr ? set.formulation().from_user(*start) : Iterate{{}, Vector(model.rows())};
+  const auto add_violated = [&](std::span<const double> y) {
+    return set.add_violated(y, std::max(per_row(3), set.size() / Index(4)));
+  };
   TargetMonitor monitor(target_, set.formulation(), options_.tolerance, control_);
-  const NewtonSettings settings{options_.newton, normal_settings(options_, control_), &set,
-                                patience};
-  const Ending ending = run_newton(set.form(), settings, monitor, iterate);
+  const Ending ending = run_newton(
+      set.form(), {options_.newton, normal_settings(options_, control_), add_violated, budget},
+      monitor, iterate);
   if (ending == Ending::stalled) return {ending, set.formulation().to_user(iterate), "newton"};
   return monitor.finish(ending, "newton");
 }
 
+// Pricing after every step keeps the nearest dual constraints in the set, so the iterates follow
+// the central path of the whole model, and no subproblem is solved to the end.
 Attempt Sifting::interior(const Point& start) {
-  Iterate iterate;
-  WorkingSet set = set_around(&start, iterate);
+  WorkingSet set = set_around(start);
+  const Iterate first = set.formulation().from_user(start);
+  InteriorPoint method(set.form(), normal_settings(options_, control_), &first);
   TargetMonitor monitor(target_, set.formulation(), options_.tolerance, control_);
-  InteriorPoint method(set.form(), normal_settings(options_, control_), 1 > 0 ? &iterate : nullptr);
-  const Index m = target_.model.rows();
-  while (!method.stalled()) {
+  double reach = std::abs(set.margin());
+  // New columns make the method forget a stall, so it needs a limit of its own.
+  for (int step = 0; step < 200 && !method.stalled(); ++step) {
+    const InteriorPoint::Saved before = method.save();
+    const double bearable = 30 * std::max({reach, method.report().dual_residual, 1e-9});
     method.step();
-    const Iterate& current = method.iterate();
-    if (!monitor.proceed(method.report(), current, {}))
-      return monitor.finish(Ending::stopped, "interior");
-    if (method.is_near_optimal(options_.tolerance) && monitor.accepts(current)) {
+    const Iterate& iterate = method.iterate();
+    const bool go_on = monitor.proceed(method.report(), iterate, {});
+    const bool worth_asking = method.is_near_optimal(options_.tolerance) || method.stalled();
+    if (worth_asking && monitor.accepts(iterate))
       return monitor.finish(Ending::accepted, "interior");
-    }
+    if (!go_on) return monitor.finish(Ending::stopped, "interior");
+
     const Index size = set.size();
-    if (set.may_lack_columns(current.y))
-      set.add_best(current.y, std::max(Index(3 * to_double(m)) + 50, size / 3), infinity, true);
+    if (set.add_nearest(iterate.y, std::max(per_row(2.5), size / Index(6))) > bearable) {
+      method.restore(before);  // The step ran far past columns that it did not know of.
+      continue;
+    }
+    reach = std::abs(set.margin());
     if (set.size() > size) method.take_new_columns();
   }
   return monitor.finish(Ending::stalled, "interior");

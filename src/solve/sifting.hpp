@@ -1,5 +1,6 @@
 #pragma once
 
+#include "normal/normal_equations.hpp"
 #include "solve/target.hpp"
 #include "solve/working_set.hpp"
 
@@ -11,15 +12,16 @@ class Sifting {
   /// The arguments must outlive this.
   Sifting(const Target& target, Scaling scaling, const Options& options, Control& control);
 
-  /// Newton's method, which stalls once a maximization takes `patience` steps. Unless it ends at
-  /// an accepted point, the attempt holds its last one.
-  Attempt newton(const Point* start, Index patience);
+  /// Newton's method, from `start` or else on a sample of the columns. If it stalls, the attempt
+  /// holds its last point. `budget` is that of NewtonSettings.
+  Attempt newton(const Point* start, std::optional<double> budget);
 
   /// The interior method, on the columns that are in use or cheap at `start` and those priced in.
   Attempt interior(const Point& start);
 
  private:
-  [[nodiscard]] WorkingSet set_around(const Point* start, Iterate& iterate);
+  [[nodiscard]] WorkingSet set_around(const Point& start);
+  [[nodiscard]] Index per_row(double columns) const;
 
   const Target& target_;
   Scaling scaling_;

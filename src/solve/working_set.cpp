@@ -30,24 +30,20 @@ void WorkingSet::include(std::span<const Index> columns) {
   formulation_.include(columns);
 }
 
-Pricer::Offer WorkingSet::price(std::span<const double> y, Index count, double limit,
-                                bool among_all) {
-  Pricer::Offer offer = pricer_.best_columns(y, count, limit, among_all);
+Pricer::Offer WorkingSet::price(std::span<const double> y, Index count, Pricer::Among among) {
+  Pricer::Offer offer = pricer_.best_columns(y, count, among);
   priced_y_.assign(y.begin(), y.end());
   margin_ = offer.margin;
   return offer;
 }
 
-Index WorkingSet::add_best(std::span<const double> y, Index count, double limit, bool among_all) {
-  const Pricer::Offer offer = price(y, count, limit, among_all);
-  include(offer.columns);
-  return offer.violated;
+void WorkingSet::add_best(std::span<const double> y, Index count) {
+  include(price(y, count, Pricer::Among::untaken).columns);
 }
 
-Index WorkingSet::add_violated(std::span<const double> y) {
+Index WorkingSet::add_violated(std::span<const double> y, Index count) {
   if (!may_lack_columns(y)) return 0;
-  const Index count = std::max(Index(3 * to_double(form().rows())) + 100, size_ / 4);
-  const Pricer::Offer offer = price(y, count, infinity);
+  const Pricer::Offer offer = price(y, count, Pricer::Among::untaken);
   if (offer.violated > 0) {
     include(offer.columns);
   } else {
@@ -56,12 +52,15 @@ Index WorkingSet::add_violated(std::span<const double> y) {
   return offer.violated;
 }
 
-double WorkingSet::work() const {
-  const Model& model = formulation_.model();
-  return to_double(model.total_nonzeros + 2 * model.total_columns) / model.comm.size();
+double WorkingSet::add_nearest(std::span<const double> y, Index count) {
+  if (!may_lack_columns(y)) return 0;
+  const Pricer::Offer offer = price(y, count, Pricer::Among::all);
+  include(offer.columns);
+  return offer.violated > 0 ? -offer.least_score : 0;
 }
 
 bool WorkingSet::may_lack_columns(std::span<const double> y) const {
+  if (size_ == formulation_.model().total_columns) return false;
   if (priced_y_.empty() || margin_ <= 0) return true;
   // A score moves by at most the norm of the change in y over the column's own rows.
   Vector squares(y.size());

@@ -4,13 +4,14 @@
 #include <cmath>
 
 #include "methods/newton/lagrangian.hpp"
-#include "model/vector_math.hpp"
 
 namespace widelp {
 namespace {
 
 constexpr double largest_beta = 1e10;
-constexpr Index most_idle_rounds = 30;
+/// With fewer active columns than this to a row, the Hessian is nearly singular and steps are
+/// short.
+constexpr double vertex_crowding = 1.3;
 
 double error_of(const StepReport& report) {
   const double gap =
@@ -22,7 +23,8 @@ class NewtonRun {
  public:
   NewtonRun(const StandardForm& form, const NewtonSettings& settings, Monitor& monitor,
             const Iterate& start)
-      : settings_(settings),
+      : form_(form),
+        settings_(settings),
         monitor_(monitor),
         function_(form, settings.normal, settings.options, start,
                   settings.options.beta.value_or(1)),
@@ -31,91 +33,97 @@ class NewtonRun {
   [[nodiscard]] const Iterate& iterate() const { return function_.iterate(); }
 
   Ending run() {
-    double least_error = infinity;
-    for (Index idle_rounds = 0; idle_rounds < most_idle_rounds; ++idle_rounds) {
+    while (idle_rounds_ < 30) {
       if (const auto ending = maximize()) return *ending;
-      const double error = error_of(function_.report());
-      if (error < least_error / 2) {
-        least_error = error;
-        idle_rounds = -1;
-      }
-      const Index violated = add_violated_columns();
-      if (violated == 0 && is_worth_checking(error, idle_rounds)) {
-        if (monitor_.accepts(iterate())) return Ending::accepted;
-        wanted_error_ = error / 100;
-      }
-      exploring_ = to_double(violated) > 0.5 * crowding_ * to_double(std::ssize(iterate().y));
-      if (!exploring_ && error > 1e-6 && settings_.patience < 100 && crowding_ < 1.3)
-        return Ending::stalled;
+      const double active = to_double(function_.active_columns());
+      const double violated = to_double(add_violated_columns());
+      const double crowding = active / to_double(form_.rows());
+      exploring_ = violated > 0.5 * active;
       if (exploring_) {
-        least_error = infinity;
-        function_.restart(function_.centre(), exploring_beta());
-      } else {
-        function_.restart(iterate().x, next_beta());
+        // The x found says little while so many columns were missing: the centre stays.
+        function_.restart(
+            function_.centre(),
+            raised_beta(std::clamp(std::pow(crowding / vertex_crowding, 3), 1.5, 10.0)));
+        continue;
       }
+      const double error = error_of(function_.report());
+      if (is_optimal(error, violated == 0)) return Ending::accepted;
+      if (settings_.budget && crowding < vertex_crowding && error > 1e-6) break;
+      function_.restart(iterate().x, raised_beta(steps_ <= 3 ? 10 : steps_ <= 20 ? 4 : 2));
     }
     return Ending::stalled;
   }
 
  private:
-  [[nodiscard]] bool is_worth_checking(double error, Index idle_rounds) const {
-    return error <= wanted_error_ || (idle_rounds >= 0 && error <= 100 * monitor_.tolerance());
-  }
-
   /// Steps until S is near its maximum over the columns at hand; otherwise says why it ended.
   std::optional<Ending> maximize() {
-    const double longest = settings_.source != nullptr ? 4 : 1e3;
-    for (steps_ = 1; steps_ <= settings_.patience; ++steps_) {
+    const double longest = settings_.add_violated ? 4 : 1e3;
+    for (steps_ = 1; has_patience(); ++steps_) {
       const double gradient_before = function_.gradient_norm();
       const double length = function_.step(longest);
       if (!monitor_.proceed(function_.report(), iterate(), {})) return Ending::stopped;
-      const bool at_floor = function_.report().primal_residual < 1e-11 &&
-                            function_.gradient_norm() >= gradient_before / 2;
-      const bool is_fast = !exploring_ && function_.gradient_norm() < 0.3 * gradient_before;
-      if (length == 0 || at_floor || is_accurate(is_fast)) return std::nullopt;
+      spent_ += to_double(form_.comm.sum(form_.columns()));
+      pace_ += (std::min(length, 1.0) - pace_) / 5;
+      if (length == 0 || is_maximized(function_.gradient_norm() / gradient_before)) return {};
       // Without the right columns, S may have no maximum.
-      if (length == longest || steps_ % Index(8) == 0) add_violated_columns();
+      if (length == longest || steps_ % 8 == 0) add_violated_columns();
     }
     return Ending::stalled;
   }
 
-  /// A maximization need only be as exact as the move of the centre that follows it is short.
-  [[nodiscard]] bool is_accurate(bool is_fast) const {
-    if (function_.report().primal_residual <= wanted_error_ / 10) return true;
-    if (is_fast || function_.report().dual_residual <= wanted_error_ / 10) return false;
-    const double share = settings_.options.beta ? 1e-9 : 0.3;
-    return function_.gradient_norm() <= share * function_.movement();
+  [[nodiscard]] bool has_patience() const {
+    if (!settings_.budget) return steps_ <= 1000;
+    const bool is_brisk = pace_ > 0.65 && to_double(function_.active_columns()) >
+                                              vertex_crowding * to_double(form_.rows());
+    return steps_ <= Index(25) &&
+           (spent_ < *settings_.budget || (is_brisk && spent_ < 12 * *settings_.budget));
+  }
+
+  /// A maximization need only be as exact as the move of the centre that follows it is short. It
+  /// goes further while steps gain much, and in the last round, where the centre has come to rest.
+  [[nodiscard]] bool is_maximized(double contraction) const {
+    const StepReport& report = function_.report();
+    if (report.primal_residual <= wanted_error_ / 10) return true;
+    if (report.primal_residual < 1e-11 && contraction > 0.5) return true;
+    if (report.dual_residual <= wanted_error_ / 10 || settings_.options.beta) return false;
+    if (!exploring_ && contraction < 0.3) return false;
+    return function_.gradient_norm() <= 0.3 * function_.movement();
+  }
+
+  /// Asks the monitor when the error is small, or has stopped falling near the tolerance.
+  bool is_optimal(double error, bool has_all_columns) {
+    idle_rounds_ = error < least_error_ / 2 ? 0 : idle_rounds_ + 1;
+    if (idle_rounds_ == 0) least_error_ = error;
+    const bool is_stuck = idle_rounds_ > 0 && error <= std::max(100 * monitor_.tolerance(), 1e-12);
+    if (!is_stuck && !(has_all_columns && error <= wanted_error_)) return false;
+    wanted_error_ = std::min(wanted_error_, error / 100);
+    return monitor_.accepts(iterate());
   }
 
   Index add_violated_columns() {
-    if (settings_.source == nullptr) return 0;
-    const Index active = function_.active_columns();
-    const Index violated = settings_.source->add_violated(iterate().y);
+    const Index violated = settings_.add_violated ? settings_.add_violated(iterate().y) : 0;
     if (violated > 0) function_.take_new_columns();
-    crowding_ = to_double(active) / to_double(std::ssize(iterate().y));
     return violated;
   }
 
-  [[nodiscard]] double exploring_beta() const {
-    if (settings_.options.beta) return *settings_.options.beta;
-    return function_.beta() * std::clamp(std::pow(crowding_ / 1.3, 3), 1.5, 10.0);
-  }
-
   /// A larger β leaves fewer maximizations, each of them harder.
-  [[nodiscard]] double next_beta() const {
-    if (settings_.options.beta) return *settings_.options.beta;
-    const double growth = steps_ <= 3 ? 10 : steps_ <= 20 ? 4 : 2;
-    if (function_.report().dual_residual < 1e-12) return function_.beta();
+  [[nodiscard]] double raised_beta(double growth) const {
+    const bool suffices = !exploring_ && function_.report().dual_residual < 1e-12;
+    if (settings_.options.beta || suffices) return function_.beta();
     return std::min(function_.beta() * growth, largest_beta);
   }
 
+  const StandardForm& form_;
   const NewtonSettings& settings_;
   Monitor& monitor_;
   AugmentedLagrangian function_;
-  double wanted_error_;  // Below it, the monitor is asked.
-  Index steps_ = 0;      // Of the last maximization.
-  double crowding_ = 0;
-  bool exploring_ = true;
+  double wanted_error_;
+  double least_error_ = infinity;
+  Index idle_rounds_ = 0;  // Maximizations since the error last halved.
+  Index steps_ = 0;        // Of the last maximization.
+  double spent_ = 0;       // Of the budget.
+  double pace_ = 1;        // A running mean of the step lengths.
+  bool exploring_ = true;  // The last pricing found many violated columns.
 };
 
 }  // namespace

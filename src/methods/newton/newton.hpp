@@ -1,33 +1,26 @@
 #pragma once
 
+#include <functional>
+
 #include "methods/monitor.hpp"
 #include "normal/normal_equations.hpp"
 
 namespace widelp {
 
-/// Appends to a form that holds only some of a model's columns. Both functions are collective.
-class ColumnSource {
- public:
-  virtual ~ColumnSource() = default;
-
-  /// Appends columns whose dual constraints `y` violates, and returns how many such there were.
-  virtual Index add_violated(std::span<const double> y) = 0;
-
-  /// What one call of `add_violated` costs, in the units of NormalEquations::work.
-  [[nodiscard]] virtual double work() const = 0;
-};
-
 struct NewtonSettings {
   NewtonOptions options;
   NormalSettings normal;
-  ColumnSource* source = nullptr;  ///< Null if the form has all the columns.
-  /// The method has stalled once one maximization takes this many steps.
-  Index patience = 400;
+  /// Set if the form holds only some of a model's columns. Collective: appends columns whose dual
+  /// constraints y violates, and returns how many those were.
+  std::function<Index(std::span<const double> y)> add_violated;
+  /// Set if another method can take over. Newton's then stalls as soon as it slows down near a
+  /// vertex, or is still slow after this many steps times columns.
+  std::optional<double> budget;
 };
 
 /// Collective. Golikov and Evtushenko's method: maximizes S by generalized Newton steps, moves the
-/// centre x̂ to the x found, raises β, and repeats. It starts from `iterate`, and leaves its last
-/// point there.
+/// centre x̂ to the x found, raises β, and repeats. It starts from `iterate`, whose x may be empty,
+/// and leaves its last point there.
 Ending run_newton(const StandardForm& form, const NewtonSettings& settings, Monitor& monitor,
                   Iterate& iterate);
 
