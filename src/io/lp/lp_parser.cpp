@@ -278,6 +278,7 @@ class LpParser {
       const Kind relation = take_relation("<=, >=, = or free");
       add_side(sides, relation, take_number(), false, line);
     }
+    if (next().kind == Kind::number) require_statement_end();
     if (sides.lower) sink_(name, {Item::lower, *sides.lower});
     if (sides.upper) sink_(name, {Item::upper, *sides.upper});
   }
