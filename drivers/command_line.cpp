@@ -221,7 +221,7 @@ Settings settings_of(const Syntax& syntax) {
 std::string spelling_hint(std::string_view word, const std::vector<std::string>& names,
                           std::string_view prefix) {
   std::string hint;
-  std::size_t nearest = word.size() > 5 ? 3 : 2;
+  std::size_t nearest = word.size() > 4 ? 3 : 2;
   for (const std::string& name : names) {
     const bool abbreviates = !word.empty() && name != word && name.starts_with(word);
     const std::size_t distance = abbreviates ? 1 : edit_distance(word, name);

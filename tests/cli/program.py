@@ -8,7 +8,7 @@ from pathlib import Path
 
 PROGRAM = os.environ.get("WIDELP", str(Path(__file__).parents[2] / "build/bin/widelp"))
 MPIRUN = os.environ.get("MPIRUN", "mpirun")
-HANG_SECONDS = 240
+HANG_SECONDS = 120
 
 ENVIRONMENT = {
     **os.environ,

@@ -136,6 +136,12 @@ def test_petsc_gets_its_options_and_an_unused_one_is_named():
     assert result.stderr == "widelp: warning: PETSc did not use the option -ksp_tipe\n"
 
 
+def test_petsc_log_that_cannot_be_written_does_not_hang():
+    result = run("solve plant.mps -log_view :nowhere/log.txt", ranks=2)
+    assert result.exit_status == 5
+    assert "nowhere/log.txt" in result.error()
+
+
 def test_quiet_prints_nothing():
     result = run("solve plant.mps --quiet")
     assert (result.exit_status, result.stdout, result.stderr) == (0, "", "")
