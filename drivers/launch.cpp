@@ -21,7 +21,7 @@ bool any_variable(std::initializer_list<const char*> names) {
   return std::ranges::any_of(names, [](const char* name) { return !variable(name).empty(); });
 }
 
-/// Only speed depends on these settings, so a failure to make one is harmless.
+/// No result depends on these settings, so a failure to make one is harmless.
 void set_unless_set(const char* name, const char* value) { setenv(name, value, 0); }
 
 bool has_entries(const std::filesystem::path& path) {
@@ -59,6 +59,9 @@ bool more_than_one(const std::string& count) { return !count.empty() && count !=
 
 MpiSession::MpiSession() {
   shorten_start_up();
+  // Our MPI-IO uses no shared file pointers. This provider of them prints errors when a lone rank
+  // has no session folder, and leaves a semaphore behind when a rank is killed.
+  set_unless_set("OMPI_MCA_sharedfp", "^sm");
   check_mpi(MPI_Init(nullptr, nullptr), "MPI_Init");
 }
 
