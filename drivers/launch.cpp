@@ -59,9 +59,9 @@ bool more_than_one(const std::string& count) { return !count.empty() && count !=
 
 MpiSession::MpiSession() {
   shorten_start_up();
-  // Our MPI-IO uses no shared file pointers. This provider of them prints errors when a lone rank
-  // has no session folder, and leaves a semaphore behind when a rank is killed.
-  set_unless_set("OMPI_MCA_sharedfp", "^sm");
+  // Our MPI-IO uses no shared file pointers. Of their providers, sm prints errors when a
+  // lone rank has no session folder, and individual makes files of its own.
+  set_unless_set("OMPI_MCA_sharedfp", "^sm,individual");
   check_mpi(MPI_Init(nullptr, nullptr), "MPI_Init");
 }
 
