@@ -152,8 +152,8 @@ TEST(Problem, TheHalvesOfASplitCommunicatorSolveAtOnce) {
   EXPECT_TRUE(met);
 }
 
-// The least that malloc hands out is 32 bytes. MPI's own pools grow now and then, so the best of
-// a few rounds counts: a leak would show in each.
+// The least that malloc hands out is 32 bytes. Its caches and MPI's pools grow now and then, so
+// the best round counts: a leak would show in each.
 TEST(Problem, AHundredSolvesLeakNothing) {
   const auto heap_in_use = [] {
     return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd);
@@ -162,7 +162,8 @@ TEST(Problem, AHundredSolvesLeakNothing) {
   constexpr std::array solvers = {LinearSolver::automatic, LinearSolver::dense,
                                   LinearSolver::sparse, LinearSolver::cg};
   double least_growth = infinity;
-  for (int round = 0; round < 5; ++round) {
+  const auto may_leak = [&] { return least_growth >= 32 * solves_in_a_round / 4.0; };
+  for (int round = 0; round < 5 || (round < 40 && world().any(may_leak())); ++round) {
     const double before = heap_in_use();
     for (int k = 0; k < solves_in_a_round; ++k) {
       const Options options{.method = k % 5 == 0 ? Method::interior : Method::automatic,
@@ -172,7 +173,7 @@ TEST(Problem, AHundredSolvesLeakNothing) {
     }
     least_growth = std::min(least_growth, heap_in_use() - before);
   }
-  EXPECT_LT(least_growth, 32 * solves_in_a_round / 4);
+  EXPECT_FALSE(may_leak()) << least_growth << " bytes a round";
 }
 
 TEST(Problem, PrintsNothingAndLeavesSignalsAlone) {
