@@ -111,5 +111,6 @@ def test_the_benchmark_judges_real_peers_and_reruns_widelp_alone(tmp_path):
     assert script("measure.benchmark", *common, "--parts", "widelp").returncode == 0
     second = read_csv(output / "runs.csv")
     assert len(second) == len(first)
-    assert {run.solver for run in second if run not in first} == {"widelp"}
+    kept = {(run.solver, run.solve_seconds) for run in first}
+    assert {r.solver for r in second if (r.solver, r.solve_seconds) not in kept} == {"widelp"}
     assert script("measure.benchmark", *common, "--seed", 5).returncode == 2

@@ -20,11 +20,11 @@ from ..hardware import describe_hardware
 from ..program import BOUND_LAUNCHER, MeasureError, Widelp
 from ..references import relative_error
 from ..runs import Run, widelp_run
-from .cases import Case, list_cases
+from .cases import FAMILIES, Case, list_cases
 from .page import write_results
 from .peers import PEERS, Entrant, Peers, Rules, race
 from .record import LARGE_MODEL, Facts, Record
-from .standings import AGREEMENT
+from .standings import AGREEMENT, Standing
 
 PARTS = ("models", "bandwidth", "widelp", "peers")
 
@@ -43,7 +43,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--seed", type=count, default=2718, help="of the generated models")
     add("--repeats", type=count, default=3, help="of widelp, and of a peer that wins within 1 s")
     add("--time-limit", type=positive, default=120, help="seconds for any one solve")
-    add("--challenge-limit", type=positive, default=math.inf, help="once a peer has the answer")
+    add("--challenge-limit", type=positive, default=math.inf, help="for the peers after an answer")
+    add("--prove", type=positive, metavar="F", help="stop them at F times the target's time")
     add("--full", action="store_true", help="no race: every peer has the whole time limit")
     return parser.parse_args()
 
@@ -98,6 +99,13 @@ class Benchmark:
         recipe = Recipe("planted", 1000, columns, seed=self.args.seed)
         self.time_widelp(LARGE_MODEL, ["--generate", *recipe.words()], ranks, math.nan)
 
+    def challenge_limit(self, case: Case, ours: list[Run]) -> float:
+        """With --prove, a generated model's peers get what it takes to show the target."""
+        seconds = Standing(case.name, ours, []).ours(max(run.cores for run in ours))
+        if self.args.prove and seconds and case.name in FAMILIES:
+            return float(self.args.prove * FAMILIES[case.name].target * seconds)
+        return float(self.args.challenge_limit)
+
     def race_peers(self, case: Case) -> None:
         args = self.args
         self.record.forget(case.name, lambda old: old.solver in args.peers)
@@ -107,7 +115,7 @@ class Benchmark:
             raise MeasureError(f"the peers are judged beside widelp: run it on {case.name} first")
         checked = next((r.objective for r in ours if r.status == "optimal"), math.nan)
         objective = checked if math.isnan(case.objective) else case.objective
-        rules = Rules(args.time_limit, args.challenge_limit, args.repeats, args.full)
+        rules = Rules(args.time_limit, self.challenge_limit(case, ours), args.repeats, args.full)
         with closing(Peers(case.name, self.file_of(case), ours[0].blas_kernel)) as peers:
 
             def solve(entrant: Entrant, limit: float) -> Run:

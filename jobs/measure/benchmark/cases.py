@@ -32,7 +32,7 @@ FAMILIES = {
     "planted": Family("planted", 1000, "highs-pdlp", 100),
     "vertex": Family("vertex", 1000, "highs-ipx", 50),
     "cover": Family("cover", 1000, "highs-ipx", 25),
-    "transport": Family("transport", 1000, "clp-primal", 10),
+    "transport": Family("transport", 1000, "clp-dual", 10),
     "planted-100": Family("planted", 100, "clp-primal", 5),
 }
 
