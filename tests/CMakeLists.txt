@@ -4,7 +4,8 @@ if(NOT GTest_FOUND)
   return()
 endif()
 
-add_library(widelp_test_support STATIC support/files.cpp support/main.cpp support/models.cpp)
+add_library(widelp_test_support STATIC support/files.cpp support/known_optimum.cpp
+  support/main.cpp support/models.cpp)
 widelp_compile_settings(widelp_test_support)
 target_include_directories(widelp_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(widelp_test_support PRIVATE WIDELP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
@@ -54,7 +55,8 @@ endif()
 
 if(WIDELP_FUZZER) # Set by tests/fuzz/run.sh.
   add_executable(fuzzer fuzz/engine/entry_points.cpp fuzz/engine/plain_reads.cpp fuzz/parsers.cpp
-    support/files.cpp support/models.cpp)
+    support/files.cpp support/known_optimum.cpp
+  support/models.cpp)
   widelp_compile_settings(fuzzer)
   target_include_directories(fuzzer PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(fuzzer PRIVATE WIDELP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -24,19 +24,105 @@ void set_totals(const BarrierPoint& point, Direction& direction, Aim aim) {
   }
 }
 
+/// base + weight · (value − base).
+double between(double base, double value, double weight) { return base + weight * (value - base); }
+
+void move_between(const Vector& base, Vector& values, double weight) {
+  if (weight == 1) return;
+  for (std::size_t j = 0; j < values.size(); ++j) values[j] = between(base[j], values[j], weight);
+}
+
 }  // namespace
+
+void Direction::measure(const Communicator& comm, const BarrierPoint& point) {
+  double by_p = 0;
+  double by_q = 0;
+  double by_both = 0;
+  double primal = 0;  // The inverses of the steps to the boundary.
+  double dual = 0;
+  for (const int k : {0, 1}) {
+    const BoundSide& side = point.sides[k];
+    const Side& change = sides[k];
+    const Index n = side.size();
+#pragma omp simd reduction(+ : by_p, by_q, by_both) reduction(max : primal, dual)
+    for (Index j = 0; j < n; ++j) {
+      const double p = change.slack[j];
+      const double q = change.total[j] - p;
+      const double product = side.slack[j] * side.dual[j];
+      by_p += product * p;
+      by_q += product * q;
+      by_both += product * p * q;
+      primal = std::max(primal, -p);
+      dual = std::max(dual, -q);
+    }
+  }
+  product_terms = {by_p, by_q, by_both};
+  std::array inverses = {primal, dual};
+  comm.reduce(product_terms, inverses);
+  reach = {1 / std::max(inverses[0], 1e-9), 1 / std::max(inverses[1], 1e-9)};
+}
+
+void Direction::weigh_against(const Communicator& comm, const BarrierPoint& point,
+                              const Direction& base) {
+  const std::array<double, 4> weights = {0.75, 0.5, 0.25, 0.1};
+  std::array<double, 8> inverses{};  // Of the primal steps for each weight, then of the dual ones.
+  for (const int k : {0, 1}) {
+    const Side& own = sides[k];
+    const Side& other = base.sides[k];
+    for (Index j = 0; j < point.sides[k].size(); ++j) {
+      const double p = own.slack[j];
+      const double base_p = other.slack[j];
+      const double q = own.total[j] - p;
+      const double base_q = other.total[j] - base_p;
+#pragma omp simd
+      for (std::size_t w = 0; w < 4; ++w) {
+        inverses[w] = std::max(inverses[w], -between(base_p, p, weights[w]));
+        inverses[4 + w] = std::max(inverses[4 + w], -between(base_q, q, weights[w]));
+      }
+    }
+  }
+  comm.max_each(inverses);
+  const auto best_weight = [&](double step, std::size_t first) {
+    double best = 1;
+    for (std::size_t w = 0; w < 4; ++w) {
+      const double trial = 1 / std::max(inverses[first + w], 1.0);
+      if (trial <= 1.02 * step) continue;
+      step = trial;
+      best = weights[w];
+    }
+    return best;
+  };
+  const double primal = best_weight(longest().primal, 0);
+  const double dual = best_weight(longest().dual, 4);
+  if (primal == 1 && dual == 1) return;
+
+  move_between(base.x, x, primal);
+  move_between(base.y, y, dual);
+  for (const int k : {0, 1}) {
+    Side& own = sides[k];
+    const Side& other = base.sides[k];
+    const Index n = point.sides[k].size();
+#pragma omp simd
+    for (Index j = 0; j < n; ++j) {
+      const double q = between(other.total[j] - other.slack[j], own.total[j] - own.slack[j], dual);
+      own.slack[j] = between(other.slack[j], own.slack[j], primal);
+      own.total[j] = own.slack[j] + q;
+    }
+  }
+  measure(comm, point);
+}
 
 void Direction::aim_at_optimum(const BarrierPoint& point) {
   mu = 0;
   set_totals(point, *this, [](int /*k*/, Index /*j*/, double /*product*/) { return -1.0; });
 }
 
-void Direction::aim_at_centre(const BarrierPoint& point, const Direction& predictor, double target,
-                              double trust) {
+void Direction::aim_at_centre(const BarrierPoint& point, const Direction& predictor,
+                              double target) {
   mu = target;
-  set_totals(point, *this, [&predictor, target, trust](int k, Index j, double product) {
+  set_totals(point, *this, [&predictor, target](int k, Index j, double product) {
     const double p = predictor.sides[k].slack[j];
-    return target / product - 1 + trust * p * (1 + p);
+    return target / product - 1 + p * (1 + p);
   });
 }
 

@@ -40,14 +40,20 @@ struct Direction {
            step.primal * step.dual * product_terms[2];
   }
 
+  /// Collective. Sets `reach` and `product_terms` from the sides.
+  void measure(const Communicator& comm, const BarrierPoint& point);
+
+  /// Collective. Moves part of the way back to `base`, in the primal and in the dual space, where
+  /// that allows a longer step (Colombo and Gondzio's weighted correctors).
+  void weigh_against(const Communicator& comm, const BarrierPoint& point, const Direction& base);
+
   // These three set `total`, and so say what the direction should achieve.
 
   /// The affine-scaling predictor: all products vanish.
   void aim_at_optimum(const BarrierPoint& point);
   /// Mehrotra's corrector: all products equal `target`, allowing for the predictor's second-order
-  /// term times `trust`.
-  void aim_at_centre(const BarrierPoint& point, const Direction& predictor, double target,
-                     double trust);
+  /// term.
+  void aim_at_centre(const BarrierPoint& point, const Direction& predictor, double target);
   /// Gondzio's corrector: as `base`, but the products that `step` along it would leave far from
   /// its `mu` are drawn back.
   void aim_at_outliers(const BarrierPoint& point, const Direction& base, StepLengths step);

@@ -41,11 +41,9 @@ void InteriorPoint::State::find_direction() {
   const double left = residuals.pairs > 0
                           ? 1 + trial.complementarity_change(predicted) / residuals.complementarity
                           : 0;
-  const double target = clip(std::pow(std::max(left, 0.0), 3), 1e-6, 0.9) * residuals.mu();
+  const double target = clip(std::pow(std::max(left, 0.0), 4), 1e-6, 0.2) * residuals.mu();
 
-  // After a short predictor step, its second-order term says little about the step to come.
-  const double trust = std::min(1.0, 10 * std::sqrt(predicted.primal * predicted.dual));
-  direction.aim_at_centre(point, trial, target, trust);
+  direction.aim_at_centre(point, trial, target);
   system.solve(direction);
   correct_centrality();
 }
@@ -72,9 +70,10 @@ void InteriorPoint::State::correct_centrality() {
   for (int count = 1; count <= affordable; ++count) {
     const StepLengths step = direction.longest();
     if (std::min(step.primal, step.dual) > 0.9) return;
-    const auto enlarged = [](double length) { return std::min(1.0, 1.5 * length + 0.1); };
+    const auto enlarged = [](double length) { return std::min(1.0, 1.5 * length + 0.3); };
     trial.aim_at_outliers(point, direction, {enlarged(step.primal), enlarged(step.dual)});
     system.solve(trial);
+    trial.weigh_against(form.comm, point, direction);
     const StepLengths gained = trial.longest();
     const double gain = gained.primal * gained.dual / (step.primal * step.dual);
     if (gain > 1) std::swap(direction, trial);

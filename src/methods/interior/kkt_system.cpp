@@ -175,34 +175,17 @@ bool KktSystem::adapt_regularization(double error) {
 }
 
 void KktSystem::complete_sides(Direction& direction) const {
-  double by_p = 0;
-  double by_q = 0;
-  double by_both = 0;
-  double primal = 0;  // The inverses of the steps to the boundary.
-  double dual = 0;
   for (const int k : {0, 1}) {
-    const BoundSide& side = point_.sides[k];
-    Direction::Side& change = direction.sides[k];
-    const double sign = side.sign;
-    const Index n = side.size();
-    change.slack.resize(n);
-#pragma omp simd reduction(+ : by_p, by_q, by_both) reduction(max : primal, dual)
+    Vector& change = direction.sides[k].slack;
+    const double sign = point_.sides[k].sign;
+    const Index n = point_.sides[k].size();
+    change.resize(n);
+#pragma omp simd
     for (Index j = 0; j < n; ++j) {
-      const double p = (sign * direction.x[j] + residuals_.bound[k][j]) * inverse_slacks_[k][j];
-      const double q = change.total[j] - p;
-      const double product = side.slack[j] * side.dual[j];
-      change.slack[j] = p;
-      by_p += product * p;
-      by_q += product * q;
-      by_both += product * p * q;
-      primal = std::max(primal, -p);
-      dual = std::max(dual, -q);
+      change[j] = (sign * direction.x[j] + residuals_.bound[k][j]) * inverse_slacks_[k][j];
     }
   }
-  direction.product_terms = {by_p, by_q, by_both};
-  std::array inverses = {primal, dual};
-  form_.comm.reduce(direction.product_terms, inverses);
-  direction.reach = {1 / std::max(inverses[0], 1e-9), 1 / std::max(inverses[1], 1e-9)};
+  direction.measure(form_.comm, point_);
 }
 
 }  // namespace widelp

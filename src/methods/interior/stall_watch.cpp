@@ -7,15 +7,15 @@
 namespace widelp {
 namespace {
 
-/// Whether y is nearly a Farkas ray, or x nearly an improving ray: so nearly that any solution
-/// would have to be vastly larger than the iterate.
-bool follows_a_ray(const Residuals& r, const Vector& y) {
-  const double vastly = 1e8;
+/// How nearly y is a Farkas ray, or x an improving ray: any solution is about this many times
+/// larger than the iterate.
+double divergence(const Residuals& r, const Vector& y) {
   const double y_sum = std::accumulate(y.begin(), y.end(), 0.0,
                                        [](double sum, double v) { return sum + std::abs(v); });
   const double excess = r.dual_objective - r.objective;
-  return excess > vastly * (1 + r.cost_norm + r.dual_norm) * (1 + r.x_sum) ||
-         (excess > 0 && -r.objective > vastly * (1 + r.rhs_norm + r.primal_norm) * (1 + y_sum));
+  const double dual_side = std::min(excess, r.dual_objective) / ((1 + r.cost_norm) * (1 + r.x_sum));
+  const double primal_side = std::min(excess, -r.objective) / ((1 + r.rhs_norm) * (1 + y_sum));
+  return std::max(dual_side, primal_side);
 }
 
 }  // namespace
@@ -35,8 +35,11 @@ void StallWatch::observe(const Residuals& residuals, const Vector& y) {
   // Once the products have vanished, only the rounding errors are left to change.
   const bool spent = residuals.complementarity <= 1e-16 * (1 + std::abs(residuals.objective));
   const int patience = spent ? 3 : 25;
-  stalled_ = !(worst < 1e100) || idle_steps_ >= patience || follows_a_ray(residuals, y) ||
-             (residuals.pairs > 0 && residuals.mu() < 1e-60);
+  // A start that is much too small looks like a ray as well, but not for long.
+  const double ratio = divergence(residuals, y);
+  diverging_steps_ = ratio > 1e4 ? diverging_steps_ + 1 : 0;
+  stalled_ = !(worst < 1e100) || idle_steps_ >= patience || ratio > 1e12 ||
+             diverging_steps_ >= 10 || (residuals.pairs > 0 && residuals.mu() < 1e-60);
 }
 
 }  // namespace widelp

@@ -18,6 +18,7 @@ class StallWatch {
   /// The primal error, the dual error and the gap, each as of its last clear improvement.
   std::array<double, 3> records_{infinity, infinity, infinity};
   int idle_steps_ = 0;
+  int diverging_steps_ = 0;
   bool stalled_ = false;
 };
 

@@ -1,0 +1,171 @@
+#include "methods/interior/interior.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "solve/target.hpp"
+#include "solve/verify.hpp"
+#include "support/known_optimum.hpp"
+
+namespace widelp::test {
+namespace {
+
+struct InteriorRun {
+  Ending ending;
+  Point point;
+  double objective;
+  Index iterations;
+};
+
+InteriorRun run_interior_on(const SmallLp& lp, const Point* start = nullptr) {
+  const Model model = distribute(lp);
+  const Options options{.iteration_limit = 200};
+  Control control(model.comm, options, {});
+  const Target target{
+      model, [&](const Point& point) { return meets(measure(model, point), options.tolerance); }};
+  const Formulation formulation(model, choose_scaling(model));
+  TargetMonitor monitor(target, formulation, options.tolerance, control);
+  const Iterate first = start != nullptr ? formulation.from_user(*start) : Iterate{};
+  const Ending ending =
+      run_interior(formulation.form(), {}, monitor, start != nullptr ? &first : nullptr);
+  const Point point = monitor.finish(ending, "interior").point;
+  return {ending, point, measure(model, point).objective, control.iterations()};
+}
+
+void expect_interior_optimum(const SmallLp& lp, double objective) {
+  const InteriorRun run = run_interior_on(lp);
+  EXPECT_EQ(run.ending, Ending::accepted);
+  EXPECT_NEAR(run.objective, objective, 1e-7 * (1 + std::abs(objective)));
+  EXPECT_LE(run.iterations, 60);
+}
+
+TEST(Interior, SolvesEveryKindOfRowAndBound) {
+  for (int seed = 0; seed < 60; ++seed) {
+    SCOPED_TRACE(seed);
+    const auto [lp, objective] = random_known_optimum(1 + seed % 17, 1 + seed % 31, 0.4, seed);
+    expect_interior_optimum(lp, objective);
+  }
+}
+
+TEST(Interior, SolvesModelsWithoutRowsOrColumns) {
+  expect_interior_optimum(
+      {.cost = {1, -2, 0}, .lower = {3, 0, -infinity}, .upper = {9, 4, infinity}}, -5);
+  expect_interior_optimum(
+      {.rows = {{}, {}}, .row_lower = {-1, 0}, .row_upper = {1, 0}, .offset = 7}, 7);
+}
+
+TEST(Interior, SolvesEquationsInFreeColumns) {
+  expect_interior_optimum({.cost = {3, 1},
+                           .rows = {{1, 1}, {1, -1}},
+                           .row_lower = {5, 1},
+                           .row_upper = {5, 1},
+                           .lower = {-infinity, -infinity}},
+                          11);
+}
+
+TEST(Interior, SurvivesRepeatedRowsAndSplitFreeColumns) {
+  auto [lp, objective] = random_known_optimum(20, 40, 0.3, 1);
+  for (int i = 0; i < 20; ++i) {
+    lp.rows.push_back(lp.rows[i]);
+    lp.row_lower.push_back(lp.row_lower[i]);
+    lp.row_upper.push_back(lp.row_upper[i]);
+  }
+  for (int j = 0; j < 40; ++j) {
+    if (lp.lower[j] > -infinity || lp.upper[j] < infinity) continue;
+    for (Vector& row : lp.rows) row.push_back(-row[j]);
+    lp.cost.push_back(-lp.cost[j]);
+    lp.lower[j] = 0;
+    lp.lower.push_back(0);
+    lp.upper.push_back(infinity);
+  }
+  ASSERT_GT(lp.cost.size(), 40U);
+  expect_interior_optimum(lp, objective);
+}
+
+TEST(Interior, SolvesCoefficientsOverTwelveOrdersOfMagnitude) {
+  for (int seed = 0; seed < 5; ++seed) {
+    SCOPED_TRACE(seed);
+    auto [lp, objective] = random_known_optimum(15, 30, 0.4, seed);
+    for (int i = 0; i < 15; ++i) {
+      const double factor = std::pow(10, i % 7 - 3);
+      for (double& a : lp.rows[i]) a *= factor;
+      lp.row_lower[i] *= factor;
+      lp.row_upper[i] *= factor;
+    }
+    for (int j = 0; j < 30; ++j) {
+      const double factor = std::pow(10, j % 7 - 3);
+      for (Vector& row : lp.rows) row[j] *= factor;
+      lp.cost[j] *= factor;
+      lp.lower[j] /= factor;
+      lp.upper[j] /= factor;
+    }
+    expect_interior_optimum(lp, objective);
+  }
+}
+
+TEST(Interior, IsNotMisledByHugeBounds) {
+  for (const double huge : {1e6, 1e10, 1e15}) {
+    SCOPED_TRACE(huge);
+    auto [lp, objective] = random_known_optimum(15, 30, 0.4, 2);
+    for (double& bound : lp.lower) bound = std::max(bound, -huge);
+    for (double& bound : lp.upper) bound = std::min(bound, huge);
+    expect_interior_optimum(lp, objective);
+  }
+}
+
+TEST(Interior, StallsSoonWithoutAnOptimum) {
+  const SmallLp infeasible{.cost = {1, 1},
+                           .rows = {{1, 1}, {1, 1}},
+                           .row_lower = {3, -infinity},
+                           .row_upper = {infinity, 2}};
+  const SmallLp unbounded{.cost = {-1, 0}, .rows = {{1, -1}}, .row_lower = {1}, .row_upper = {1}};
+  for (const SmallLp& lp : {infeasible, unbounded}) {
+    const InteriorRun run = run_interior_on(lp);
+    EXPECT_EQ(run.ending, Ending::stalled);
+    EXPECT_LE(run.iterations, 20);
+  }
+}
+
+TEST(Interior, GainsFromAStartAtTheOptimum) {
+  const auto [lp, objective] = random_known_optimum(30, 80, 0.2, 3);
+  const InteriorRun cold = run_interior_on(lp);
+  const InteriorRun warm = run_interior_on(lp, &cold.point);
+  EXPECT_EQ(warm.ending, Ending::accepted);
+  EXPECT_NEAR(warm.objective, objective, 1e-7 * (1 + std::abs(objective)));
+  EXPECT_LE(warm.iterations, cold.iterations / 2);
+}
+
+/// min Σ (30 − j) x_j, Σ x_j ≥ 2.5, 0 ≤ x ≤ 1, with the cheap odd columns left out at first.
+TEST(Interior, GoesOnAfterColumnsAreAppended) {
+  SmallLp lp{.rows = {Vector(30, 1)}, .row_lower = {2.5}, .row_upper = {infinity}};
+  for (int j = 0; j < 30; ++j) lp.cost.push_back(30 - j);
+  lp.upper.assign(30, 1);
+  const Model model = distribute(lp);
+  const auto columns_of_parity = [&](Index parity) {
+    std::vector<Index> columns;
+    for (Index j = 0; j < model.local_columns(); ++j) {
+      if ((model.first_column + j) % 2 == parity) columns.push_back(j);
+    }
+    return columns;
+  };
+  const auto converge = [](InteriorPoint& method) {
+    for (int k = 0; k < 30 && method.gap() > 1e-9; ++k) method.step();
+    return method.report().objective;
+  };
+  Formulation formulation(model, Scaling::none(model), Formulation::Columns::none);
+  formulation.include(columns_of_parity(0));
+  InteriorPoint method(formulation.form(), {});
+  method.step();
+  const InteriorPoint::Saved early = method.save();
+  const double early_mu = method.mu();
+  EXPECT_NEAR(converge(method), 2 + 4 + 6 * 0.5, 1e-7);
+
+  formulation.include(columns_of_parity(1));
+  method.restore(early);
+  EXPECT_NEAR(method.mu(), early_mu, 0.5 * early_mu);
+  EXPECT_NEAR(converge(method), 1 + 2 + 3 * 0.5, 1e-7);
+}
+
+}  // namespace
+}  // namespace widelp::test

@@ -1,0 +1,154 @@
+#include "solve/presolve/presolve.hpp"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <array>
+#include <cmath>
+
+#include "solve/dualize.hpp"
+#include "solve/optimize.hpp"
+#include "solve/optimize_reduced.hpp"
+#include "solve/verify.hpp"
+#include "support/known_optimum.hpp"
+
+namespace widelp::test {
+namespace {
+
+/// Solves the derived model on its own terms; its point must then be optimal for the source.
+void expect_same_optimum(const Model& source, const DerivedModel& derived, double objective) {
+  const Options options{.method = Method::interior, .tolerance = 1e-9};
+  Control control(source.comm, options, {});
+  const auto is_optimal = [&](const Point& point) {
+    return meets(measure(derived.model, point), options.tolerance);
+  };
+  const Attempt attempt = optimize({derived.model, is_optimal}, options, control);
+  ASSERT_EQ(attempt.ending, Ending::accepted);
+  const double allowed = 1e-7 * (1 + std::abs(objective));
+  EXPECT_NEAR(measure(derived.model, attempt.point).objective, objective, allowed);
+
+  const Point restored = derived.restore(attempt.point);
+  const Quality quality = measure(source, restored);
+  EXPECT_TRUE(meets(quality, 1e-6));
+  EXPECT_NEAR(quality.objective, objective, allowed);
+  EXPECT_TRUE(meets(measure(derived.model, derived.derive(restored)), 1e-6));
+}
+
+/// Presolve alone must find this point.
+void expect_presolved_to(const SmallLp& lp, const Vector& x, const Vector& y) {
+  const Model model = distribute(lp);
+  const Options options;
+  Control control(model.comm, options, {});
+  const Attempt attempt = optimize_reduced(
+      {model, [&](const Point& point) { return meets(measure(model, point), 1e-12); }}, options,
+      control);
+  EXPECT_EQ(attempt.ending, Ending::accepted);
+  EXPECT_EQ(control.iterations(), 0);
+  EXPECT_THAT(joined(attempt.point.x), testing::Pointwise(testing::DoubleEq(), x));
+  EXPECT_THAT(attempt.point.y, testing::Pointwise(testing::DoubleEq(), y));
+}
+
+TEST(Presolve, GivesTheMultiplierToTheTightestSingletonRow) {
+  expect_presolved_to({.cost = {6, -1},
+                       .rows = {{1, 0}, {-2, 0}, {0, 4}, {0, 0}},
+                       .row_lower = {1, -infinity, 0, -1},
+                       .row_upper = {infinity, -6, 8, 1}},
+                      {3, 2}, {0, -3, -0.25, 0});
+}
+
+TEST(Presolve, FixesTheColumnsOfAForcingRow) {
+  expect_presolved_to({.cost = {3, 8, -1},
+                       .rows = {{1, 2, -1}},
+                       .row_lower = {-infinity},
+                       .row_upper = {-5},
+                       .upper = {9, 9, 5},
+                       .maximize = true},
+                      {0, 0, 5}, {4});
+}
+
+TEST(Presolve, FixesDominatedColumnsAndDropsTheRowsThatTheyFree) {
+  expect_presolved_to({.cost = {1, -1, 2},
+                       .rows = {{1, -1, 1}, {1, -3, 2}},
+                       .row_lower = {-infinity, -infinity},
+                       .row_upper = {4, 9},
+                       .upper = {infinity, 2, infinity}},
+                      {0, 2, 0}, {0, 0});
+}
+
+TEST(Presolve, SubstitutesAFreeSingletonColumn) {
+  // x₂ = 5 − x₀ − x₁ leaves the costs 1 and −1.
+  expect_presolved_to({.cost = {3, 1, 2},
+                       .rows = {{1, 1, 1}},
+                       .row_lower = {5},
+                       .row_upper = {5},
+                       .lower = {1, 0, -infinity},
+                       .upper = {4, 7, infinity}},
+                      {1, 7, -3}, {2});
+}
+
+TEST(Presolve, LeavesAModelWithoutAnOptimumAlone) {
+  EXPECT_FALSE(presolve(distribute(
+      {.cost = {1, 1}, .rows = {{1, 1}}, .row_lower = {3}, .row_upper = {4}, .upper = {1, 1}})));
+  EXPECT_FALSE(presolve(
+      distribute({.cost = {-1, 1}, .rows = {{1, 1}}, .row_lower = {3}, .row_upper = {infinity}})));
+}
+
+TEST(Presolve, KeepsTheOptimumOfSparseModels) {
+  int reduced = 0;
+  for (int seed = 0; seed < 150; ++seed) {
+    SCOPED_TRACE(seed);
+    const auto [lp, objective] = random_known_optimum(3 + seed % 13, 3 + seed % 19, 0.2, seed);
+    const Model model = distribute(lp);
+    const std::optional<DerivedModel> derived = presolve(model);
+    if (!derived) continue;
+    ++reduced;
+    expect_same_optimum(model, *derived, objective);
+  }
+  EXPECT_GE(reduced, 140);
+}
+
+/// Column j covers rows j mod 10 and 10 + j mod 7, with right-hand sides of 0 for the first rows.
+Model wide_model_with_forcing_rows(Index forcing_rows) {
+  Model model(world(), 17);
+  for (Index i = forcing_rows; i < 17; ++i) model.row_lower[i] = model.row_upper[i] = 1;
+  const Range share = even_share(70000, world().rank(), world().size());
+  for (auto j = narrow<std::int32_t>(share.begin); j < share.end; ++j) {
+    model.add_column(1, 0, infinity, std::array{Entry{j % 10, 1}, Entry{10 + j % 7, 1}});
+  }
+  model.number_columns();
+  return model;
+}
+
+TEST(Presolve, CopiesAWideModelOnlyIfMuchOfItGoes) {
+  EXPECT_FALSE(presolve(wide_model_with_forcing_rows(0)));
+  const Model model = wide_model_with_forcing_rows(3);
+  const std::optional<DerivedModel> derived = presolve(model);
+  EXPECT_EQ(derived ? derived->model.rows() : -1, 14);
+  EXPECT_EQ(derived ? derived->model.total_columns : -1, 49000);
+}
+
+TEST(Dualize, KeepsTheOptimumForEveryKindOfRowAndBound) {
+  for (int seed = 0; seed < 40; ++seed) {
+    SCOPED_TRACE(seed);
+    const auto [lp, objective] = random_known_optimum(1 + seed, 1 + seed % 7, 0.6, seed);
+    const Model model = distribute(lp);
+    expect_same_optimum(model, dualize(model), objective);
+  }
+}
+
+TEST(Dualize, IsChosenForATallModel) {
+  const auto [lp, objective] = random_known_optimum(2000, 12, 0.9, 5);
+  const Model model = distribute(lp);
+  std::string notes;
+  const Options options;
+  Control control(model.comm, options, {.note = [&](const std::string& text) { notes += text; }});
+  Verifier verifier(model, options.tolerance);
+  const Attempt attempt = optimize_reduced(
+      {model, [&](const Point& point) { return verifier.accepts(point); }}, options, control);
+  EXPECT_THAT(notes, testing::HasSubstr("tall"));
+  EXPECT_EQ(attempt.ending, Ending::accepted);
+  EXPECT_NEAR(measure(model, attempt.point).objective, objective, 1e-7 * (1 + std::abs(objective)));
+}
+
+}  // namespace
+}  // namespace widelp::test
