@@ -55,8 +55,7 @@ endif()
 
 if(WIDELP_FUZZER) # Set by tests/fuzz/run.sh.
   add_executable(fuzzer fuzz/engine/entry_points.cpp fuzz/engine/plain_reads.cpp fuzz/parsers.cpp
-    support/files.cpp support/known_optimum.cpp
-  support/models.cpp)
+    support/files.cpp support/models.cpp)
   widelp_compile_settings(fuzzer)
   target_include_directories(fuzzer PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(fuzzer PRIVATE WIDELP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
