@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstring>
 #include <numeric>
 
 namespace widelp {
@@ -13,7 +12,22 @@ namespace {
 /// A tile with a longer column stays plain: its loops are long enough as they are.
 constexpr Index longest_sliced_column = 255;
 
+template <class T, std::size_t Width>
+T* interleave(const std::array<const T*, Width>& from, Index length, T* __restrict to) {
+  for (Index k = 0; k < length; ++k) {
+#pragma GCC unroll 8
+    for (const T* column : from) *to++ = column[k];
+  }
+  return to;
+}
+
 }  // namespace
+
+struct ColumnMatrix::Scratch {
+  std::vector<std::uint16_t> rows16;
+  std::vector<std::int32_t> rows32;
+  std::vector<double> values;
+};
 
 void canonicalize(std::vector<Entry>& column) {
   const auto out_of_order = [](const Entry& a, const Entry& b) { return a.row >= b.row; };
@@ -73,6 +87,33 @@ void ColumnMatrix::copy_column(Index j, std::vector<Entry>& column) const {
   });
 }
 
+ColumnMatrix ColumnMatrix::copy_columns(std::span<const Index> chosen) const {
+  ColumnMatrix copy(rows_);
+  Index entries = 0;
+  for (const Index j : chosen) entries += length(j);
+  copy.reserve(std::ssize(chosen), entries);
+  std::vector<Entry> column;
+  // Scattered columns miss the cache at every entry, so the misses are made to overlap.
+  constexpr std::size_t ahead = 6;
+  for (std::size_t k = 0; k < chosen.size(); ++k) {
+    if (k + 2 * ahead < chosen.size() && chosen[k + 2 * ahead] < moves_.size()) {
+      __builtin_prefetch(&starts_[chosen[k + 2 * ahead]]);
+      __builtin_prefetch(&moves_[chosen[k + 2 * ahead]]);
+    }
+    if (k + ahead < chosen.size()) {
+      const auto [first, stride] = place(chosen[k + ahead]);
+      const Index end = first + std::min(length(chosen[k + ahead]) * stride, Index{256});
+      for (Index at = first; at < end; at += slice_width) {
+        if (short_rows()) __builtin_prefetch(&rows16_[at]);
+        if (!all_ones()) __builtin_prefetch(&values_[at]);
+      }
+    }
+    copy_column(chosen[k], column);
+    copy.append(column);
+  }
+  return copy;
+}
+
 std::span<const double> ColumnMatrix::dense_values() const {
   const bool dense = runs_.empty() && nonzeros() == rows_ * columns();
   return dense ? std::span(values_.data(), values_.size()) : std::span<const double>();
@@ -92,11 +133,11 @@ void ColumnMatrix::slice() {
   if (!dense_values().empty()) return;
   order_.reserve(columns());
   moves_.reserve(columns());
-  std::vector<std::byte> scratch;
+  Scratch scratch;
   while (moves_.size() < columns()) slice_tile(tile(std::ssize(tiles_)), scratch);
 }
 
-void ColumnMatrix::slice_tile(Range columns, std::vector<std::byte>& scratch) {
+void ColumnMatrix::slice_tile(Range columns, Scratch& scratch) {
   const Index* start = &starts_[columns.begin];
   const Index count = columns.size();
   std::uint16_t* order = order_.extend(count);
@@ -123,31 +164,26 @@ void ColumnMatrix::slice_tile(Range columns, std::vector<std::byte>& scratch) {
   }
 
   // Copies the tile's part of one array aside, and writes it back in the new order.
-  const auto rearrange = [&]<class T>(Buffer<T>& array) {
+  const auto rearrange = [&]<class T>(Buffer<T>& array, std::vector<T>& aside) {
     if (array.empty()) return;
-    const std::size_t bytes = (start[count] - start[0]) * sizeof(T);
-    scratch.resize(std::max({scratch.size(), bytes, sizeof(T)}));
-    std::memcpy(scratch.data(), array.data() + start[0], bytes);
-    const auto move = [&](Index to, Index j, Index k) {
-      std::memcpy(&array[to], &scratch[(start[j] - start[0] + k) * sizeof(T)], sizeof(T));
-    };
-    Index to = start[0];
+    T* to = array.data() + start[0];
+    aside.assign(to, array.data() + start[count]);
+    const auto source = [&](Index j) { return aside.data() + (start[j] - start[0]); };
     const std::uint16_t* column = order;
     for (Index r = tile.runs.begin; r < tile.runs.end; ++r) {
       const auto [length, in_run] = runs_[r];
       for (Index s = 0; s < in_run / slice_width; ++s, column += slice_width) {
-        for (Index k = 0; k < length; ++k) {
-          for (Index lane = 0; lane < slice_width; ++lane) move(to++, column[lane], k);
-        }
+        std::array<const T*, slice_width> from{};
+        std::transform(column, column + slice_width, from.begin(), source);
+        to = interleave(from, length, to);
       }
-      for (Index s = 0; s < in_run % slice_width; ++s, ++column) {
-        for (Index k = 0; k < length; ++k) move(to++, *column, k);
-      }
+      for (Index s = 0; s < in_run % slice_width; ++s)
+        to = std::copy_n(source(*column++), length, to);
     }
   };
-  rearrange(rows16_);
-  rearrange(rows32_);
-  rearrange(values_);
+  rearrange(rows16_, scratch.rows16);
+  rearrange(rows32_, scratch.rows32);
+  rearrange(values_, scratch.values);
 
   // A tile has at most 2¹⁸ entries, so a move fits in 32 bits.
   Index first = start[0];

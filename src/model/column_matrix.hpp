@@ -63,6 +63,9 @@ class ColumnMatrix {
   /// Replaces `column` by column j.
   void copy_column(Index j, std::vector<Entry>& column) const;
 
+  /// A matrix of these columns, not yet sliced.
+  [[nodiscard]] ColumnMatrix copy_columns(std::span<const Index> chosen) const;
+
   /// The column-major m × n values if every entry is stored, for BLAS; otherwise empty.
   [[nodiscard]] std::span<const double> dense_values() const;
 
@@ -101,6 +104,7 @@ class ColumnMatrix {
     Range columns;
     Range runs;
   };
+  struct Scratch;
   struct Place {
     Index first;
     Index stride;
@@ -124,7 +128,7 @@ class ColumnMatrix {
 
   template <class Kernel>
   void sweep_tile(Index t, Kernel kernel) const;
-  void slice_tile(Range columns, std::vector<std::byte>& scratch);
+  void slice_tile(Range columns, Scratch& scratch);
 
   Index rows_;
   Buffer<Index> starts_;  // Of the plain layout.

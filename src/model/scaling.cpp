@@ -83,12 +83,7 @@ double Scaling::column(double squared_norm) const {
 
 Scaling choose_scaling(const Model& model) {
   const std::vector<Index> columns = sample_columns(model);
-  ColumnMatrix sample(model.rows());
-  std::vector<Entry> column;
-  for (const Index j : columns) {
-    model.matrix.copy_column(j, column);
-    sample.append(column);
-  }
+  const ColumnMatrix sample = model.matrix.copy_columns(columns);
   Scaling scaling{.rows = geometric_row_scales(model, sample), .scale_columns = true};
 
   TypicalSize costs;

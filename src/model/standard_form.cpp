@@ -110,12 +110,7 @@ void Formulation::account_for_resting(std::span<const Index> columns, double sig
 }
 
 void Formulation::include(std::span<const Index> columns) {
-  ColumnMatrix copy(model_->rows());
-  std::vector<Entry> column;
-  for (const Index j : columns) {
-    model_->matrix.copy_column(j, column);
-    copy.append(column);
-  }
+  ColumnMatrix copy = model_->matrix.copy_columns(columns);
   included_.insert(included_.end(), columns.begin(), columns.end());
   const Vector scale = add_model_columns(copy);
   form_.matrix.adopt(std::move(copy), scale);

@@ -24,6 +24,19 @@ float score_of_key(std::uint64_t key) {
   return std::bit_cast<float>((ordered >> 31) != 0 ? ordered & 0x7fffffffU : ~ordered);
 }
 
+/// Few scores pass, so they are tested in vector-wide groups first.
+template <class Visit>
+void for_each_at_most(std::span<const float> scores, float cutoff, Visit visit) {
+  constexpr Index group = 32;
+  for (Index first = 0; first < std::ssize(scores); first += group) {
+    const auto count = static_cast<std::uint32_t>(std::min(group, std::ssize(scores) - first));
+    std::uint32_t passed = 0;
+    for (std::uint32_t k = 0; k < count; ++k)
+      passed |= (scores[first + k] <= cutoff ? 1U : 0U) << k;
+    for (; passed != 0; passed &= passed - 1) visit(first + std::countr_zero(passed));
+  }
+}
+
 /// Keeps the `count` best of the columns that it is shown, in amortized constant time each.
 class Shortlist {
  public:
@@ -33,6 +46,7 @@ class Shortlist {
   [[nodiscard]] float cutoff() const { return cutoff_; }
 
   void show(std::uint64_t key, Index column) {
+    if (key > worst_key_) return;
     entries_.push_back({key, column});
     if (std::ssize(entries_) >= 2 * count_) prune();
   }
@@ -68,7 +82,8 @@ class Shortlist {
   void prune() {
     std::ranges::nth_element(entries_, entries_.begin() + count_ - 1, {}, &Candidate::key);
     entries_.resize(count_);
-    cutoff_ = score_of_key(entries_.back().key);
+    worst_key_ = entries_.back().key;
+    cutoff_ = score_of_key(worst_key_);
   }
 
   /// A radix selection, a byte at a time, so that no rank sees the others' candidates.
@@ -91,6 +106,7 @@ class Shortlist {
 
   Index count_;
   float cutoff_ = std::numeric_limits<float>::infinity();
+  std::uint64_t worst_key_ = UINT64_MAX;
   std::vector<Candidate> entries_;
 };
 
@@ -115,8 +131,11 @@ void Pricer::weigh_tile(Index t, std::span<const double> squared_scales) {
   for (Index k = 0; k < tile.size(); ++k) {
     weights[k] =
         1 / std::sqrt(static_cast<float>(squares[k] > 0 ? clip(squares[k], 1e-36, 1e36) : 1));
-    longest_column_ = std::max(longest_column_, model_.matrix.length(tile.begin + k));
   }
+  Index longest = longest_column_;
+  for (Index j = tile.begin; j < tile.end; ++j)
+    longest = std::max(longest, model_.matrix.length(j));
+  longest_column_ = longest;
   const auto sign = [&](Index j) {
     const double lower = model_.lower[j];
     const double upper = model_.upper[j];
@@ -138,23 +157,22 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among
   }
 
   Shortlist shortlist(std::max<Index>(count, 1));
-  std::array<double, ColumnMatrix::tile_columns> scores{};
+  std::array<double, ColumnMatrix::tile_columns> products{};
+  std::array<float, ColumnMatrix::tile_columns> scores{};
   for (Index t = 0; t < model_.matrix.tiles(); ++t) {
     const Range tile = model_.matrix.tile(t);
-    model_.matrix.tile_products(t, scaled_y, scores);
+    model_.matrix.tile_products(t, scaled_y, products);
     if (weights_.size() < tile.end) weigh_tile(t, squared_scales);
     const double* cost = &model_.cost[tile.begin];
     const float* weight = &weights_[tile.begin];
     for (Index k = 0; k < tile.size(); ++k) {
-      scores[k] = (cost_scale * cost[k] - scores[k]) * weight[k];
+      scores[k] = static_cast<float>(cost_scale * cost[k] - products[k]) * weight[k];
     }
-    for (Index k = 0; k < tile.size(); ++k) {
-      if (static_cast<float>(scores[k]) <= shortlist.cutoff()) [[unlikely]] {
-        const Index j = tile.begin + k;
-        if (taken_[j] && among == Among::untaken) continue;
-        shortlist.show(sort_key(static_cast<float>(scores[k]), model_.first_column + j), j);
-      }
-    }
+    for_each_at_most(std::span(scores).first(tile.size()), shortlist.cutoff(), [&](Index k) {
+      const Index j = tile.begin + k;
+      if (taken_[j] && among == Among::untaken) return;
+      shortlist.show(sort_key(scores[k], model_.first_column + j), j);
+    });
   }
   longest_column_ = model_.comm.max(longest_column_);
   return shortlist.finish(model_.comm, taken_);
