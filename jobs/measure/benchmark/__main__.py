@@ -10,6 +10,7 @@ and `--parts` with nothing after it only writes the tables again.
 import argparse
 import json
 import math
+import sys
 from contextlib import closing
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -77,7 +78,11 @@ class Benchmark:
         for _ in range(self.args.repeats):
             options = [*source, "--time-limit", self.args.time_limit]
             outcome = self.widelp.solve(ranks, options, self.args.output)
-            result = judged(widelp_run(model, outcome), objective)
+            if outcome.report:
+                result = judged(widelp_run(model, outcome), objective)
+            else:
+                print(outcome.failure(), file=sys.stderr)
+                result = Run(model, "widelp", ranks, "failed")
             self.record.add(result)
             if result.status != "optimal":
                 break

@@ -214,7 +214,10 @@ def main() -> None:
     )  # Whatever a peer prints must not pass for a reply.
     programs: dict[str, type[Highs | Ortools | Clp]]
     programs = {"highs": Highs, "ortools": Ortools, "clp": Clp}
-    peer = programs[program](path, int(threads), float(tolerance))
+    try:
+        peer = programs[program](path, int(threads), float(tolerance))
+    except (OSError, EOFError, ImportError, ValueError) as error:
+        sys.exit(f"{program}: {error}")
     print(json.dumps({"version": peer.version, "read_seconds": peer.read_seconds}), file=replies)
     for request in sys.stdin:
         algorithm, presolve, limit = request.split()

@@ -69,7 +69,7 @@ def folder_targets(standings: Sequence[Standing], ranks: int) -> Iterator[Target
 
 
 def in_passes(facts: Facts, run: Run, seconds: float) -> float:
-    return seconds * facts.read_bytes_per_second / (PASS_BYTES * run.nonzeros)
+    return seconds * facts.read_bytes_per_second / (PASS_BYTES * max(1, run.nonzeros))
 
 
 def bandwidth_targets(facts: Facts, large_runs: Sequence[Run]) -> Iterator[Target]:
