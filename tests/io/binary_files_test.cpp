@@ -49,6 +49,12 @@ TEST(Wlp, GivesEveryKindOfModelBack) {
   }
 }
 
+TEST(BinaryModels, NameTheRankThatCannotSeeThem) {
+  const bool last = world().rank() == world().size() - 1;
+  EXPECT_THAT(error_of([&] { read_wlp(world(), fixture(last ? "absent" : "version1.wlp")); }),
+              HasSubstr(world().size() == 1 ? "cannot read: No such file" : "cannot read on rank"));
+}
+
 TEST(BinaryModels, AreBalancedByNonzerosOnReading) {
   SmallLp lp = {Vector(600, 1), std::vector(200, Vector(600)), Vector(200), Vector(200)};
   for (Vector& row : lp.rows) std::fill_n(row.begin(), 120, 2);
@@ -172,6 +178,7 @@ const SmallLp standard_lp = {
     {1, 2, 3, -4.5}, {{1, 0, 0, 2}, {0, 0, -0.1, 3}, {0, 0, 0, 0}}, {5, 6, 0}, {5, 6, 0}};
 
 TEST(PetscBinary, IsWhatPetscItselfReadsAndWrites) {
+  if (sizeof(PetscInt) != 4) GTEST_SKIP() << "this PETSc has files with 64-bit indices";
   const ScratchFolder scratch;
   write_model(distribute(standard_lp), scratch.path("ours.petsc"));
   ASSERT_EQ(PetscInitializeNoArguments(), 0);

@@ -82,6 +82,18 @@ TEST(OutputFile, ReportsLackOfRoomAndLeavesThePreviousFile) {
   std::signal(SIGXFSZ, handler);
 }
 
+// A rank whose descriptors are used up stands in for one on a node that lacks the disk.
+TEST(OutputFile, GoesThroughRank0IfAnotherRankCannotOpenIt) {
+  const ScratchFolder scratch;
+  rlimit usual{};
+  ASSERT_EQ(getrlimit(RLIMIT_NOFILE, &usual), 0);
+  const rlimit none = {narrow<rlim_t>(Descriptor(dup(STDOUT_FILENO)).number()), usual.rlim_max};
+  ASSERT_EQ(setrlimit(RLIMIT_NOFILE, world().is_root() ? &usual : &none), 0);
+  write_letters(scratch.path("out"), 7, OutputFile::Transport::mpi_io);
+  ASSERT_EQ(setrlimit(RLIMIT_NOFILE, &usual), 0);
+  EXPECT_EQ(scratch.read("out"), all_letters(7));
+}
+
 TEST(OutputFile, WritesThroughALinkAndKeepsPermissions) {
   namespace fs = std::filesystem;
   const ScratchFolder scratch;

@@ -83,8 +83,11 @@ TEST(SolutionFile, IsReadInSeveralRoundsWhenLong) {
   Result result;
   result.x.assign(model.cost.data(), model.cost.data() + model.cost.size());
   result.row_activities.resize(5);
-  write_solution(model, result, scratch.path("out"));
-  EXPECT_TRUE(read_point(model, scratch.path("out")).x == result.x);
+  for (const char* name : {"out", "out.zst"}) {
+    write_solution(model, result, scratch.path(name));
+    EXPECT_TRUE(read_point(model, scratch.path(name)).x == result.x);
+  }
+  EXPECT_LT(scratch.read("out.zst").size(), scratch.read("out").size());
 }
 
 TEST(SolutionFile, RefusalsNameTheLineAndTheCause) {

@@ -9,7 +9,7 @@
 
 namespace widelp {
 
-BinaryInput::BinaryInput(std::string path) : path_(std::move(path)) {
+BinaryInput::BinaryInput(const Communicator& comm, std::string path) : path_(std::move(path)) {
   try {
     // Without O_NONBLOCK, opening a pipe would wait for its writer.
     descriptor_ = Descriptor(
@@ -20,7 +20,10 @@ BinaryInput::BinaryInput(std::string path) : path_(std::move(path)) {
     size_ = facts.st_size;
     file_.emplace(descriptor_, MPI_MODE_RDONLY);
   } catch (const std::system_error& failure) {
-    fail("cannot read: " + failure.code().message());
+    if (comm.is_root()) fail("cannot read: " + failure.code().message());
+    // The lowest rank's error is the one reported, so rank 0 has the file.
+    fail("cannot read on rank " + std::to_string(comm.rank()) + ": " + failure.code().message() +
+         ": binary input must be on a disk that all nodes see");
   }
 }
 

@@ -6,13 +6,15 @@
 #include <vector>
 
 #include "io/system/descriptor.hpp"
+#include "parallel/communicator.hpp"
 
 namespace widelp {
 
 /// One rank's view of a regular file, through MPI-IO. Failures are input errors that name the file.
 class BinaryInput {
  public:
-  explicit BinaryInput(std::string path);
+  /// Call it on all ranks, under `agree`.
+  BinaryInput(const Communicator& comm, std::string path);
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] Index size() const { return size_; }

@@ -60,7 +60,7 @@ void write_container(const Communicator& comm, OutputFile& file, const Container
 
 Container::Container(const Communicator& comm, const std::string& path,
                      const ContainerFormat& format)
-    : input_(path) {
+    : input_(comm, path) {
   read_header(format);
   verify_checksum(comm);
 }

@@ -171,7 +171,7 @@ void write_petsc_binary(const Model& model, const std::string& path) {
 
 Model read_petsc_binary(const Communicator& comm, const std::string& path) {
   return comm.agree([&] {
-    const BinaryInput input(path);
+    const BinaryInput input(comm, path);
     const PetscLayout at(input);
     const LineBlock block = columns_of(comm, input, at);
     require_memory(comm, to_double(12 * std::ssize(block.cells) + 16 * block.lines.size()),

@@ -2,6 +2,7 @@
 #include <array>
 #include <charconv>
 
+#include "io/file_name.hpp"
 #include "io/output_file.hpp"
 #include "io/solution/layout.hpp"
 #include "io/solution_file.hpp"
@@ -20,7 +21,10 @@ void add_exact_value(std::string& line, double value) {
 class SolutionWriter {
  public:
   SolutionWriter(const Model& model, const std::string& path, bool nonzeros_only)
-      : model_(model), nonzeros_only_(nonzeros_only), file_(model.comm, path) {}
+      : model_(model),
+        nonzeros_only_(nonzeros_only),
+        compression_(FileName(path).compression),
+        file_(model.comm, path) {}
 
   void write(const Result& result) {
     using namespace solution_layout;
@@ -92,15 +96,16 @@ class SolutionWriter {
     add_line("# Columns " + (nonzeros_only_ ? '-' + count + " sparse" : count));
     flush();
     file_.append([&](const OutputFile::Sink& sink) {
-      std::string line;
+      constexpr std::size_t piece_bytes = 1 << 20;
+      std::string text;
       for (Index j = 0; j < std::ssize(values); ++j) {
         if (!is_listed(values[j])) continue;
-        line.clear();
-        line += model_.column_name(j);
-        add_exact_value(line, values[j]);
-        if (nonzeros_only_) line += ' ' + std::to_string(model_.first_column + j);
-        sink(line += '\n');
+        add_exact_value(text += model_.column_name(j), values[j]);
+        if (nonzeros_only_) text += ' ' + std::to_string(model_.first_column + j);
+        text += '\n';
+        if (text.size() >= piece_bytes) sink(take_encoded(text));
       }
+      sink(take_encoded(text));
     });
   }
 
@@ -122,13 +127,19 @@ class SolutionWriter {
     if (model_.comm.is_root()) pending_.append(line) += '\n';
   }
 
-  void flush() {
-    file_.append(pending_);
-    pending_.clear();
+  void flush() { file_.append(take_encoded(pending_)); }
+
+  /// Empties `text`, and returns it as it is stored. Not collective.
+  std::string take_encoded(std::string& text) const {
+    const bool plain = compression_ == Compression::none || text.empty();
+    std::string stored = plain ? text : compressed(text, compression_);
+    text.clear();
+    return stored;
   }
 
   const Model& model_;
   bool nonzeros_only_;
+  Compression compression_;
   OutputFile file_;
   std::string pending_;  // What rank 0 has to write before the next list of columns.
 };
