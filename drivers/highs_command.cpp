@@ -16,14 +16,11 @@ namespace {
 struct HighsRequest {
   SolveRequest solve;
   std::string log_file;
-  std::string solver = "choose";
+  std::string solver;
   std::string solution_style = "0";
   bool solve_relaxation = false;
   bool log_to_console = true;
   std::string unused;
-
-  /// HiGHS drops integrality when an LP solver is named, and PuLP asks for that with mip=False.
-  [[nodiscard]] bool wants_relaxation() const { return solve_relaxation || solver != "choose"; }
 };
 
 /// The options of `widelp solve`, and HiGHS's with dashes for their underscores.
@@ -36,7 +33,7 @@ Syntax highs_syntax(HighsRequest& request) {
        {"model-file", "the model", bind_text(request.solve.source.path)},
        {"log-file", "write the model status", bind_text(request.log_file)},
        {"log-to-console", "print the log", bind_choice(request.log_to_console, truth)},
-       {"solver", "any but choose drops integrality", bind_text(request.solver, "NAME")},
+       {"solver", "--solver=simplex drops integrality", bind_text(request.solver, "NAME")},
        {"solve-relaxation", "drop integrality", bind_choice(request.solve_relaxation, truth)},
        {"write-solution-style", "must be 0", bind_text(request.solution_style, "0")}}};
   for (const char* name : {"options-file", "write-solution-to-file", "threads", "parallel",
@@ -76,6 +73,9 @@ void read_request(const Communicator& comm, const Arguments& words, HighsRequest
     apply_config(syntax, config_lines(comm, solve.config), solve.config, from_file);
   }
   CommandLine command_line = parse_command_line(syntax, words);
+  // This is how PuLP says mip=False. No other choice of solver may drop integrality unnoticed.
+  if (command_line.given.contains("solver") && request.solver == "simplex")
+    request.solve_relaxation = true;
   command_line.given.merge(from_file.given);
   if (!solve.source.path.empty()) command_line.operands.push_back(solve.source.path);
   solve.source.take_operands(syntax, command_line);
@@ -135,7 +135,7 @@ ExitStatus run_as_highs(const Communicator& comm, const Arguments& words) {
     exit_status = comm.agree([&] {
       read_request(comm, ours, request);
       guard_log(comm, request, ours);
-      if (!request.wants_relaxation()) request.solve.inspect_model = require_continuous;
+      if (!request.solve_relaxation) request.solve.inspect_model = require_continuous;
       request.solve.inspect_result = [&](const Result& result) {
         status = status_text(result.status);
         figures = fmt::format("Objective value     : {:.10e}", result.quality.objective);

@@ -62,6 +62,7 @@ def test_pulp_gets_the_other_verdicts(widelp):
 def test_an_integer_model_is_solved_only_if_its_relaxation_is_asked_for(widelp):
     model = workshop(category="Integer")
     assert solve(model, widelp, logPath="log") == "Not Solved"
+    assert solve(model, widelp, options=["solver=simplex"]) == "Not Solved"
     assert values(model) == [None, None]
     assert "1 integer column" in Path("log").read_text()
     assert solve(model, widelp, mip=False) == "Optimal"
