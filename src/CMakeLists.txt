@@ -47,3 +47,4 @@ target_include_directories(widelp_generate SYSTEM PRIVATE ${RANDOM123_INCLUDE_DI
 widelp_module(io widelp_model nlohmann_json::nlohmann_json
   ZLIB::ZLIB BZip2::BZip2 LibLZMA::LibLZMA PkgConfig::ZSTD)
 target_include_directories(widelp_io SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR})
+target_compile_definitions(widelp_io PRIVATE ZLIB_CONST)

@@ -77,7 +77,8 @@ void ColumnMatrix::sweep_tile(Index t, Kernel kernel) const {
   const Range runs = t < std::ssize(tiles_) ? tiles_[t].runs : Range{};
   with_arrays([&](const auto* rows, auto values) {
     if (runs.size() == 0) {
-      for (std::uint16_t j = 0; j < columns.size(); ++j) {
+      const auto count = narrow<std::uint16_t>(columns.size());
+      for (std::uint16_t j = 0; j < count; ++j) {
         const Index k = starts_[columns.begin + j];
         kernel(group_of<1>(rows + k, values + k, length(columns.begin + j), &j));
       }

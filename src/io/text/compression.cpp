@@ -1,7 +1,6 @@
 // The codecs are called directly, because a wrapper hides whether a stream ended or was cut.
 #include "io/text/compression.hpp"
 
-#define ZLIB_CONST
 #include <bzlib.h>
 #include <lzma.h>
 #include <zlib.h>
