@@ -9,6 +9,9 @@
 namespace widelp {
 namespace {
 
+/// Modellers write bounds of this size for "no limit", so they say nothing of the size of x.
+constexpr double huge_bound = 1e9;
+
 /// A cheap log₂|value|, within 0.09: scales are rounded to powers of two anyway.
 double rough_log2(double value) {
   return static_cast<double>(std::bit_cast<std::int64_t>(std::abs(value))) * 0x1p-52 - 1023;
@@ -95,7 +98,7 @@ Scaling choose_scaling(const Model& model) {
     const double scale = scaling.column(squares);
     costs.add(model.cost[columns[k]] * scale);
     for (const double bound : {model.lower[columns[k]], model.upper[columns[k]]}) {
-      if (std::abs(bound) < 1e9) bounds.add(bound / scale);
+      if (std::abs(bound) < huge_bound) bounds.add(bound / scale);
     }
   }
   model.comm.sum_each(costs.log_sum_and_count);
@@ -104,6 +107,7 @@ Scaling choose_scaling(const Model& model) {
 
   TypicalSize sides;
   for (Index i = 0; i < model.rows(); ++i) {
+    if (model.row_lower[i] <= -huge_bound && model.row_upper[i] >= huge_bound) continue;
     sides.add(std::min(std::abs(model.row_lower[i]), std::abs(model.row_upper[i])) *
               scaling.rows[i]);
   }

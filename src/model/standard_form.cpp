@@ -13,6 +13,22 @@ bool all_rest_at_zero(const Model& model) {
          resting_value(model.lower[0], model.upper[0]) == 0;
 }
 
+/// A row's activity is origin + direction · slack.
+struct SlackAxis {
+  double origin;
+  double direction;
+};
+
+/// The slack is measured from a bound, unless that is so remote as to swallow the activity's
+/// digits.
+SlackAxis slack_axis(const Model& model, const Scaling& scaling, Index i) {
+  const double remote = 1e6 * scaling.primal / scaling.rows[i];
+  const double lower = model.row_lower[i];
+  const double upper = model.row_upper[i];
+  if (lower > -remote || lower == upper) return {lower, 1};
+  return upper < remote ? SlackAxis{upper, -1} : SlackAxis{0, 1};
+}
+
 }  // namespace
 
 Vector StandardForm::residual(std::span<const double> x) const {
@@ -53,17 +69,17 @@ void Formulation::add_slacks() {
   Index count = 0;
   for (Index i = 0; i < model_->rows(); ++i) {
     const double to_scaled = scaling_.rows[i] / scaling_.primal;
-    const double lower = model_->row_lower[i] * to_scaled;
-    const double upper = model_->row_upper[i] * to_scaled;
-    const bool is_free = lower == -infinity && upper == infinity;
-    form_.rhs[i] = is_free ? 0 : lower > -infinity ? lower : upper;
+    const auto [origin, direction] = slack_axis(*model_, scaling_, i);
+    const double lower = (model_->row_lower[i] - origin) * to_scaled;
+    const double upper = (model_->row_upper[i] - origin) * to_scaled;
+    form_.rhs[i] = origin * to_scaled;
     if (lower == upper || count++ % form_.comm.size() != form_.comm.rank()) continue;
-    slacks.append(std::array{Entry{narrow<std::int32_t>(i), lower > -infinity ? -1.0 : 1.0}});
+    slacks.append(std::array{Entry{narrow<std::int32_t>(i), -direction}});
     scale.push_back(1 / scaling_.rows[i]);
     slack_rows_.push_back(i);
     form_.cost.push_back(0);
-    form_.lower.push_back(is_free ? -infinity : 0);
-    form_.upper.push_back(upper - lower);
+    form_.lower.push_back(direction > 0 ? lower : 0);
+    form_.upper.push_back(direction > 0 ? upper : -lower);
   }
   form_.matrix.adopt(std::move(slacks), scale);
 }
@@ -154,7 +170,7 @@ Iterate Formulation::from_user(const Point& point) const {
   const Vector residual = form_.residual(iterate.x);
   for (Index k = 0; k < slacks(); ++k) {
     const Index i = slack_rows_[k];
-    const double value = model_->row_lower[i] > -infinity ? -residual[i] : residual[i];
+    const double value = -slack_axis(*model_, scaling_, i).direction * residual[i];
     iterate.x[k] = std::min(std::max(value, form_.lower[k]), form_.upper[k]);
   }
   for (Index i = 0; i < form_.rows(); ++i) {

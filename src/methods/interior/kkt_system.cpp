@@ -51,17 +51,20 @@ void KktSystem::set_weights() {
     }
   }
   const Vector& x = point_.iterate.x;
-  const double typical_x = std::max(residuals_.x_sum / std::max(residuals_.columns, 1.0), 1e-2);
-  const double proximal = residuals_.mu() / (30 * 30);
-  const double rho = residuals_.mu() / (longest_ * longest_);
+  const double mean_x = std::max(residuals_.x_sum / std::max(residuals_.columns, 1.0), 1e-2);
+  const double free_radius = 30;
+  const double proximal = residuals_.mu() / (free_radius * free_radius);
+  const double cap = residuals_.mu() / (longest_ * longest_);
   const double least = 1e-12;
+  const double pull = 1e-3 / std::max(1.0, residuals_.typical_x);
+  damping_.resize(n);
 #pragma omp simd
   for (Index j = 0; j < n; ++j) {
-    const double size = std::abs(x[j]) + typical_x;
-    const double square = size * size;
+    const double inverse_size = 1 / (std::abs(x[j]) + mean_x);
+    const double rho = std::max(cap, (proximal * inverse_size + least) * inverse_size);
     const double moves = form_.lower[j] == form_.upper[j] ? 0 : 1;
-    weights_[j] =
-        moves * square / std::max(std::max(weights_[j], rho) * square, proximal + least * size);
+    weights_[j] = moves / std::max(weights_[j], rho);
+    damping_[j] = x[j] * inverse_size * pull;
   }
 }
 
@@ -69,8 +72,9 @@ void KktSystem::solve(Direction& direction) {
   // dx = Θ (Aᵀdy − h); `column_work_` takes Θ h.
   const Index n = form_.columns();
   Vector& h = column_work_;
-  std::ranges::copy(residuals_.dual, h.begin());
-  const double damping = direction.mu / (1e3 * std::max(1.0, residuals_.typical_x));
+  const double mu = direction.mu;
+#pragma omp simd
+  for (Index j = 0; j < n; ++j) h[j] = residuals_.dual[j] + mu * damping_[j];
   for (const int k : {0, 1}) {
     const BoundSide& side = point_.sides[k];
     const Vector& total = direction.sides[k].total;
@@ -78,9 +82,7 @@ void KktSystem::solve(Direction& direction) {
     const Index count = side.size();
 #pragma omp simd
     for (Index j = 0; j < count; ++j) {
-      const double z = side.dual[j];
-      h[j] += sign * ((z > 0 ? damping : 0) -
-                      z * (total[j] - residuals_.bound[k][j] * inverse_slacks_[k][j]));
+      h[j] -= sign * side.dual[j] * (total[j] - residuals_.bound[k][j] * inverse_slacks_[k][j]);
     }
   }
   for (Index j = 0; j < n; ++j) h[j] *= weights_[j];

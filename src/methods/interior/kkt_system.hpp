@@ -11,7 +11,9 @@ namespace widelp {
 ///     ds = sign · dx + bound residual,   ds / s + dz / z = total.
 ///
 /// They reduce to (A Θ Aᵀ + δ) dy = r with Θ⁻¹ = Σ z / s + ρ. The proximal terms shorten a step but
-/// do not move the solution. Every function is collective.
+/// do not move the solution. The dual residual is taken with the costs c + μκ, where κ pulls
+/// large x gently towards 0: otherwise the barrier drives x out along an unbounded optimal face
+/// until its digits are lost. Every function is collective.
 class KktSystem {
  public:
   /// The arguments must outlive this, and are read afresh by `update`.
@@ -43,6 +45,7 @@ class KktSystem {
   const Residuals& residuals_;
 
   Vector weights_;                        // Θ.
+  Vector damping_;                        // κ.
   std::array<Vector, 2> inverse_slacks_;  // 0 where there is no bound.
   double shift_ = 0;                      // δ.
   double allowed_error_ = 0;              // In A dx.
