@@ -2,6 +2,8 @@
 // entries are interleaved; a plain column is a group of one.
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <functional>
 #include <type_traits>
 
 #include "model/blas.hpp"
@@ -9,6 +11,21 @@
 
 namespace widelp {
 namespace {
+
+/// Two lanes, filled by plain loads: that is faster than the processors' gather instructions.
+using Pair = double __attribute__((vector_size(2 * sizeof(double))));
+
+/// Called for each cache line of one block, this fetches the next block. It takes the four pages
+/// in turn, since one sequential stream draws only two thirds of a core's memory bandwidth.
+void read_ahead(const double* position) {
+  constexpr std::uintptr_t line = 64;
+  constexpr std::uintptr_t page = 4096;
+  constexpr std::uintptr_t block = 4 * page;
+  const auto address = std::bit_cast<std::uintptr_t>(position);
+  const std::uintptr_t offset = address % block;
+  __builtin_prefetch(
+      std::bit_cast<const void*>(address - offset + block + offset / line % 4 * page + offset / 4));
+}
 
 template <Index Width, class Row, class Values>
 struct Group {
@@ -18,26 +35,35 @@ struct Group {
   Index length;
   const std::uint16_t* columns;  // Within the tile.
 
-  /// Σ_k term(row, value) for each column.
-  template <class Term>
-  [[nodiscard]] std::array<double, Width> sums(Term term) const {
-    constexpr Index read_ahead = 256;  // The hardware prefetcher stops at page boundaries.
-    std::array<double, Width> sum{};
-    for (Index k = 0; k < length * Width; k += Width) {
-      if constexpr (Width > 1 && std::is_pointer_v<Values>) {
-        __builtin_prefetch(values + k + read_ahead);
-        __builtin_prefetch(rows + k + 2 * read_ahead);
+  /// Σ_k map(value) · table[row] for each column.
+  template <class Map>
+  [[nodiscard]] std::array<double, Width> sums(const double* table, Map map) const {
+    if constexpr (Width == 1) {
+      if constexpr (std::is_pointer_v<Values>) {
+        for (Index k = 0; k < length; k += 8) read_ahead(values + k);
       }
-#pragma GCC unroll 8
-      for (Index lane = 0; lane < Width; ++lane)
-        sum[lane] += term(rows[k + lane], values[k + lane]);
+      double sum = 0;
+      for (Index k = 0; k < length; ++k) sum += map(values[k]) * table[rows[k]];
+      return {sum};
+    } else {
+      std::array<Pair, Width / 2> sum{};
+      for (Index k = 0; k < length * Width; k += Width) {
+        if constexpr (std::is_pointer_v<Values>) read_ahead(values + k);
+        __builtin_prefetch(rows + k + 512);
+#pragma GCC unroll 4
+        for (Index pair = 0; pair < Width / 2; ++pair) {
+          const Index at = k + 2 * pair;
+          sum[pair] +=
+              map(Pair{values[at], values[at + 1]}) * Pair{table[rows[at]], table[rows[at + 1]]};
+        }
+      }
+      return std::bit_cast<std::array<double, Width>>(sum);
     }
-    return sum;
   }
 
-  template <class Term>
-  void store_sums(double* out, Term term) const {
-    const auto sum = sums(term);
+  template <class Map>
+  void store_sums(double* out, const double* table, Map map) const {
+    const auto sum = sums(table, map);
     for (Index lane = 0; lane < Width; ++lane) out[columns[lane]] = sum[lane];
   }
 
@@ -105,14 +131,14 @@ void ColumnMatrix::tile_products(Index t, std::span<const double> y, std::span<d
     return;
   }
   sweep_tile(t, [y = y.data(), out = out.data()](const auto& group) {
-    group.store_sums(out, [y](Index row, double value) { return value * y[row]; });
+    group.store_sums(out, y, std::identity());
   });
 }
 
 void ColumnMatrix::tile_squares(Index t, std::span<const double> row_weights,
                                 std::span<double> out) const {
   sweep_tile(t, [w = row_weights.data(), out = out.data()](const auto& group) {
-    group.store_sums(out, [w](Index row, double value) { return value * value * w[row]; });
+    group.store_sums(out, w, [](auto value) { return value * value; });
   });
 }
 
@@ -158,7 +184,7 @@ void ColumnMatrix::add_normal_product(std::span<const double> weights, std::span
       continue;
     }
     sweep_tile(t, [&, y = y.data()]<class G>(const G& group) {
-      auto factor = group.sums([y](Index row, double value) { return value * y[row]; });
+      auto factor = group.sums(y, std::identity());
       for (Index lane = 0; lane < G::width; ++lane) factor[lane] *= weight[group.columns[lane]];
       group.scatter(factor, sums.data());
     });

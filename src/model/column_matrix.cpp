@@ -185,7 +185,7 @@ void ColumnMatrix::slice_tile(Range columns, Scratch& scratch) {
   rearrange(rows32_, scratch.rows32);
   rearrange(values_, scratch.values);
 
-  // A tile has at most 2¹⁸ entries, so a move fits in 32 bits.
+  // A tile has at most 2²⁰ entries, so a move fits in 32 bits.
   Index first = start[0];
   for (Index r = tile.runs.begin; r < tile.runs.end; ++r) {
     const auto [length, in_run] = runs_[r];

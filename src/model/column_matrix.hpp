@@ -26,7 +26,7 @@ void canonicalize(std::vector<Entry>& column);
 /// numbers and values never change, and every function works before and after.
 class ColumnMatrix {
  public:
-  static constexpr Index tile_columns = 1024;
+  static constexpr Index tile_columns = 4096;
   static constexpr Index slice_width = 8;
 
   explicit ColumnMatrix(Index rows = 0);

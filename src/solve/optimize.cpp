@@ -74,21 +74,34 @@ Attempt newton_attempt(const Target& target, const Scaling& scaling, const Optio
       });
 }
 
+/// Newton's method and then the interior method, or only the one that suits the start.
+Attempt sifting_attempt(const Target& target, const Scaling& scaling, const Options& options,
+                        Control& control, const Snapshot* start, double budget) {
+  Sifting sifting(target, scaling, options, control);
+  if (start != nullptr && start->method != "newton" &&
+      (start->method == "interior" || is_near_vertex(target.model, start->point.x))) {
+    Attempt attempt = sifting.interior(start->point);
+    if (attempt.ending != Ending::stalled) return attempt;
+    control.note("the warm start has stalled: Newton's method starts afresh");
+    start = nullptr;
+  }
+  Attempt attempt = sifting.newton(start != nullptr ? &start->point : nullptr, budget);
+  if (attempt.ending != Ending::stalled) return attempt;
+  control.note("Newton's method has slowed down: the interior method goes on, on a working set");
+  return sifting.interior(attempt.point);
+}
+
 Attempt automatic_attempt(const Target& target, const Scaling& scaling, const Options& options,
-                          Control& control, const Point* start) {
+                          Control& control, const Snapshot* start) {
   const Model& model = target.model;
   // About the cost of two interior iterations on all columns.
   const double budget = 6 * to_double(model.total_columns);
   if (suits_working_set(model, options)) {
-    Sifting sifting(target, scaling, options, control);
-    Attempt attempt = sifting.newton(start, budget);
-    if (attempt.ending != Ending::stalled) return attempt;
-    control.note("Newton's method has slowed down: the interior method goes on, on a working set");
-    attempt = sifting.interior(attempt.point);
+    Attempt attempt = sifting_attempt(target, scaling, options, control, start, budget);
     if (attempt.ending != Ending::stalled) return attempt;
     control.note("the working set has stalled: the interior method starts on all columns");
   } else if (start != nullptr) {
-    Attempt attempt = interior_attempt(target, scaling, options, control, start);
+    Attempt attempt = interior_attempt(target, scaling, options, control, &start->point);
     if (attempt.ending != Ending::stalled) return attempt;
     control.note("the warm start has stalled: the interior method starts afresh");
   } else if (model.total_columns > 2 * model.rows() + 1000) {
@@ -108,7 +121,7 @@ Attempt optimize(const Target& target, const Options& options, Control& control,
   const Scaling scaling = unscaled ? Scaling::none(target.model) : choose_scaling(target.model);
   switch (options.method) {
     case Method::automatic:
-      return automatic_attempt(target, scaling, options, control, point);
+      return automatic_attempt(target, scaling, options, control, start);
     case Method::newton:
       return suits_working_set(target.model, options)
                  ? Sifting(target, scaling, options, control).newton(point, {})

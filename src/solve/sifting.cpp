@@ -42,6 +42,11 @@ std::vector<Index> sample_of_columns(const Model& model, Index count) {
 
 }  // namespace
 
+bool is_near_vertex(const Model& model, const Vector& x) {
+  return to_double(model.comm.sum(std::ssize(columns_in_use(model, x)))) <
+         1.3 * to_double(model.rows());
+}
+
 NormalSettings normal_settings(const Options& options, Control& control) {
   return {.solver = options.linear_solver,
           .should_stop = [&control] { return control.should_stop(); }};

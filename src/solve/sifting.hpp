@@ -30,6 +30,10 @@ class Sifting {
   Pricer pricer_;
 };
 
+/// Collective. Whether x uses hardly more columns than there are rows, where Newton's method is
+/// slow.
+bool is_near_vertex(const Model& model, const Vector& x);
+
 /// The normal-equation settings of a solve.
 NormalSettings normal_settings(const Options& options, Control& control);
 

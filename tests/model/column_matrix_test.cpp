@@ -117,12 +117,12 @@ TEST_P(ColumnKernels, WeightedSquares) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Shapes, ColumnKernels,
-                         testing::Values(MatrixShape{"sparse", 100, 3000, 0, 15, false},
+                         testing::Values(MatrixShape{"sparse", 100, 9000, 0, 15, false},
                                          MatrixShape{"ones", 100, 3000, 0, 15, true},
                                          MatrixShape{"wide_indices", 66000, 1500, 1, 6, false},
                                          MatrixShape{"last_short_index", 65536, 1500, 1, 6, true},
                                          MatrixShape{"long_columns", 400, 100, 200, 300, false},
-                                         MatrixShape{"dense", 20, 2500, 20, 20, false},
+                                         MatrixShape{"dense", 10, 5000, 10, 10, false},
                                          MatrixShape{"no_columns", 5, 0, 0, 0, false}),
                          [](const auto& shape) { return shape.param.name; });
 

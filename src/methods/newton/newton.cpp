@@ -1,6 +1,7 @@
 #include "methods/newton/newton.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "methods/newton/lagrangian.hpp"
@@ -19,6 +20,26 @@ double error_of(const StepReport& report) {
   return std::max({report.primal_residual, report.dual_residual, gap});
 }
 
+/// From a start, the largest β that keeps the first x near it, and some further columns in reach.
+double first_beta(const StandardForm& form, const Iterate& start) {
+  if (start.x.empty()) return 1;
+  const Vector reduced = form.reduced_costs(start.y);
+  std::array<double, 5> sums{};
+  auto& [moved, moved_count, errors, slacks, slack_count] = sums;
+  for (Index j = 0; j < form.columns(); ++j) {
+    const double distance = std::abs(start.x[j] - resting_value(form.lower[j], form.upper[j]));
+    const double room = reduced[j] > 0 ? start.x[j] - form.lower[j] : form.upper[j] - start.x[j];
+    const bool is_held = room < std::abs(reduced[j]);
+    moved += distance;
+    moved_count += distance > 0 ? 1 : 0;
+    (is_held ? slacks : errors) += std::abs(reduced[j]);
+    slack_count += is_held ? 1 : 0;
+  }
+  form.comm.sum_each(sums);
+  const double beta = std::min(moved / errors, 30 * (moved / moved_count) / (slacks / slack_count));
+  return beta > 1 ? std::min(beta, 1e6) : 1;
+}
+
 class NewtonRun {
  public:
   NewtonRun(const StandardForm& form, const NewtonSettings& settings, Monitor& monitor,
@@ -27,7 +48,7 @@ class NewtonRun {
         settings_(settings),
         monitor_(monitor),
         function_(form, settings.normal, settings.options, start,
-                  settings.options.beta.value_or(1)),
+                  settings.options.beta ? *settings.options.beta : first_beta(form, start)),
         wanted_error_(monitor.tolerance() / 100) {}
 
   [[nodiscard]] const Iterate& iterate() const { return function_.iterate(); }
