@@ -11,6 +11,7 @@
 #include "io/model_file.hpp"
 #include "io/named_model.hpp"
 #include "io/solution_file.hpp"
+#include "io/text_model.hpp"
 #include "support/files.hpp"
 
 namespace widelp::fuzz {
@@ -51,6 +52,23 @@ void check_model(const Model& model) {
   }
 }
 
+/// The size of the pieces stands in for the number of ranks: it moves the same boundaries.
+void check_text_model(const std::string& path) {
+  const auto numbers = [&](Index piece_bytes) {
+    const Model model = read_text_model(test::world(), path, {}, {piece_bytes, 1e9});
+    check_model(model);
+    return test::all_numbers(model);
+  };
+  Vector in_pieces;
+  const std::string refusal = test::error_of([&] { in_pieces = numbers(97); });
+  try {
+    promise(numbers(1 << 14) == in_pieces, "one model for pieces of any size");
+  } catch (const Error& error) {
+    promise(refusal.ends_with(error.what()), "one message for pieces of any size");
+    throw;
+  }
+}
+
 void parse_and_check(std::string_view parser, const std::string& path) {
   static const Model model = test::named_model();
   if (parser == "checkpoint") {
@@ -68,6 +86,8 @@ void parse_and_check(std::string_view parser, const std::string& path) {
     for (const auto& part : {read.row_activities, read.row_duals, read.dual_ray}) {
       check_vector(part, model.rows());
     }
+  } else if (parser == "mps" || parser == "lp") {
+    check_text_model(path);
   } else {
     check_model(read_model(test::world(), path));
   }

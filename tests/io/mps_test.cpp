@@ -131,6 +131,16 @@ ENDATA)");
   EXPECT_EQ(model.name, "TWO WORDS");
 }
 
+TEST_F(Mps, CountsFixedPositionsInCharactersOrInBytes) {
+  const std::string text = replaced(diet_mps, "BREAD     FAT", "          FAT");
+  const std::string name = "\u0425\u043b 1";
+  for (const std::string& padded : {name + "  ", name + "    "}) {
+    const Model model = parse(replaced(text, "BREAD   ", padded));
+    expect_model(model, diet_lp);
+    EXPECT_EQ(names_in(model)[2], name);
+  }
+}
+
 TEST_F(Mps, JoinsScatteredColumnsAndTakesKeywordsAsNames) {
   const Model model = parse(
       "OBJSENSE\n MAXIMIZE\nOBJNAME profit\nROWS\n N other\n L a\n N profit\n L $b\nCOLUMNS\n"
@@ -199,6 +209,7 @@ TEST_F(Mps, NamesTheLineAndTheCauseOfAFault) {
       {"ENDATA", " UP BND TEA 1\n XX BND MILK 1", ", line 14: column 'TEA' is not in the"},
       {" UP", " XX", ", line 13: 'XX' is not a bound type"},
       {"ENDATA\n", "", ", line 13: the file ends with no ENDATA line"},
+      {"6\nENDATA\n", "6e", ", line 13: '6e' is not a number; the file ends with no ENDATA"},
       {"ROWS", "OBJSENSE\n UP\nROWS", ", line 3: OBJSENSE must be MAX or MIN"},
       {"RHS\n", " X FAT 1e308\n X FAT 1e308\nRHS\n", ": repeated entries sum to infinity in"},
       {" UP", " SC", ", line 13: the model has semi-continuous bounds"},

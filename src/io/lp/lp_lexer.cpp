@@ -50,6 +50,7 @@ void LpLexer::skip_filler() {
       in_comment = false;
     }
     in_comment |= c == '\\';
+    if (c == '\x1b' && !in_comment) throw error(line_, "a terminal's escape code is in the text");
     if (c > ' ' && !in_comment) return;
     rest_.remove_prefix(1);
   }

@@ -11,12 +11,15 @@ namespace {
 class TermDealer {
  public:
   TermDealer(ModelSource& source, ColumnCollector& collector)
-      : source_(source), collector_(collector), pieces_(source.comm().size()) {}
+      : source_(source),
+        collector_(collector),
+        piece_bytes_(source.text().streamed_piece_bytes()),
+        pieces_(source.comm().size()) {}
 
   void add(std::string_view column, Item item) {
     pack_name(pieces_[filling_], column);
     pack(pieces_[filling_], item);
-    if (std::ssize(pieces_[filling_]) < source_.text().piece_bytes()) return;
+    if (std::ssize(pieces_[filling_]) < piece_bytes_) return;
     if (++filling_ == pieces_.size()) deal(true);
   }
 
@@ -38,6 +41,7 @@ class TermDealer {
  private:
   ModelSource& source_;
   ColumnCollector& collector_;
+  Index piece_bytes_;
   std::vector<Parcel> pieces_;
   std::size_t filling_ = 0;
   Mentions mentions_;

@@ -16,6 +16,7 @@ bool take_plain_number(std::string_view& text, double& value) {
   const char* first = text.data();
   const char* const end = first + text.size();
   while (first != end && is_blank(*first)) ++first;
+  if (end - first > 1 && *first == '+' && first[1] != '-') ++first;
   const auto [last, failure] = fast_float::from_chars(first, end, value);
   text = {last, end};
   return failure == std::errc() && (last == end || is_blank(*last)) && std::isfinite(value);

@@ -1,17 +1,26 @@
 #include "io/mps/fields.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "io/text/words.hpp"
 
 namespace widelp {
 namespace {
 
+bool continues_character(char c) { return (c & 0xc0) == 0x80; }
+
 /// A line as a punched card: 80 columns, numbered from 1, from which fields are lifted.
 class Card {
  public:
-  explicit Card(std::string_view line) {
+  /// A column holds a byte, or with `by_characters` a whole UTF-8 character.
+  Card(std::string_view line, bool by_characters) {
+    text_.reserve(width);
     for (const char c : line) {
+      if (by_characters && continues_character(c) && !text_.empty()) {
+        character_tails_[text_.size()] += c;
+        continue;
+      }
       text_.append(c == '\t' ? 8 - text_.size() % 8 : 1, is_blank(c) ? ' ' : c);
     }
     text_.resize(std::max(text_.size(), width), ' ');
@@ -25,9 +34,13 @@ class Card {
   }
 
   std::string lift_name(std::size_t first, std::size_t last) {
-    std::string name(view(first, last));
+    std::string name = text_.substr(first - 1, last - first + 1);
+    for (std::size_t column = last; column >= first && !character_tails_.empty(); --column) {
+      const auto tail = character_tails_.find(column);
+      if (tail != character_tails_.end()) name.insert(column - first + 1, tail->second);
+    }
     blank_out(first, last);
-    return name;
+    return std::string(trimmed(name));
   }
 
   /// The word that starts between the two columns.
@@ -53,7 +66,22 @@ class Card {
   }
 
   std::string text_;
+  std::map<std::size_t, std::string> character_tails_;  // By column: all bytes after the first.
 };
+
+std::optional<FixedFields> fields_of_card(Card card) {
+  card.drop_comment(15, 25);
+  card.drop_comment(40, 50);
+  FixedFields fields;
+  fields.code = card.lift_name(2, 3);
+  fields.name = card.lift_name(5, 12);
+  fields.targets[0] = card.lift_name(15, 22);
+  fields.numbers[0] = card.lift_number(25, 36);
+  fields.targets[1] = card.lift_name(40, 47);
+  fields.numbers[1] = card.lift_number(50, 61);
+  if (!card.is_blank_from(1)) return std::nullopt;
+  return fields;
+}
 
 }  // namespace
 
@@ -71,18 +99,11 @@ std::vector<std::string_view> split_words(std::string_view line) {
 }
 
 std::optional<FixedFields> FixedFields::of(std::string_view line) {
-  Card card(line);
-  card.drop_comment(15, 25);
-  card.drop_comment(40, 50);
-  FixedFields fields;
-  fields.code = card.lift_name(2, 3);
-  fields.name = card.lift_name(5, 12);
-  fields.targets[0] = card.lift_name(15, 22);
-  fields.numbers[0] = card.lift_number(25, 36);
-  fields.targets[1] = card.lift_name(40, 47);
-  fields.numbers[1] = card.lift_number(50, 61);
-  if (!card.is_blank_from(1)) return std::nullopt;
-  return fields;
+  // An editor lines up characters, and a program lines up bytes.
+  if (std::ranges::any_of(line, continues_character)) {
+    if (auto fields = fields_of_card(Card(line, true))) return fields;
+  }
+  return fields_of_card(Card(line, false));
 }
 
 }  // namespace widelp

@@ -62,17 +62,17 @@ class MpsReader {
       : source_(source), text_(source.text()), collector_(source.comm()) {}
 
   Model read() {
+    const std::string no_end = "the file ends with no ENDATA line, so it may be truncated";
     try {
       while (const auto line = next_line()) {
         const SectionWord* header = header_of(*line);
         header != nullptr ? start_section(*header, *line) : read_data(*line);
       }
     } catch (const LineFault& fault) {
-      throw text_.error(fault.cause);
+      const bool is_cut = !has_seen("ENDATA") && has_seen("ROWS") && text_.at_end();
+      throw text_.error(is_cut ? fault.cause + "; " + no_end : fault.cause);
     }
-    if (!has_seen("ENDATA")) {
-      throw text_.error("the file ends with no ENDATA line, so it may be truncated");
-    }
+    if (!has_seen("ENDATA")) throw text_.error(no_end);
     if (comment_says_maximize_ && !maximize_) {
       source_.warn("only a comment says to maximize, so the model is minimized: use --maximize");
     }

@@ -126,7 +126,10 @@ class MpsWriter {
     for (int k = 1; rows_.find(objective_) != NameTable::absent; ++k) {
       objective_ = "COST" + std::to_string(k);
     }
-    for (Index j = 0; j < model.column_names.size(); ++j) check_name(model.column_names[j]);
+    for (Index j = 0; j < model.local_columns(); ++j) {
+      if (!model.column_names.empty()) check_name(model.column_names[j]);
+      if (!is_writable(model.lower[j], model.upper[j])) throw far_bound(model.column_name(j));
+    }
     const Communicator& comm = model.comm;
     fixed_ = comm.any(fixed_);
     if (fixed_ && comm.any(has_long_name_)) {
@@ -160,6 +163,14 @@ class MpsWriter {
     return file_error(path_, "the model cannot be written as MPS: " + cause);
   }
 
+  static bool is_writable(double lower, double upper) {
+    return as_bound(lower) < no_bound && as_bound(upper) > -no_bound;
+  }
+
+  [[nodiscard]] Error far_bound(const std::string& name) const {
+    return refusal(in_quotes(name) + " must lie beyond 1e20 or -1e20, which stand for infinity");
+  }
+
   void check_name(std::string_view name) {
     const auto is_control = [](char c) { return std::uint8_t(c) < ' '; };
     if (name.empty() || name == "*" || name != trimmed(name) || std::ssize(name) > longest_name ||
@@ -174,13 +185,14 @@ class MpsWriter {
     const std::string name = model_.row_name(i);
     check_name(name);
     if (!rows_.insert(name).second) throw refusal("two rows are named " + in_quotes(name));
+    if (!is_writable(model_.row_lower[i], model_.row_upper[i])) throw far_bound(name);
     if (model_.row_lower[i] > model_.row_upper[i]) {
       throw refusal("row " + in_quotes(name) + " has its lower bound above its upper bound");
     }
   }
 
   [[nodiscard]] RowRecord row(Index i) const {
-    return record_of_row(model_.row_lower[i], model_.row_upper[i]);
+    return record_of_row(as_bound(model_.row_lower[i]), as_bound(model_.row_upper[i]));
   }
 
   void write_rows(MpsLines& lines) const {

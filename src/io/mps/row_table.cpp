@@ -80,7 +80,10 @@ EntryLine RowTable::split(std::string_view line, bool name_is_optional) const {
   EntryLine free = split_free(line, name_is_optional);
   if (fault_of(free).empty()) return free;
   if (fixed_is_sound) return *fixed;
-  throw LineFault{fault_of(fixed ? *fixed : free)};
+  if (fixed) throw LineFault{fault_of(*fixed)};
+  const bool is_misplaced = form_ == MpsForm::fixed && !free.pairs.empty();
+  throw LineFault{fault_of(free) +
+                  (is_misplaced ? "; the file is in fixed form, and this line is not" : "")};
 }
 
 void RowTable::choose_objective(std::string_view name) {

@@ -26,9 +26,11 @@ SharedText::SharedText(Communicator comm, std::string path, Index piece_bytes)
     }
   }
   each_rank_reads_ = comm_.all(size >= 0 && window_ && window_->seekable_size() == size);
-  if (!each_rank_reads_) {
-    piece_bytes_ = std::min(piece_bytes_, largest_streamed_round / comm_.size() + 1);
-  }
+  if (!each_rank_reads_) piece_bytes_ = streamed_piece_bytes();
+}
+
+Index SharedText::streamed_piece_bytes() const {
+  return std::min(piece_bytes_, largest_streamed_round / comm_.size() + 1);
 }
 
 std::string SharedText::head(Index bytes) {
@@ -37,7 +39,7 @@ std::string SharedText::head(Index bytes) {
   return text;
 }
 
-std::optional<std::string_view> SharedText::next_line() {
+bool SharedText::at_end() {
   if (common_.empty()) {
     if (comm_.is_root()) {
       window_->advance(position_);
@@ -47,8 +49,12 @@ std::optional<std::string_view> SharedText::next_line() {
     }
     comm_.broadcast_resized(received_);
     common_ = Lines({received_.data(), received_.size()}, position_);
-    if (common_.empty()) return std::nullopt;
   }
+  return common_.empty();
+}
+
+std::optional<std::string_view> SharedText::next_line() {
+  if (at_end()) return std::nullopt;
   const std::string_view line = common_.take();
   position_ = common_.offset();
   ++line_number_;

@@ -23,7 +23,8 @@ class SharedText {
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] const std::string& path() const { return path_; }
-  [[nodiscard]] Index piece_bytes() const { return piece_bytes_; }
+  /// The size of a piece where rank 0 must hold one for each rank.
+  [[nodiscard]] Index streamed_piece_bytes() const;
   /// For a reader that takes the text on rank 0 alone.
   [[nodiscard]] TextWindow& root_window() { return *window_; }
   /// On rank 0; not collective.
@@ -34,6 +35,8 @@ class SharedText {
 
   /// The next line, valid until the next call; nothing at the end.
   std::optional<std::string_view> next_line();
+  /// Whether no line is left. Ends the validity of the last one.
+  bool at_end();
   /// Takes back the line that `next_line` has just returned.
   void unread_line();
   /// How many lines have been consumed.

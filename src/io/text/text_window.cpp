@@ -37,7 +37,6 @@ TextWindow::TextWindow(const std::string& path) : path_(path) {
   auto file = std::make_unique<FileStream>(path);
   file_ = file.get();
   const Compression method = compression_of_content(file->peek(6));
-  compressed_ = method != Compression::none;
   stream_ = decompressing(std::move(file), method, path);
   const Encoding encoding = encoding_of(stream_->peek(4));
   stream_ = decoding(std::move(stream_), encoding, path);
@@ -99,7 +98,7 @@ Lines TextWindow::lines(Range range) {
 
 void TextWindow::check_ahead() {
   constexpr Index stretch = Index{64} << 20;
-  if (!compressed_) return;
+  if (stream_.get() == file_) return;
   const Index end = held_.end + stretch;
   advance(end);
   load(end);

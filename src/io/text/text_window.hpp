@@ -77,7 +77,7 @@ class TextWindow {
   /// longer than that.
   Lines lines(Range range);
 
-  /// Throws if compressed data is damaged within a stretch after what was read. Damage turns into
+  /// Throws if encoded data is damaged within a stretch after what was read. Damage turns into
   /// nonsense before a checksum shows it, so a reader calls this before it blames a line.
   void check_ahead();
 
@@ -90,7 +90,6 @@ class TextWindow {
   std::unique_ptr<ByteStream> stream_;
   Index mark_bytes_ = 0;
   Index seekable_size_ = -1;
-  bool compressed_ = false;
 
   std::vector<char> buffer_;
   Range held_;  // What the front of `buffer_` holds.

@@ -66,6 +66,7 @@ bool equal_ignoring_case(std::string_view a, std::string_view b) {
 
 std::string in_quotes(std::string_view text) {
   constexpr std::size_t longest_quote = 80;
+  const char* const hint = text.find("\u00a0") != text.npos ? " (with a no-break space)" : "";
   std::string shown = "'";
   while (!text.empty() && shown.size() < longest_quote) {
     const std::size_t length = printable_length(text);
@@ -73,7 +74,7 @@ std::string in_quotes(std::string_view text) {
                         : fmt::format("\\x{:02x}", std::uint8_t(text.front()));
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
-  return shown + (text.empty() ? "'" : "...'");
+  return shown + (text.empty() ? "'" : "...'") + hint;
 }
 
 std::optional<double> parse_number(std::string_view word) {
@@ -94,7 +95,8 @@ std::string why_not_a_number(std::string_view word) {
     return shown + " has a decimal comma or a thousands separator: write numbers like 1234.5";
   }
   if (has("\u2212") || has("\u2013")) return shown + " has a typographic minus sign: write '-'";
-  if (has("\xa0") || has("\u202f")) return shown + " has a no-break space in it";
+  if ((has("\xa0") && !has("\u00a0")) || has("\u202f"))
+    return shown + " has a no-break space in it";
   const std::string_view body = word.substr(word.front() == '-' || word.front() == '+' ? 1 : 0);
   if (equal_ignoring_case(body.substr(0, 3), "nan")) return shown + " is NaN, not a number";
   return shown + " is not a number";
