@@ -6,10 +6,11 @@ namespace widelp::cost {
 
 inline constexpr double dense_flop = 1.0 / 33;  ///< In BLAS-3, in double precision.
 inline constexpr double streamed_entry = 0.4;   ///< Read or written in order.
-inline constexpr double scattered_entry = 1;    ///< Added at a computed address.
+inline constexpr double scattered_entry = 0.9;  ///< Added at a computed address.
 inline constexpr double reduced_entry = 3;      ///< Summed over the ranks.
 inline constexpr double analyzed_entry = 60;    ///< Of a pattern that is ordered.
 inline constexpr double factor_entry = 12;      ///< The overhead of an entry of a sparse factor.
+inline constexpr double supernodal_row = 400;   ///< And of a row of a factor by supernodes.
 
 inline constexpr double krylov_row = 3;          ///< The vector operations of an iteration.
 inline constexpr double krylov_iteration = 3e3;  ///< Its calls and collectives.

@@ -7,7 +7,7 @@
 namespace widelp {
 
 DistributedCholesky::DistributedCholesky(const NormalMatrix& matrix)
-    : normal_(matrix), triangle_(matrix, matrix.rows()), pattern_(triangle_.own_pattern()) {}
+    : normal_(matrix), index_(matrix, matrix.rows()), pattern_(index_.pattern()) {}
 
 // Destroying a handle waits for the other ranks, which may not know of this rank's exception yet.
 // So the handles are then abandoned: a leak is better than a hang.
@@ -19,7 +19,7 @@ DistributedCholesky::~DistributedCholesky() {
 
 Vector DistributedCholesky::assemble(NormalMatrix& matrix) {
   values_.resize(pattern_.entries());
-  triangle_.assemble(matrix.weights(), pattern_, values_);
+  index_.assemble(pattern_, values_);
   return matrix.diagonal();
 }
 

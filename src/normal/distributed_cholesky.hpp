@@ -5,7 +5,7 @@
 #include <exception>
 
 #include "normal/factorization.hpp"
-#include "normal/sparse_triangle.hpp"
+#include "normal/row_index.hpp"
 #include "parallel/petsc.hpp"
 
 namespace widelp {
@@ -39,7 +39,7 @@ class DistributedCholesky : public Factorization {
   void substitute(std::span<double> x) final;
 
   const NormalMatrix& normal_;
-  SparseTriangle triangle_;
+  RowIndex index_;
   Pattern pattern_;  // Of this rank's share.
   Vector values_;
   std::unique_ptr<Handles> handles_ = std::make_unique<Handles>();

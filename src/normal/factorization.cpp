@@ -4,6 +4,8 @@
 #include <cmath>
 #include <functional>
 
+#include "normal/petsc_event.hpp"
+
 namespace widelp {
 namespace {
 
@@ -30,12 +32,14 @@ bool Factorization::factor(NormalMatrix& matrix) {
   const Communicator& comm = matrix.comm();
   {
     const auto timer = comm.time(Phase::assembly);
+    const PetscEvent event("NormalAssemble");
     scale_ = assemble(matrix);
   }
   if (!std::ranges::all_of(scale_, [](double entry) { return std::isfinite(entry); })) return false;
   scale_ = unit_scale(std::move(scale_));
 
   const auto timer = comm.time(Phase::factorization);
+  const PetscEvent event("NormalFactor");
   const auto [least, most] = is_rough() ? in_single_precision : in_double_precision;
   for (regularization_ = std::max(least, regularization_ * regularization_decay);
        regularization_ <= most; regularization_ *= regularization_growth) {
@@ -46,6 +50,7 @@ bool Factorization::factor(NormalMatrix& matrix) {
 }
 
 void Factorization::apply(std::span<double> x) {
+  const PetscEvent event("NormalSolve");
   std::ranges::transform(x, scale_, x.begin(), std::multiplies());
   substitute(x);
   std::ranges::transform(x, scale_, x.begin(), std::multiplies());

@@ -1,7 +1,9 @@
 #include "normal/long_columns.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <numeric>
 
 #include "model/vector_math.hpp"
 #include "normal/cost.hpp"
@@ -52,14 +54,30 @@ Index long_column_threshold(const NormalMatrix& matrix) {
 LongColumns::LongColumns(const NormalMatrix& matrix)
     : rows_(matrix.rows()), threshold_(long_column_threshold(matrix)) {
   if (threshold_ >= rows_) return;
-  matrix.for_each_column([&](Index k, auto rows, auto values) {
-    if (std::ssize(rows) <= threshold_) return;
-    own_.push_back(k);
-    lengths_.push_back(std::ssize(rows));
-    for (std::size_t e = 0; e < rows.size(); ++e) entries_.push_back({rows[e], values[e]});
-  });
+  matrix.for_each_column(
+      {0, matrix.active_columns()}, [&](Index k, const ColumnMatrix& part, Index j) {
+        if (part.length(j) <= threshold_) return;
+        own_.push_back(k);
+        lengths_.push_back(part.length(j));
+        part.for_each_entry(j, [&](Index row, double value) {
+          entries_.push_back({narrow<std::int32_t>(row), value * matrix.row_scale()[row]});
+        });
+      });
   lengths_ = matrix.comm().gather_joined<Index>(lengths_);
   entries_ = matrix.comm().gather_joined<Entry>(entries_);
+}
+
+bool LongColumns::still_suits(const NormalMatrix& matrix) const {
+  if (long_column_threshold(matrix) != threshold_) return false;
+  const auto& counts = matrix.census().columns_by_length;
+  const auto kept_classes = std::bit_width(static_cast<std::uint64_t>(threshold_)) + 1;
+  return std::reduce(counts.begin() + kept_classes, counts.end()) == to_double(count());
+}
+
+double LongColumns::pairs() const {
+  double sum = 0;
+  for (const Index length : lengths_) sum += to_double(length) * to_double(length + 1) / 2;
+  return sum;
 }
 
 double LongColumns::factor_cost() const {

@@ -25,7 +25,11 @@ class LongColumns {
   /// Columns above this length are held here.
   [[nodiscard]] Index threshold() const { return threshold_; }
   [[nodiscard]] Index count() const { return std::ssize(lengths_); }
+  /// Their part of the census's pairs.
+  [[nodiscard]] double pairs() const;
   [[nodiscard]] double factor_cost() const;
+  /// Whether the same columns would be chosen from a later version of the same generation.
+  [[nodiscard]] bool still_suits(const NormalMatrix& matrix) const;
 
   /// Takes their weights, and adds their part to the diagonal of M. Collective.
   void update(const NormalMatrix& matrix, std::span<double> diagonal);

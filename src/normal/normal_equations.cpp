@@ -21,7 +21,7 @@ class NormalEquations::State {
   State(Communicator comm, const ColumnBlock& block, NormalSettings settings)
       : settings_(std::move(settings)),
         matrix_(std::move(comm), block),
-        planner_(matrix_, settings_.solver, settings_.extreme_weights ? 20 : 1),
+        planner_(matrix_, settings_.solver, settings_.extreme_weights ? 12 : 1),
         solution_(matrix_),
         diagonal_backoff_(settings_.extreme_weights ? 16 : 2),
         single_backoff_(settings_.extreme_weights ? 16 : 4) {}
@@ -32,6 +32,7 @@ class NormalEquations::State {
     factor_ = nullptr;
     factor_tried_ = false;
     inverse_diagonal_.clear();
+    rough_residual_ = infinity;
     work_ = 0;
     diagonal_backoff_.count_update();
     single_backoff_.count_update();
@@ -49,7 +50,7 @@ class NormalEquations::State {
     tolerance_ = std::max(tolerance, 1e-16);
     iterations_ = 0;
     stopped_ = false;
-    if (tolerance >= 1 || !solve_by_short_cut()) solve_in_full(trust || tolerance >= 1);
+    if (tolerance >= 1 || !solve_by_short_cut(trust)) solve_in_full(trust || tolerance >= 1);
     back_end_ = factor_ != nullptr ? factor_->name() : "cg";
     std::ranges::transform(solution_.d(), d.begin(), [=](double entry) { return entry * length; });
     comm.broadcast(d);
@@ -61,15 +62,21 @@ class NormalEquations::State {
   [[nodiscard]] double work() const { return work_; }
 
  private:
-  bool solve_by_short_cut() {
+  bool solve_by_short_cut(bool trust) {
     if (!factor_tried_) {
       if (solve_with_diagonal()) return true;
       factor(single_backoff_.is_due() ? Precision::single : Precision::full);
     }
     if (!has_rough_factor()) return false;
-    apply_factor(true);
-    if (!is_done()) iterate(within_budget(planner_.estimate().factor));
-    if (!is_done()) single_backoff_.fail();
+    const bool measure = !trust || tolerance_ < 10 * rough_residual_;
+    apply_factor(measure);
+    if (measure) rough_residual_ = solution_.residual();
+    if (is_done()) return true;
+    const OverBudget budget = within_budget(planner_.estimate().factor);
+    const Index count = iterate(budget);
+    // Extreme weights only get more so: a factor that barely sufficed will not do next time.
+    const bool barely = settings_.extreme_weights && to_double(count) > 0.6 * budget.iterations;
+    if ((!is_done() || barely) && single_backoff_.is_due()) single_backoff_.fail();
     return is_done();
   }
 
@@ -131,7 +138,7 @@ class NormalEquations::State {
     work_ += planner_.estimate().solve + (measure ? matrix_.product_cost() : 0);
   }
 
-  void iterate(const Approximation::StopRule& give_up) {
+  Index iterate(const Approximation::StopRule& give_up) {
     if (factor_ == nullptr && inverse_diagonal_.empty()) {
       inverse_diagonal_ = unit_scale(matrix_.diagonal());
       for (double& entry : inverse_diagonal_) entry *= entry;
@@ -147,6 +154,7 @@ class NormalEquations::State {
     const Index count = solution_.iterate([this](std::span<double> x) { precondition(x); }, stop);
     iterations_ += count;
     work_ += to_double(count) * iteration_cost() + matrix_.product_cost();
+    return count;
   }
 
   /// One solve's share of a budget for the whole update.
@@ -174,6 +182,7 @@ class NormalEquations::State {
   Factorization* factor_ = nullptr;
   bool factor_tried_ = false;
   Vector inverse_diagonal_;
+  double rough_residual_ = infinity;  // Left by one application of a rough factor.
   double work_ = 0;
 
   // Of the last solve.

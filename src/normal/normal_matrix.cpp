@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <functional>
 
 #include "normal/cost.hpp"
@@ -9,14 +10,11 @@
 namespace widelp {
 namespace {
 
-/// Columns of weight zero are carried along while at least this share of the weights is not zero.
-constexpr double least_active_share = 0.8;
-
-/// Slicing a copy pays only if it is multiplied often.
-constexpr Index products_before_slicing = 3;
+/// Whether a list of columns has few enough of weight zero to carry them along.
+bool is_mostly_weighted(Index weighted, Index columns) { return 4 * weighted >= 3 * columns; }
 
 double scatter_cost(Index length) {
-  return to_double(length) * to_double(length + 5) / 2 * cost::scattered_entry;
+  return to_double(length) * to_double(length + 9) / 2 * cost::scattered_entry;
 }
 
 double panel_cost(Index rows) {
@@ -25,107 +23,148 @@ double panel_cost(Index rows) {
 
 }  // namespace
 
-bool suits_dense_panel(Index length, Index rows) { return panel_cost(rows) < scatter_cost(length); }
+Index shortest_panel_column(Index rows, std::size_t entry_bytes) {
+  const double panel = panel_cost(rows) * static_cast<double>(entry_bytes) / sizeof(double);
+  Index length = 1;
+  while (length <= rows && scatter_cost(length) <= panel) ++length;
+  return length;
+}
 
 NormalMatrix::NormalMatrix(Communicator comm, const ColumnBlock& block)
     : comm_(std::move(comm)), block_(block), scaled_(block.rows()) {}
 
 void NormalMatrix::update(std::span<const double> weights, std::span<const double> shifts) {
-  const Index nonzero_weights = std::ssize(weights) - std::ranges::count(weights, 0.0);
-  const bool changed = version_ == 0 || !still_covers(weights, nonzero_weights);
-  if (changed) select(weights, nonzero_weights);
-  if (comm_.any(changed)) {
+  const bool afresh = list_active_columns(weights);
+  const Range added = {afresh ? 0 : active_columns(),
+                       copy_ ? copy_->matrix.columns() : block_.columns()};
+  if (afresh) own_census_ = {};
+  count_columns(added);
+  std::array changes = {afresh || added.size() > 0 ? 1.0 : 0.0, afresh ? 1.0 : 0.0};
+  comm_.max_each(changes);
+  if (changes[0] > 0) {
     ++version_;
-    take_census();
+    sum_census();
   }
+  lasting_ = changes[1] == 0;
+  if (!lasting_) ++generation_;
+
+  if (weights_.empty()) weights_ = long_vector(added.end);
+  weights_.resize(added.end);
   const Vector& scale = block_.column_scale();
   const auto scaled_weight = [](double weight, double s) { return weight * s * s; };
   if (copy_) {
-    std::ranges::transform(copied_, weights_.begin(),
+    std::ranges::transform(copy_->originals, weights_.begin(),
                            [&](Index j) { return scaled_weight(weights[j], scale[j]); });
   } else {
     std::ranges::transform(weights, scale, weights_.begin(), scaled_weight);
   }
   shifts_.assign(shifts.begin(), shifts.end());
   diagonal_.clear();
+  products_since_update_ = 0;
 }
 
-bool NormalMatrix::still_covers(std::span<const double> weights, Index nonzero_weights) const {
-  if (to_double(nonzero_weights) < least_active_share * to_double(std::ssize(weights_))) {
-    return false;
+bool NormalMatrix::list_active_columns(std::span<const double> weights) {
+  const Index weighted = std::ssize(weights) - std::ranges::count(weights, 0.0);
+  if (copy_) {
+    find_entering(weights);
+    if (is_mostly_weighted(weighted, active_columns() + std::ssize(entering_)) &&
+        std::ssize(entering_) <= active_columns()) {
+      copy_entering();
+      return false;
+    }
   }
-  if (!copy_) return weights.size() == weights_.size();
-  return std::ranges::count_if(copied_, [&](Index j) { return weights[j] != 0; }) ==
-         nonzero_weights;
-}
-
-void NormalMatrix::select(std::span<const double> weights, Index nonzero_weights) {
   parts_.clear();
-  copied_.clear();
-  copy_.reset();
-  if (to_double(nonzero_weights) >= least_active_share * to_double(block_.columns())) {
+  if (is_mostly_weighted(weighted, block_.columns())) {
     for (const auto& [matrix, first] : block_.parts()) parts_.push_back({matrix.get(), first});
-    if (std::ssize(weights_) != block_.columns()) weights_ = long_vector(block_.columns());
-    return;
+    return std::exchange(copy_, std::nullopt).has_value() || generation_ == 0;
   }
-  ColumnMatrix& copy = copy_.emplace(rows());
-  std::vector<Entry> column;
-  for (const auto& [matrix, first] : block_.parts()) {
-    for (Index j = 0; j < matrix->columns(); ++j) {
-      if (weights[first + j] == 0) continue;
-      matrix->copy_column(j, column);
-      copy.append(column);
-      copied_.push_back(first + j);
-    }
-  }
-  parts_.push_back({&copy, 0});
-  weights_.resize(copied_.size());
-  products_of_copy_ = 0;
+  copy_ = Copy{ColumnMatrix(rows())};
+  parts_.push_back({&copy_->matrix, 0});
+  find_entering(weights);
+  copy_entering();
+  return true;
 }
 
-void NormalMatrix::take_census() {
-  Vector sums(Census::length_classes + 3);
-  double nonzeros = 0;
-  double pairs = 0;
-  double assembly = 0;
-  Index bandwidth = 0;
-  for (const auto& [matrix, first] : parts_) {
-    for (Index j = 0; j < matrix->columns(); ++j) {
-      const Index length = matrix->length(j);
-      ++sums[std::bit_width(static_cast<std::uint64_t>(length))];
-      nonzeros += to_double(length);
-      pairs += to_double(length) * to_double(length + 1) / 2;
-      assembly += std::min(scatter_cost(length), panel_cost(rows()));
-      if (2 * bandwidth > rows()) continue;  // So wide a band is as good as none.
-      Index top = rows();
-      matrix->for_each_entry(j, [&](Index row, double /*value*/) {
-        top = std::min(top, row);
-        bandwidth = std::max(bandwidth, row - top);
-      });
+void NormalMatrix::find_entering(std::span<const double> weights) {
+  constexpr Index batch = 1024;
+  copy_->holds.resize(weights.size());
+  const std::uint8_t* holds = copy_->holds.data();
+  entering_.clear();
+  std::array<Index, batch> found{};
+  for (Index first = 0; first < std::ssize(weights); first += batch) {
+    const Index end = std::min(first + batch, std::ssize(weights));
+    Index count = 0;
+    for (Index j = first; j < end; ++j) {  // No branch: it could not be predicted.
+      found[count] = j;
+      count += static_cast<Index>(weights[j] != 0) & (holds[j] ^ 1);
     }
+    entering_.insert(entering_.end(), found.begin(), found.begin() + count);
   }
-  const auto totals = std::span(sums).last(3);
-  std::ranges::copy(std::array{nonzeros, pairs, assembly}, totals.begin());
-  double widest = to_double(2 * bandwidth > rows() ? rows() - 1 : bandwidth);
-  comm_.reduce(sums, {&widest, 1});
-  census_ = {.nonzeros = totals[0],
-             .pairs = totals[1],
-             .assembly = totals[2],
-             .bandwidth = static_cast<Index>(widest)};
-  std::copy_n(sums.begin(), Census::length_classes, census_.columns_by_length.begin());
+}
+
+void NormalMatrix::copy_entering() {
+  std::vector<Entry> column;
+  auto part = block_.parts().begin();
+  for (const Index j : entering_) {
+    while (j >= part->first + part->matrix->columns()) ++part;
+    part->matrix->copy_column(j - part->first, column);
+    copy_->matrix.append(column);
+    copy_->originals.push_back(j);
+    copy_->holds[j] = 1;
+  }
+}
+
+void NormalMatrix::count_columns(Range range) {
+  Census& own = own_census_;
+  const double panel = panel_cost(rows());
+  for_each_column(range, [&](Index /*k*/, const ColumnMatrix& matrix, Index j) {
+    const Index length = matrix.length(j);
+    ++own.columns_by_length[std::bit_width(static_cast<std::uint64_t>(length))];
+    own.nonzeros += to_double(length);
+    own.pairs += to_double(length) * to_double(length + 1) / 2;
+    own.assembly += std::min(scatter_cost(length), panel);
+    if (2 * own.bandwidth > rows()) return;
+    Index top = rows();
+    Index bottom = 0;
+    matrix.for_each_entry(j, [&](Index row, double /*value*/) {
+      top = std::min(top, row);
+      bottom = row;
+    });
+    own.bandwidth = std::max(own.bandwidth, bottom - top);
+  });
+  // So wide a band is as good as none, and was not measured to the end.
+  if (2 * own.bandwidth > rows()) own.bandwidth = rows() - 1;
+}
+
+void NormalMatrix::sum_census() {
+  const Census& own = own_census_;
+  Vector sums = {own.nonzeros, own.pairs, own.assembly};
+  sums.insert(sums.end(), own.columns_by_length.begin(), own.columns_by_length.end());
+  double bandwidth = to_double(own.bandwidth);
+  comm_.reduce(sums, {&bandwidth, 1});
+  census_ = {.nonzeros = sums[0],
+             .pairs = sums[1],
+             .assembly = sums[2],
+             .bandwidth = std::llround(bandwidth)};
+  std::ranges::copy(std::span(sums).last(Census::length_classes),
+                    census_.columns_by_length.begin());
   for (const double count : census_.columns_by_length) census_.columns += count;
 }
 
 void NormalMatrix::multiply(std::span<const double> y, std::span<double> product) {
-  if (copy_ && ++products_of_copy_ == products_before_slicing) copy_->slice();
-  const Vector& row_scale = block_.row_scale();
-  std::ranges::transform(y, row_scale, scaled_.begin(), std::multiplies());
+  // Slicing pays only for many columns that are multiplied often.
+  if (copy_ && ++products_since_update_ == 2 && 8 * copy_->sliced_columns < 7 * active_columns()) {
+    copy_->matrix.slice();
+    copy_->sliced_columns = active_columns();
+  }
+  const Vector& scale = row_scale();
+  std::ranges::transform(y, scale, scaled_.begin(), std::multiplies());
   std::ranges::fill(product, 0);
   for (const auto& [matrix, first] : parts_) {
     matrix->add_normal_product(std::span(weights_).subspan(first), scaled_, product);
   }
   comm_.sum_each(product);
-  for (Index i = 0; i < rows(); ++i) product[i] = row_scale[i] * product[i] + shifts_[i] * y[i];
+  for (Index i = 0; i < rows(); ++i) product[i] = scale[i] * product[i] + shifts_[i] * y[i];
 }
 
 double NormalMatrix::product_cost() const {
@@ -136,18 +175,22 @@ double NormalMatrix::product_cost() const {
 const Vector& NormalMatrix::diagonal() {
   if (!diagonal_.empty()) return diagonal_;
   diagonal_.resize(rows());
-  for (const auto& [matrix, first] : parts_) {
-    for (Index j = 0; j < matrix->columns(); ++j) {
-      matrix->for_each_entry(j, [this, weight = weights_[first + j]](Index row, double value) {
-        diagonal_[row] += weight * value * value;
-      });
+  for (const Part& part : parts_) {
+    const auto weights = std::span(weights_).subspan(part.first);
+    if (part.matrix->all_ones()) {
+      part.matrix->add_product(weights, diagonal_);
+      continue;
+    }
+    for (Index j = 0; j < part.matrix->columns(); ++j) {
+      part.matrix->for_each_entry(
+          j, [sums = diagonal_.data(), weight = weights[j]](Index row, double value) {
+            sums[row] += weight * value * value;
+          });
     }
   }
   comm_.sum_each(diagonal_);
-  const Vector& row_scale = block_.row_scale();
-  for (Index i = 0; i < rows(); ++i) {
-    diagonal_[i] = diagonal_[i] * row_scale[i] * row_scale[i] + shifts_[i];
-  }
+  const Vector& scale = row_scale();
+  for (Index i = 0; i < rows(); ++i) diagonal_[i] = diagonal_[i] * scale[i] * scale[i] + shifts_[i];
   return diagonal_;
 }
 

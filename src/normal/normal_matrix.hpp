@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <cmath>
 #include <optional>
 #include <span>
 #include <vector>
@@ -10,7 +9,7 @@
 
 namespace widelp {
 
-/// Counts over the active columns of all ranks, from which costs are estimated.
+/// Counts over the active columns, from which costs are estimated.
 struct Census {
   static constexpr int length_classes = 32;
 
@@ -31,8 +30,9 @@ struct Census {
 
 /// M = A D Aᵀ + Δ, not assembled: the true matrix, against which every solution is measured.
 ///
-/// It sees only the active columns: all with a non-zero weight, and perhaps a few more. Where
-/// these are a small share of the block, they are copied, so that no pass reads the others.
+/// It sees only the active columns: all with a non-zero weight, and some that had one. Where these
+/// are a small share of the block, they are copied, so that no pass reads the others. The list of
+/// active columns only grows, until too many in it have lost their weight and it is made afresh.
 class NormalMatrix {
  public:
   NormalMatrix(Communicator comm, const ColumnBlock& block);
@@ -42,51 +42,29 @@ class NormalMatrix {
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] Index rows() const { return block_.rows(); }
-  [[nodiscard]] const Vector& shifts() const { return shifts_; }
+  /// Of all ranks.
   [[nodiscard]] const Census& census() const { return census_; }
-  /// Changes, on all ranks at once, when the active columns do. Until then their order is fixed.
+  /// Changes, on all ranks at once, when any rank's list changes.
   [[nodiscard]] Index version() const { return version_; }
+  /// Changes, on all ranks at once, when any rank's list is made afresh.
+  [[nodiscard]] Index generation() const { return generation_; }
+  /// Whether the generation is older than the last update, and so likely to go on.
+  [[nodiscard]] bool is_lasting() const { return lasting_; }
 
-  /// A D Aᵀ = Σ weight · a aᵀ over the active columns a, as `for_each_column` gives them.
+  // M = R (Σ weight · a aᵀ) R + Δ, over the active columns a as they are stored, unscaled.
+  [[nodiscard]] const Vector& row_scale() const { return block_.row_scale(); }
   [[nodiscard]] const Vector& weights() const { return weights_; }
+  [[nodiscard]] const Vector& shifts() const { return shifts_; }
+  [[nodiscard]] Index active_columns() const { return std::ssize(weights_); }
 
-  /// Calls `visit(k, rows, values)` for the k-th active column of this rank, k = 0, 1, ….
+  /// Calls `visit(k, matrix, j)` for each k in `range`: this rank's k-th active column is column j
+  /// of that matrix.
   template <class Visit>
-  void for_each_column(Visit visit) const {
-    std::vector<std::int32_t> rows(block_.rows());
-    Vector values(block_.rows());
-    const double* row_scale = block_.row_scale().data();
-    for (const auto& [matrix, first] : parts_) {
-      for (Index j = 0; j < matrix->columns(); ++j) {
-        std::size_t length = 0;
-        matrix->for_each_entry(j, [&](Index row, double value) {
-          rows[length] = static_cast<std::int32_t>(row);
-          values[length++] = value * row_scale[row];
-        });
-        visit(first + j, std::span<const std::int32_t>(rows.data(), length),
-              std::span<const double>(values.data(), length));
-      }
-    }
-  }
-
-  /// Calls `visit(rows, values)` for this rank's non-zero columns of S A √D, in any order. S is
-  /// `scale`, or I if that is empty.
-  template <class Real, class Visit>
-  void for_each_weighted_column(std::span<const double> scale, Visit visit) const {
-    std::vector<std::int32_t> rows(block_.rows());
-    std::vector<Real> values(block_.rows());
-    Vector row_scale = block_.row_scale();
-    for (std::size_t i = 0; i < scale.size(); ++i) row_scale[i] *= scale[i];
-    for (const auto& [matrix, first] : parts_) {
-      for (Index j = 0; j < matrix->columns(); ++j) {
-        const double root = std::sqrt(weights_[first + j]);
-        if (root == 0) continue;
-        std::size_t length = 0;
-        matrix->for_each_entry(j, [&](Index row, double value) {
-          rows[length] = static_cast<std::int32_t>(row);
-          values[length++] = static_cast<Real>(root * value * row_scale[row]);
-        });
-        visit(std::span<const std::int32_t>(rows.data(), length), values.data());
+  void for_each_column(Range range, Visit visit) const {
+    for (const Part& part : parts_) {
+      const Index end = std::min(range.end, part.first + part.matrix->columns());
+      for (Index k = std::max(range.begin, part.first); k < end; ++k) {
+        visit(k, *part.matrix, k - part.first);
       }
     }
   }
@@ -103,26 +81,38 @@ class NormalMatrix {
     const ColumnMatrix* matrix;
     Index first;
   };
+  struct Copy {
+    ColumnMatrix matrix;
+    std::vector<Index> originals;     // The block's number of each column.
+    std::vector<std::uint8_t> holds;  // For each column of the block.
+    Index sliced_columns = 0;
+  };
 
-  [[nodiscard]] bool still_covers(std::span<const double> weights, Index nonzero_weights) const;
-  void select(std::span<const double> weights, Index nonzero_weights);
-  void take_census();
+  /// Returns whether the list was made afresh.
+  bool list_active_columns(std::span<const double> weights);
+  void find_entering(std::span<const double> weights);
+  void copy_entering();
+  void count_columns(Range range);
+  void sum_census();
 
   Communicator comm_;
   const ColumnBlock& block_;
   std::vector<Part> parts_;
-  std::optional<ColumnMatrix> copy_;
-  std::vector<Index> copied_;  // The block's number of each column of the copy.
-  Index products_of_copy_ = 0;
+  std::optional<Copy> copy_;
+  std::vector<Index> entering_;
   Vector weights_;
   Vector shifts_;
   Vector diagonal_;
   Vector scaled_;
+  Census own_census_;
   Census census_;
   Index version_ = 0;
+  Index generation_ = 0;
+  bool lasting_ = false;
+  Index products_since_update_ = 0;
 };
 
-/// Whether a column of this length is added to a dense triangle faster by BLAS-3, zeros and all.
-bool suits_dense_panel(Index length, Index rows);
+/// Columns of at least this length are added to a dense triangle faster by BLAS-3, zeros and all.
+Index shortest_panel_column(Index rows, std::size_t entry_bytes);
 
 }  // namespace widelp

@@ -44,6 +44,13 @@ class PanelSum {
   bool used_ = false;
 };
 
+/// The index is a second copy of the columns, and is read out of order. So it suits a working set
+/// that fits in a cache, and not a whole model.
+bool row_index_pays(const NormalMatrix& matrix) {
+  constexpr double most_nonzeros = 1e6;
+  return matrix.is_lasting() && matrix.census().nonzeros / matrix.comm().size() < most_nonzeros;
+}
+
 void sum_over_ranks(const Communicator& comm, std::span<double> values) { comm.sum_each(values); }
 
 void sum_over_ranks(const Communicator& comm, std::span<float> values) {
@@ -63,7 +70,6 @@ void PackedTriangle<Real>::reset(Index rows, Index bandwidth) {
   starts_.assign(rows + 1, 0);
   for (Index j = 0; j < rows; ++j) starts_[j + 1] = starts_[j] + std::min(bandwidth + 1, rows - j);
   make_room(values_, starts_[rows]);
-  std::fill_n(values_.data(), starts_[rows], Real{0});
 }
 
 // Two columns of the triangle at a time: that halves the loads of the entries, and the loops whose
@@ -91,28 +97,71 @@ void PackedTriangle<Real>::add_outer_product(std::span<const std::int32_t> rows,
 }
 
 template <class Real>
+void PackedTriangle<Real>::assemble_by_rows(const Vector& scale) {
+  Vector sums(rows());
+  for (Index j = 0; j < rows(); ++j) {
+    index_->add_column(j, sums);
+    const auto out = column(j);
+    const double* s = &scale[j];
+    const double* sum = &sums[j];
+    for (std::size_t i = 0; i < out.size(); ++i) out[i] = static_cast<Real>(sum[i] * s[i] * s[0]);
+    std::fill_n(&sums[j], out.size(), 0.0);
+  }
+}
+
+template <class Real>
+void PackedTriangle<Real>::add_by_columns(const NormalMatrix& matrix, const Vector& scale,
+                                          Index shortest, Buffer<Real>& scratch) {
+  const Index m = matrix.rows();
+  const Index panel_length = shortest_panel_column(m, sizeof(Real));
+  PanelSum<Real> panels(m, scratch);
+  std::vector<std::int32_t> rows(m);
+  std::vector<Real> values(m);
+  matrix.for_each_column({0, matrix.active_columns()},
+                         [&](Index k, const ColumnMatrix& part, Index j) {
+                           if (part.length(j) < shortest || matrix.weights()[k] == 0) return;
+                           const double root = std::sqrt(matrix.weights()[k]);
+                           std::size_t length = 0;
+                           part.for_each_entry(j, [&](Index row, double value) {
+                             rows[length] = static_cast<std::int32_t>(row);
+                             values[length++] = static_cast<Real>(root * value * scale[row]);
+                           });
+                           if (part.length(j) >= panel_length) {
+                             panels.add({rows.data(), length}, values.data());
+                           } else {
+                             add_outer_product({rows.data(), length}, values.data());
+                           }
+                         });
+  if (!panels.flush()) return;
+  for (Index j = 0; j < m; ++j) {
+    const auto sums = column(j);
+    std::transform(sums.begin(), sums.end(), &scratch[j * m + j], sums.begin(), std::plus());
+  }
+}
+
+template <class Real>
 void PackedTriangle<Real>::assemble(const NormalMatrix& matrix, std::span<const double> scale,
                                     Buffer<Real>& scratch) {
   const Index m = matrix.rows();
   reset(m, matrix.census().bandwidth);
-  Index long_length = 1;
-  while (long_length <= m && !suits_dense_panel(long_length, m)) ++long_length;
+  const std::span values(values_.data(), starts_[m]);
+  Vector whole_scale = matrix.row_scale();
+  for (std::size_t i = 0; i < scale.size(); ++i) whole_scale[i] *= scale[i];
 
-  PanelSum<Real> panels(m, scratch);
-  matrix.for_each_weighted_column<Real>(scale, [&](auto rows, const Real* values) {
-    if (std::ssize(rows) >= long_length) {
-      panels.add(rows, values);
-    } else {
-      add_outer_product(rows, values);
+  if (row_index_pays(matrix)) {
+    const Index panel_length = shortest_panel_column(m, sizeof(Real));
+    if (!index_) index_.emplace(matrix, panel_length - 1);
+    index_->follow();
+    assemble_by_rows(whole_scale);
+    if (panel_length < Index{1} << matrix.census().longest_class()) {
+      add_by_columns(matrix, whole_scale, panel_length, scratch);
     }
-  });
-  if (panels.flush()) {
-    for (Index j = 0; j < m; ++j) {
-      const auto sums = column(j);
-      std::transform(sums.begin(), sums.end(), &scratch[j * m + j], sums.begin(), std::plus());
-    }
+  } else {
+    index_.reset();
+    std::ranges::fill(values, Real{0});
+    add_by_columns(matrix, whole_scale, 1, scratch);
   }
-  sum_over_ranks(matrix.comm(), std::span(values_.data(), starts_[m]));
+  sum_over_ranks(matrix.comm(), values);
 }
 
 template class PackedTriangle<float>;

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "normal/normal_matrix.hpp"
+#include "normal/row_index.hpp"
 
 namespace widelp {
 
@@ -35,10 +36,14 @@ class PackedTriangle {
  private:
   void reset(Index rows, Index bandwidth);
   void add_outer_product(std::span<const std::int32_t> rows, const Real* values);
+  void assemble_by_rows(const Vector& scale);
+  void add_by_columns(const NormalMatrix& matrix, const Vector& scale, Index shortest,
+                      Buffer<Real>& scratch);
 
   Index bandwidth_ = 0;
   std::vector<Index> starts_;
   Buffer<Real> values_;
+  std::optional<RowIndex> index_;
 };
 
 }  // namespace widelp

@@ -7,7 +7,6 @@
 #include "normal/long_columns.hpp"
 #include "normal/mumps_cholesky.hpp"
 #include "normal/scalapack_cholesky.hpp"
-#include "normal/sparse_cholesky.hpp"
 #include "parallel/memory.hpp"
 
 namespace widelp {
@@ -35,8 +34,10 @@ double Planner::analysis_cost() const {
 }
 
 double Planner::dense_cost() const {
-  const Precision precision = single_precision_pays() ? Precision::single : Precision::full;
-  return total_cost(estimate_dense_cholesky(matrix_, precision));
+  const double full = total_cost(estimate_dense_cholesky(matrix_, Precision::full));
+  if (!single_precision_pays()) return full;
+  // Single precision serves about half of the time.
+  return (full + total_cost(estimate_dense_cholesky(matrix_, Precision::single))) / 2;
 }
 
 bool Planner::single_precision_pays() const {
@@ -56,14 +57,15 @@ bool Planner::analysis_may_pay() const {
   const double sparse = foreseen ? precedent_->cost : 0;
   // Long columns may be kept out, and then the count of pairs says nothing.
   if (long_column_threshold(matrix_) < matrix_.rows()) return sparse < 0.9 * dense_cost();
+  // Long columns that cover the band many times over leave a sparse factor little to save.
+  const double band = to_double(matrix_.rows()) * to_double(census.bandwidth + 1) / 2;
+  if (census.pairs > 8 * band && census.pairs > 15 * census.nonzeros) return false;
   const double assembly = census.pairs / matrix_.comm().size() * cost::scattered_entry;
   return std::max(sparse, assembly) + analysis_cost() / uses_ < 0.9 * dense_cost();
 }
 
 double Planner::likely_cost() const {
-  if (planned_version_ == matrix_.version()) {
-    return choice_.solver == LinearSolver::dense ? dense_cost() : total_cost(choice_.estimate);
-  }
+  if (planned_version_ == matrix_.version()) return choice_.cost;
   if (!analysis_may_pay()) return dense_cost();
   const double pairs = matrix_.census().pairs;
   const bool alike = precedent_ && pairs >= 0.7 * precedent_->pairs;
@@ -76,30 +78,39 @@ bool Planner::fits(double bytes) {
   return bytes < 0.8 * *memory_;
 }
 
-void Planner::consider(LinearSolver solver, const Factorization::Estimate& estimate) {
-  if (total_cost(estimate) < total_cost(choice_.estimate) && fits(estimate.bytes)) {
-    choice_ = {solver, estimate};
+void Planner::consider(LinearSolver solver, const Factorization::Estimate& estimate, double cost) {
+  if (cost < choice_.cost && fits(estimate.bytes)) choice_ = {solver, estimate, cost};
+}
+
+SparseCholesky::Analysis Planner::analyze() {
+  const auto timer = matrix_.comm().time(Phase::factorization);
+  if (!sparse_ || !sparse_->follow()) {
+    sparse_.reset();
+    sparse_ = make_sparse_cholesky(matrix_, uses_);
   }
+  return sparse_->analysis();
 }
 
 void Planner::plan_automatically() {
   const bool several_ranks = matrix_.comm().size() > 1;
-  consider(LinearSolver::dense, estimate_dense_cholesky(matrix_, Precision::full));
+  consider(LinearSolver::dense, estimate_dense_cholesky(matrix_, Precision::full), dense_cost());
   const bool dense_fits = choice_.solver == LinearSolver::dense;
   if (several_ranks && has_scalapack()) {
-    consider(LinearSolver::scalapack, estimate_scalapack_cholesky(matrix_));
+    const auto estimate = estimate_scalapack_cholesky(matrix_);
+    consider(LinearSolver::scalapack, estimate, total_cost(estimate));
   }
   if (dense_fits ? !analysis_may_pay() : !has_sparse_cholesky()) return;
   if (!fits(sparse_analysis_bytes(matrix_))) return;
 
-  SparseAnalysis analysis = analyze_sparse_cholesky(matrix_, uses_);
+  // A pattern that has grown is likely to grow again, and must then be analyzed again.
+  const double upkeep = sparse_ ? analysis_cost() / uses_ : 0;
+  const SparseCholesky::Analysis analysis = analyze();
   precedent_ = {matrix_.census().pairs, total_cost(analysis.estimate)};
-  consider(LinearSolver::sparse, analysis.estimate);
+  consider(LinearSolver::sparse, analysis.estimate, precedent_->cost + upkeep);
   if (several_ranks && has_mumps() && analysis.long_columns == 0) {
-    consider(LinearSolver::mumps,
-             estimate_mumps_cholesky(matrix_, analysis.flops, analysis.factor_entries));
+    const auto estimate = estimate_mumps_cholesky(matrix_, analysis.flops, analysis.factor_entries);
+    consider(LinearSolver::mumps, estimate, total_cost(estimate) + analysis_cost());
   }
-  if (choice_.solver == LinearSolver::sparse) held_ = std::move(analysis.factorization);
 }
 
 void Planner::plan_as_told() {
@@ -114,9 +125,7 @@ void Planner::plan_as_told() {
     const double entries = std::min(matrix_.census().nonzeros + m, m * m / 2);
     choice_.estimate = estimate_mumps_cholesky(matrix_, entries * entries / m, entries);
   } else if (solver_ == LinearSolver::sparse) {
-    SparseAnalysis analysis = analyze_sparse_cholesky(matrix_, uses_);
-    choice_.estimate = analysis.estimate;
-    held_ = std::move(analysis.factorization);
+    choice_.estimate = analyze().estimate;
   }
   if (fits(choice_.estimate.bytes)) return;
   require_memory(matrix_.comm(), choice_.estimate.bytes,
@@ -126,32 +135,39 @@ void Planner::plan_as_told() {
 
 void Planner::plan() {
   if (std::exchange(planned_version_, matrix_.version()) == matrix_.version()) return;
-  // Only the dense back end serves more than one version.
-  if (std::exchange(choice_, {}).solver != LinearSolver::dense) held_.reset();
+  choice_ = {};
+  distributed_.reset();
   if (solver_ == LinearSolver::automatic) {
     plan_automatically();
   } else {
     plan_as_told();
   }
-  if (choice_.solver != LinearSolver::dense && choice_.solver != LinearSolver::sparse) {
-    held_.reset();
-  }
+  if (choice_.solver != LinearSolver::dense) dense_.reset();
+  if (choice_.solver != LinearSolver::sparse) sparse_.reset();
 }
 
 Factorization* Planner::factorization(Precision least) {
   plan();
   given_estimate_ = choice_.estimate;
-  if (choice_.solver == LinearSolver::dense) {
-    const bool single = least == Precision::single && single_precision_pays();
-    const Precision precision = single ? Precision::single : Precision::full;
-    if (!held_ || held_->is_rough() != single) held_ = make_dense_cholesky(precision);
-    given_estimate_ = estimate_dense_cholesky(matrix_, precision);
-  } else if (!held_ && choice_.solver == LinearSolver::scalapack) {
-    held_ = make_scalapack_cholesky(matrix_);
-  } else if (!held_ && choice_.solver == LinearSolver::mumps) {
-    held_ = make_mumps_cholesky(matrix_);
+  switch (choice_.solver) {
+    case LinearSolver::dense: {
+      const bool single = least == Precision::single && single_precision_pays();
+      const Precision precision = single ? Precision::single : Precision::full;
+      if (!dense_ || dense_->is_rough() != single) dense_ = make_dense_cholesky(precision);
+      given_estimate_ = estimate_dense_cholesky(matrix_, precision);
+      return dense_.get();
+    }
+    case LinearSolver::sparse:
+      return sparse_.get();
+    case LinearSolver::scalapack:
+      if (!distributed_) distributed_ = make_scalapack_cholesky(matrix_);
+      return distributed_.get();
+    case LinearSolver::mumps:
+      if (!distributed_) distributed_ = make_mumps_cholesky(matrix_);
+      return distributed_.get();
+    default:
+      return nullptr;
   }
-  return held_.get();
 }
 
 }  // namespace widelp

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "normal/dense_cholesky.hpp"
+#include "normal/sparse_cholesky.hpp"
 
 namespace widelp {
 
@@ -11,7 +12,7 @@ namespace widelp {
 /// owns it. Its answers are the same on all ranks.
 class Planner {
  public:
-  /// `uses` is the number of factorizations expected of one version.
+  /// `uses` is the number of factorizations expected of one generation.
   Planner(const NormalMatrix& matrix, LinearSolver solver, double uses);
 
   /// What a factorization of the present matrix is likely to cost, choosing it included. This
@@ -31,7 +32,8 @@ class Planner {
  private:
   struct Choice {
     LinearSolver solver = LinearSolver::cg;
-    Factorization::Estimate estimate{.factor = infinity};
+    Factorization::Estimate estimate;
+    double cost = infinity;
   };
   /// What the last sparse analysis found, as a guide to matrices of about that size.
   struct Precedent {
@@ -44,7 +46,8 @@ class Planner {
   [[nodiscard]] bool analysis_may_pay() const;
   [[nodiscard]] bool single_precision_pays() const;
   bool fits(double bytes);
-  void consider(LinearSolver solver, const Factorization::Estimate& estimate);
+  void consider(LinearSolver solver, const Factorization::Estimate& estimate, double cost);
+  SparseCholesky::Analysis analyze();
   void plan_automatically();
   void plan_as_told();
 
@@ -53,7 +56,9 @@ class Planner {
   double uses_;
   Index planned_version_ = -1;
   Choice choice_;
-  std::unique_ptr<Factorization> held_;
+  std::unique_ptr<Factorization> dense_;
+  std::unique_ptr<SparseCholesky> sparse_;
+  std::unique_ptr<Factorization> distributed_;
   Factorization::Estimate given_estimate_;
   std::optional<Precedent> precedent_;
   std::optional<double> memory_;  // What a rank had to spare when that was first in doubt.

@@ -61,6 +61,9 @@ class System {
     for (double& weight : weights) weight = std::abs(uniform()) < share_of_ones ? 1 : 0;
   }
 
+  /// In (−1, 1).
+  double uniform() { return std::uniform_real_distribution(-1.0, 1.0)(random_); }
+
   Vector random_vector() {
     Vector y(block_.rows());
     std::ranges::generate(y, [this] { return uniform(); });
@@ -104,7 +107,6 @@ class System {
   Vector shifts;
 
  private:
-  double uniform() { return std::uniform_real_distribution(-1.0, 1.0)(random_); }
   Index below(Index count) { return std::uniform_int_distribution<Index>(0, count - 1)(random_); }
 
   Vector scales(Index count) {

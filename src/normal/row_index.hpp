@@ -1,0 +1,66 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "normal/normal_matrix.hpp"
+#include "normal/pattern.hpp"
+
+namespace widelp {
+
+/// This rank's active columns, indexed by row. With it, the lower triangle of their A D Aᵀ is
+/// formed one column after another, so that the sums stay in the nearest cache.
+///
+/// Added columns go into a segment of their own, and small segments are merged into larger ones.
+/// So an update costs what it adds, and not what there is.
+class RowIndex {
+ public:
+  /// Columns of A longer than `longest` are left out.
+  RowIndex(const NormalMatrix& matrix, Index longest);
+
+  /// Takes in the columns that have become active. `added`, if given, receives their pattern.
+  void follow(Pattern* added = nullptr);
+
+  /// The entries to which this rank contributes, and the diagonal.
+  [[nodiscard]] Pattern pattern() const { return pattern_of(segments_); }
+
+  /// Adds this rank's share of column j, without the row scale, into `sums`, indexed by row.
+  void add_column(Index j, std::span<double> sums) const;
+
+  /// Stores this rank's share of A D Aᵀ in the order of `pattern`, which must contain its own.
+  void assemble(const Pattern& pattern, std::span<double> values) const;
+
+ private:
+  /// An entry of A, and with it the rest of its column.
+  struct Tail {
+    std::int32_t first;
+    std::int32_t length;
+    std::int32_t column;
+  };
+
+  struct Segment {
+    Range columns;
+    Buffer<std::int32_t> rows;
+    Buffer<double> values;  // Empty if the product of any two entries of a column is 1.
+    std::vector<std::int32_t> tail_starts;
+    Buffer<Tail> tails;  // By row, then by length, which makes the ends of loops predictable.
+
+    [[nodiscard]] std::span<const Tail> tails_of(Index row) const {
+      return {tails.data() + tail_starts[row], tails.data() + tail_starts[row + 1]};
+    }
+    /// Returns the diagonal entry, and adds the others into `sums`.
+    template <bool UnitProducts>
+    double add_column(Index j, const double* weights, double* sums) const;
+  };
+
+  [[nodiscard]] Segment index_columns(Range columns) const;
+  void sort_tails(const std::vector<std::int32_t>& column_starts, Segment& segment) const;
+  [[nodiscard]] Pattern pattern_of(std::span<const Segment> segments) const;
+
+  const NormalMatrix& matrix_;
+  Index longest_;
+  Index generation_;
+  std::vector<Segment> segments_;
+};
+
+}  // namespace widelp

@@ -1,0 +1,132 @@
+// What the layer chooses by itself, and what a caller can steer.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "normal/normal_equations.hpp"
+#include "normal/test_system.hpp"
+#include "parallel/petsc.hpp"
+
+namespace widelp::test {
+namespace {
+
+bool lacks_sparse() { return std::ranges::count(built_in_back_ends(), "sparse") == 0; }
+
+/// Solves once, checks the residual against `aim`, and returns the number of iterations.
+Index solve_checked(NormalEquations& equations, System& system, double tolerance, double aim) {
+  equations.update(system.local_weights(), system.shifts);
+  const Vector rhs = system.product(system.random_vector());
+  Vector d(rhs.size());
+  const Index iterations = equations.solve(rhs, d, tolerance).iterations;
+  EXPECT_LE(system.residual(rhs, d), aim);
+  return iterations;
+}
+
+/// Applies a factor once, so that no refinement can hide a wrong one.
+void expect_exact_factor(NormalEquations& equations, System& system) {
+  EXPECT_EQ(solve_checked(equations, system, 1, 1e-9), 0);
+}
+
+Index thread_count() {
+  return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
+}
+
+TEST(Choice, FactorsASmallMatrixDensely) {
+  System system(20);
+  system.append_random({.columns = 200, .length = 5});
+  NormalEquations equations(world(), system.block(), {});
+  solve_checked(equations, system, 1e-10, 1e-10);
+  EXPECT_EQ(equations.back_end(), "dense");
+}
+
+TEST(Choice, IteratesOnALargeWellConditionedMatrix) {
+  System system(20000);  // A dense factor would take 3.2 GB.
+  system.append_random({.columns = 80000, .length = 6});
+  NormalEquations equations(world(), system.block(), {.extreme_weights = false});
+  solve_checked(equations, system, 1e-2, 1e-2);
+  EXPECT_EQ(equations.back_end(), "cg");
+}
+
+TEST(Choice, KeepsLongColumnsOutOfASparseFactor) {
+  if (lacks_sparse()) GTEST_SKIP() << "no CHOLMOD in this build";
+  const Index rows = 3000;
+  System system(rows);
+  system.append_random({.columns = 3 * rows, .length = 3, .window = 8});
+  NormalEquations equations(world(), system.block(), {});
+  for (int round = 0; round < 2; ++round) {
+    system.append_random({.columns = 2, .length = rows});
+    expect_exact_factor(equations, system);
+    EXPECT_EQ(equations.back_end(), "sparse");
+    EXPECT_LT(equations.work(), rows * rows / 2);  // Less than one pass over a full triangle.
+  }
+}
+
+TEST(Choice, RefinesASinglePrecisionFactorAndLeavesItWhenItFails) {
+  const Index rows = 500;
+  System system(rows);
+  system.append_random({.columns = 3 * rows, .length = 5});
+  NormalEquations equations(world(), system.block(), {.solver = LinearSolver::dense});
+  EXPECT_GT(solve_checked(equations, system, 1e-12, 1e-12), 0);
+  for (Index j = 0; j < rows / 2; ++j) system.weights[j] = 1e10;
+  solve_checked(equations, system, 1e-13, 1e-13);
+  EXPECT_EQ(solve_checked(equations, system, 1e-12, 1e-12), 0);
+}
+
+TEST(Factor, StaysExactWhileColumnsAreAppended) {
+  for (const LinearSolver solver : {LinearSolver::dense, LinearSolver::sparse}) {
+    if (solver == LinearSolver::sparse && lacks_sparse()) continue;
+    for (const Index length : {2, 6}) {  // A sparse factor by rows, and one by supernodes.
+      System system(300);
+      std::ranges::fill(system.shifts, 1e-2);
+      system.append_random({.columns = 600, .length = length});
+      NormalEquations equations(world(), system.block(), {.solver = solver});
+      for (const Index count : {0, 1, 1, 20, 2, 400, 1}) {
+        system.append_random({.columns = count, .length = length});
+        system.weights[count] = 0;
+        expect_exact_factor(equations, system);
+      }
+    }
+  }
+}
+
+TEST(Factor, StartsNoThreads) {
+  if (lacks_sparse() || !std::filesystem::exists("/proc/self/task")) GTEST_SKIP();
+  System system(400);
+  system.append_random({.columns = 2000, .length = 8});
+  NormalEquations equations(world(), system.block(), {.solver = LinearSolver::sparse});
+  const Index before = thread_count();
+  expect_exact_factor(equations, system);
+  EXPECT_EQ(thread_count(), before);
+}
+
+TEST(Iteration, EndsWhenAskedToStop) {
+  System system(5000);
+  system.append_random({.columns = 10000, .length = 3, .window = 4});
+  for (double& weight : system.weights) weight = std::pow(1e4, system.uniform());
+  int polls = 0;
+  NormalEquations equations(
+      world(), system.block(),
+      {.solver = LinearSolver::cg, .should_stop = [&] { return ++polls > 0; }});
+  equations.update(system.local_weights(), 0.0);
+  Vector d(5000);
+  EXPECT_GT(equations.solve(system.random_vector(), d, 1e-12).residual, 1e-12);
+  EXPECT_EQ(polls, 1);
+}
+
+TEST(Iteration, ObeysPetscOptions) {
+  System system(50);
+  system.append_random({.columns = 300, .length = 4});
+  const PetscScope petsc;
+  const auto solve_with = [&](const char* type) {
+    check_petsc(PetscOptionsSetValue(nullptr, "-ksp_type", type));
+    NormalEquations equations(world(), system.block(), {.solver = LinearSolver::cg});
+    solve_checked(equations, system, 1e-6, 1e-4);
+  };
+  solve_with("gmres");
+  EXPECT_THROW(solve_with("no-such-method"), Error);
+  check_petsc(PetscOptionsClearValue(nullptr, "-ksp_type"));
+}
+
+}  // namespace
+}  // namespace widelp::test
