@@ -6,6 +6,10 @@ function(widelp_compile_settings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion
     -Wno-missing-field-initializers -fopenmp-simd -fno-math-errno -fno-trapping-math
     -fno-semantic-interposition)
+  # In a unity build GCC takes each source for a header, where anonymous types would be a fault.
+  if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    target_compile_options(${target} PRIVATE -Wno-subobject-linkage)
+  endif()
   # A host project that has chosen no build type still wants a fast solver.
   target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3>)
   if(WIDELP_WERROR)
