@@ -90,20 +90,23 @@ Scaling choose_scaling(const Model& model) {
   Scaling scaling{.rows = geometric_row_scales(model, sample), .scale_columns = true};
 
   TypicalSize costs;
+  TypicalSize penalties;
   TypicalSize bounds;
   for (Index k = 0; k < sample.columns(); ++k) {
     double squares = 0;
     sample.for_each_entry(k,
                           [&](Index i, double a) { squares += std::pow(a * scaling.rows[i], 2); });
     const double scale = scaling.column(squares);
-    costs.add(model.cost[columns[k]] * scale);
+    const double cost = model.cost[columns[k]];
+    (std::abs(cost) < huge_bound ? costs : penalties).add(cost * scale);
     for (const double bound : {model.lower[columns[k]], model.upper[columns[k]]}) {
       if (std::abs(bound) < huge_bound) bounds.add(bound / scale);
     }
   }
   model.comm.sum_each(costs.log_sum_and_count);
   model.comm.sum_each(bounds.log_sum_and_count);
-  scaling.dual = costs.power_of_two();
+  model.comm.sum_each(penalties.log_sum_and_count);
+  scaling.dual = (costs.log_sum_and_count[1] > 0 ? costs : penalties).power_of_two();
 
   TypicalSize sides;
   for (Index i = 0; i < model.rows(); ++i) {

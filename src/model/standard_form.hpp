@@ -37,6 +37,7 @@ struct Iterate {
 ///
 /// Row i that is no equation gets a slack s ≥ 0 on one rank: aᵢx − s = row_lower if that is finite
 /// (s is bounded above if the row is ranged), else aᵢx + s = row_upper; s is free if the row is.
+/// A very remote bound is never the right-hand side: it becomes a bound of s, which is then signed.
 /// On each rank the slacks are columns [0, slacks()), and the model's columns follow.
 ///
 /// The form holds all the model's columns, without a copy, or only those that were included. The

@@ -13,13 +13,15 @@ KktSystem::KktSystem(const StandardForm& form, NormalEquations& normal, const Ba
       normal_(normal),
       point_(point),
       residuals_(residuals),
+      shifts_(form.rows()),
+      primal_change_(form.rows()),
       row_work_(form.rows()),
       corrected_y_(form.rows()) {}
 
 void KktSystem::update() {
   set_weights();
-  shift_ = 1e-12;
-  normal_.update(weights_, shift_);
+  set_shifts();
+  normal_.update(weights_, shifts_);
   column_work_.resize(form_.columns());
 
   const double gap = residuals_.complementarity / (1 + std::abs(residuals_.objective));
@@ -52,10 +54,10 @@ void KktSystem::set_weights() {
   }
   const Vector& x = point_.iterate.x;
   const double mean_x = std::max(residuals_.x_sum / std::max(residuals_.columns, 1.0), 1e-2);
-  const double free_radius = 30;
+  const double free_radius = 3;
   const double proximal = residuals_.mu() / (free_radius * free_radius);
   const double cap = residuals_.mu() / (longest_ * longest_);
-  const double least = 1e-12;
+  const double least = residuals_.pairs > 0 ? 0 : 1e-10;  // Without bounds there is no μ.
   const double pull = 1e-3 / std::max(1.0, residuals_.typical_x);
   damping_.resize(n);
 #pragma omp simd
@@ -66,6 +68,16 @@ void KktSystem::set_weights() {
     weights_[j] = moves / std::max(weights_[j], rho);
     damping_[j] = x[j] * inverse_size * pull;
   }
+}
+
+/// δ is what draws y towards 0 with the force that κ has on x.
+void KktSystem::set_shifts() {
+  const Vector& y = point_.iterate.y;
+  double root_sum = 0;
+  for (const double value : y) root_sum += std::sqrt(std::abs(value));
+  const double typical = std::max(1.0, std::pow(root_sum / to_double(form_.rows() + 1), 2));
+  const double pull = 1e-4 * residuals_.mu() / typical;
+  for (Index i = 0; i < form_.rows(); ++i) shifts_[i] = pull / (std::abs(y[i]) + typical);
 }
 
 void KktSystem::solve(Direction& direction) {
@@ -89,7 +101,11 @@ void KktSystem::solve(Direction& direction) {
 
   form_.matrix.multiply(h, row_work_);
   form_.comm.sum_each(row_work_);
-  add_multiple(1, residuals_.primal, row_work_);
+  const double centring = mu > 0 ? mu / residuals_.mu() : 0;
+  for (Index i = 0; i < form_.rows(); ++i) {
+    primal_change_[i] = residuals_.primal[i] - centring * shifts_[i] * point_.iterate.y[i];
+    row_work_[i] += primal_change_[i];
+  }
   direction.y.resize(form_.rows());
   solve_normal(direction.y);
 
@@ -121,7 +137,7 @@ double KktSystem::measure_error(const Vector& dx, const Vector& dy) {
   form_.matrix.multiply(dx, row_work_);
   form_.comm.sum_each(row_work_);
   for (Index i = 0; i < form_.rows(); ++i) {
-    row_work_[i] = residuals_.primal[i] - row_work_[i] - shift_ * dy[i];
+    row_work_[i] = primal_change_[i] - row_work_[i] - shifts_[i] * dy[i];
   }
   return max_norm(row_work_);
 }

@@ -34,6 +34,7 @@ class KktSystem {
 
  private:
   void set_weights();
+  void set_shifts();
   bool adapt_regularization(double error);
   void solve_normal(std::span<double> dy);
   double measure_error(const Vector& dx, const Vector& dy);
@@ -47,7 +48,8 @@ class KktSystem {
   Vector weights_;                        // Θ.
   Vector damping_;                        // κ.
   std::array<Vector, 2> inverse_slacks_;  // 0 where there is no bound.
-  double shift_ = 0;                      // δ.
+  Vector shifts_;                         // δ.
+  Vector primal_change_;                  // What A dx + δ dy should be, as of the last solve.
   double allowed_error_ = 0;              // In A dx.
   double longest_ = infinity;             // Θ ≤ longest² / μ.
   double failed_error_ = infinity;

@@ -30,16 +30,16 @@ void StallWatch::observe(const Residuals& residuals, const Vector& y) {
   for (std::size_t k = 0; k < errors.size(); ++k) {
     if (errors[k] >= 0.8 * records_[k]) continue;
     records_[k] = errors[k];
-    if (relative[k] > 1e-16) idle_steps_ = 0;
+    if (k == 2 || relative[k] > 1e-16) idle_steps_ = 0;
   }
   // Once the products have vanished, only the rounding errors are left to change.
-  const bool spent = residuals.complementarity <= 1e-16 * (1 + std::abs(residuals.objective));
+  const bool spent = residuals.complementarity <= 1e-16 * std::abs(residuals.objective);
   const int patience = spent ? 3 : 25;
   // A start that is much too small looks like a ray as well, but not for long.
   const double ratio = divergence(residuals, y);
   diverging_steps_ = ratio > 1e4 ? diverging_steps_ + 1 : 0;
   stalled_ = !(worst < 1e100) || idle_steps_ >= patience || ratio > 1e12 ||
-             diverging_steps_ >= 10 || (residuals.pairs > 0 && residuals.mu() < 1e-60);
+             diverging_steps_ >= 10 || (residuals.pairs > 0 && residuals.mu() < 1e-50);
 }
 
 }  // namespace widelp

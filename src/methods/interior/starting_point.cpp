@@ -12,6 +12,13 @@ bool is_boxed(const StandardForm& form, Index j) {
   return form.lower[j] > -infinity && form.upper[j] < infinity;
 }
 
+/// Whether the cost of column j is a penalty, far above the others, that keeps it at a bound.
+bool is_prohibitive(const StandardForm& form, Index j) {
+  return std::abs(form.cost[j]) > 1e6 && form.lower[j] != form.upper[j] &&
+         (form.cost[j] > 0 ? form.lower[j] : form.upper[j]) ==
+             clip(0, form.lower[j], form.upper[j]);
+}
+
 /// Calls `visit(side, j)` for each bound that has a slack.
 template <class Visit>
 void for_each_bound(const StandardForm& form, BarrierPoint& point, Visit visit) {
@@ -31,7 +38,7 @@ Iterate least_squares_iterate(const StandardForm& form, NormalEquations& normal)
   Vector work(n);
   for (Index j = 0; j < n; ++j) {
     iterate.x[j] = clip(0, form.lower[j], form.upper[j]);
-    weights[j] = form.lower[j] == form.upper[j] ? 0 : 1;
+    weights[j] = form.lower[j] == form.upper[j] || is_prohibitive(form, j) ? 0 : 1;
   }
   normal.update(weights, 1e-8);
 
@@ -111,7 +118,7 @@ BarrierPoint cold_start(const StandardForm& form, NormalEquations& normal) {
   for_each_bound(form, point, [&](BoundSide& side, Index j) {
     const double dual = side.sign * reduced[j];
     side.set(j, side.distance(form, j, x[j]), is_boxed(form, j) ? std::max(dual, 0.0) : dual);
-    if (side.slack[j] > far) return;
+    if (side.slack[j] > far || is_prohibitive(form, j)) return;
     shifts[0] = std::max(shifts[0], -1.5 * side.slack[j]);
     shifts[1] = std::max(shifts[1], -1.5 * side.dual[j]);
   });
@@ -124,7 +131,7 @@ BarrierPoint cold_start(const StandardForm& form, NormalEquations& normal) {
   double duals = 0;
   double count = 0;
   for_each_bound(form, point, [&](const BoundSide& side, Index j) {
-    if (side.slack[j] > far) return;
+    if (side.slack[j] > far || is_prohibitive(form, j)) return;
     products += (side.slack[j] + shifts[0]) * (side.dual[j] + shifts[1]);
     slacks += side.slack[j] + shifts[0];
     duals += side.dual[j] + shifts[1];
@@ -146,6 +153,11 @@ BarrierPoint cold_start(const StandardForm& form, NormalEquations& normal) {
     side.dual[j] += dual_shift;
     if (!is_boxed(form, j)) x[j] = side.bounds(form)[j] + side.sign * side.slack[j];
   });
+  for (Index j = 0; j < form.columns(); ++j) {
+    if (!is_prohibitive(form, j)) continue;
+    const double dual = std::abs(form.cost[j]);
+    place_column(form, j, form.cost[j] > 0 ? 0 : 1, mu / dual, dual, mu, point);
+  }
   return point;
 }
 

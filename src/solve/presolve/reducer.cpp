@@ -12,6 +12,8 @@ namespace {
 
 /// A difference below this share of its terms is rounding error.
 constexpr double cancellation = 1e-14;
+/// A larger multiplier, moved into the costs, would swallow their digits.
+constexpr double largest_substituted_dual = 1e7;
 
 }  // namespace
 
@@ -170,6 +172,7 @@ std::optional<Reducer::Absorption> Reducer::absorption(const Singleton& singleto
   const double most = a * (a > 0 ? upper_[j] : lower_[j]);
   const double dual = cost(j) / a;
   if (dual == 0) return Absorption{row_lower_[i] - most, row_upper_[i] - least, 0};
+  if (std::abs(dual) > largest_substituted_dual) return std::nullopt;
 
   const double side = left_of(dual > 0 ? row_lower_[i] : row_upper_[i], i);
   RowReach others = reaches_[i];
