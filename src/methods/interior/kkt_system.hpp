@@ -1,19 +1,18 @@
 #pragma once
 
 #include "methods/interior/direction.hpp"
+#include "methods/interior/regularization.hpp"
 #include "normal/normal_equations.hpp"
 
 namespace widelp {
 
-/// The Newton equations at a BarrierPoint, with proximal terms ρ and δ:
+/// The Newton equations at a BarrierPoint, with ρ, κ and δ from a Regularization:
 ///
-///     A dx + δ dy = primal residual,     Aᵀdy + Σ sign · dz − ρ dx = dual residual,
-///     ds = sign · dx + bound residual,   ds / s + dz / z = total.
+///     A dx + δ dy = primal residual − σδy,     Aᵀdy + Σ sign · dz − ρ dx = dual residual + σμκ,
+///     ds = sign · dx + bound residual,         ds / s + dz / z = total,
 ///
-/// They reduce to (A Θ Aᵀ + δ) dy = r with Θ⁻¹ = Σ z / s + ρ. The proximal terms shorten a step but
-/// do not move the solution. The dual residual is taken with the costs c + μκ, where κ pulls
-/// large x gently towards 0: otherwise the barrier drives x out along an unbounded optimal face
-/// until its digits are lost. Every function is collective.
+/// for a direction that aims at the products σμ. They reduce to (A Θ Aᵀ + δ) dy = r with
+/// Θ⁻¹ = Σ z / s + ρ. Every function is collective.
 class KktSystem {
  public:
   /// The arguments must outlive this, and are read afresh by `update`.
@@ -33,11 +32,9 @@ class KktSystem {
   [[nodiscard]] double update_cost() const;
 
  private:
-  void set_weights();
-  void set_shifts();
-  bool adapt_regularization(double error);
   void solve_normal(std::span<double> dy);
   double measure_error(const Vector& dx, const Vector& dy);
+  double correct(Direction& direction, double error);
   void complete_sides(Direction& direction) const;
 
   const StandardForm& form_;
@@ -45,14 +42,11 @@ class KktSystem {
   const BarrierPoint& point_;
   const Residuals& residuals_;
 
+  Regularization regularization_;
   Vector weights_;                        // Θ.
-  Vector damping_;                        // κ.
   std::array<Vector, 2> inverse_slacks_;  // 0 where there is no bound.
-  Vector shifts_;                         // δ.
   Vector primal_change_;                  // What A dx + δ dy should be, as of the last solve.
-  double allowed_error_ = 0;              // In A dx.
-  double longest_ = infinity;             // Θ ≤ longest² / μ.
-  double failed_error_ = infinity;
+  double allowed_error_ = 0;              // In that.
   bool careful_ = false;  // Whether one application of the factor has proved too inaccurate.
 
   Vector column_work_;

@@ -1,0 +1,69 @@
+#include "methods/interior/regularization.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace widelp {
+namespace {
+
+/// A free column weighs as if it had a bound at √10 times its size, on the central path.
+constexpr double free_curvature = 0.1;
+/// A column whose bounds give less than this share of that curvature counts as free.
+constexpr double negligible_share = 1e-3;
+/// x and y can drift to about their typical sizes divided by these.
+constexpr double column_pull = 1e-3;
+constexpr double row_pull = 1e-4;
+
+constexpr double cap_cut = 100;
+constexpr double cap_lift = 2;
+
+}  // namespace
+
+void Regularization::apply(const StandardForm& form, const Iterate& iterate,
+                           const Residuals& residuals, Vector& weights) {
+  const Vector& x = iterate.x;
+  const double mu = residuals.mu();
+  const double mean_x = std::max(residuals.x_sum / std::max(residuals.columns, 1.0), 1e-2);
+  const double curvature = mu > 0 ? free_curvature * mu : 1e-10;  // Without bounds there is no μ.
+  const double least = mu / cap_;
+  const double pull = column_pull / std::max(1.0, residuals.typical_x);
+  const Index n = form.columns();
+  column_pulls_.resize(n);
+#pragma omp simd
+  for (Index j = 0; j < n; ++j) {
+    const double inverse_size = 1 / (std::abs(x[j]) + mean_x);
+    const double as_free = curvature * inverse_size * inverse_size;
+    const double own = weights[j];
+    const double moves = form.lower[j] == form.upper[j] ? 0 : 1;
+    weights[j] = moves / std::max(own < negligible_share * as_free ? as_free : own, least);
+    column_pulls_[j] = pull * x[j] * inverse_size;
+  }
+  set_shifts(iterate.y, mu);
+}
+
+void Regularization::set_shifts(const Vector& y, double mu) {
+  double root_sum = 0;
+  for (const double value : y) root_sum += std::sqrt(std::abs(value));
+  const double typical = std::max(1.0, std::pow(root_sum / to_double(std::ssize(y) + 1), 2));
+  const double pull = row_pull * mu / typical;
+  shifts_.resize(y.size());
+  for (std::size_t i = 0; i < y.size(); ++i) shifts_[i] = pull / (std::abs(y[i]) + typical);
+}
+
+void Regularization::note_success() {
+  failed_error_ = infinity;
+  cap_ *= cap_lift;
+}
+
+bool Regularization::note_failure(double error, double largest_weight, double mu) {
+  if (mu > 0 && error < std::exchange(failed_error_, error) / 2) {
+    cap_ = largest_weight * mu / cap_cut;
+    return true;
+  }
+  failed_error_ = infinity;
+  cap_ *= cap_cut;  // The last cut was no cure.
+  return false;
+}
+
+}  // namespace widelp
