@@ -52,7 +52,7 @@ ExtendedNewton::ExtendedNewton(const StandardForm& form, NormalEquations& normal
 void ExtendedNewton::place_inside_bounds(double depth) {
   depth_ = depth;
   const double largest_cost = form_.comm.max(max_norm(reduced_));
-  const double product = depth * (largest_cost > 0 ? largest_cost : 1);
+  const double product = depth * std::max(largest_cost, 1.0);
   for (Side& side : sides_) {
     side.distance.assign(form_.columns(), 1);
     side.w = side.dw = side.aim = Vector(form_.columns());
@@ -131,6 +131,7 @@ void ExtendedNewton::factor() {
                              sides_[1].w[j] / sides_[1].distance[j];
     const double least = (pairs_ > 0 ? barrier() : 1e-6) / (reach * reach);
     weights_[j] = form_.lower[j] == form_.upper[j] ? 0 : 1 / std::max(curvature, least);
+    if (!largest_weights_.empty()) weights_[j] = std::min(weights_[j], largest_weights_[j]);
   }
   normal_.update(weights_, penalties_.rows);
 }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <utility>
 
 #include "methods/penalty/penalty_step.hpp"
 #include "model/standard_form.hpp"
@@ -25,6 +27,13 @@ class ExtendedNewton {
 
   /// Starts well inside the bounds: near `start`, or else near the least-squares solution.
   ExtendedNewton(const StandardForm& form, NormalEquations& normal, const Iterate* start);
+
+  /// Keeps each column's weight in the normal matrix below this. That damps its steps, and leaves
+  /// the limit as it is.
+  void limit_weights(Vector largest) { largest_weights_ = std::move(largest); }
+
+  /// The distance to the bounds at the start: a guess at the size of x.
+  [[nodiscard]] double depth() const { return depth_; }
 
   /// May be changed between steps.
   [[nodiscard]] Penalties& penalties() { return penalties_; }
@@ -70,10 +79,12 @@ class ExtendedNewton {
   std::array<Side, 2> sides_{Side{1}, Side{-1}};
   Vector reduced_;
   Vector weights_;
+  Vector largest_weights_;
   Vector scratch_;
+
   double pairs_ = 0;
   double products_ = 0;
-  double depth_ = 1;  // The typical distance to a bound at the start.
+  double depth_ = 1;
 };
 
 }  // namespace widelp

@@ -14,8 +14,10 @@ namespace {
 /// The feedback control of ε.
 class EpsilonControl {
  public:
-  EpsilonControl(const PenaltyOptions& options, double first)
+  /// The safeguard lets ε fall only after a step of at least `long_step`.
+  EpsilonControl(const PenaltyOptions& options, double first, double long_step)
       : safeguarded_(!options.paper_rule),
+        long_step_(long_step),
         threshold_(options.threshold.value_or(options.paper_rule ? 1 : infinity)),
         epsilon_(options.epsilon.value_or(first)),
         lowest_(epsilon_) {}
@@ -23,16 +25,18 @@ class EpsilonControl {
   [[nodiscard]] double epsilon() const { return epsilon_; }
 
   /// ε₃. The paper has none, and so needs A x = b to have a solution strictly inside the bounds.
-  [[nodiscard]] double row_epsilon() const { return safeguarded_ ? 1e-4 * epsilon_ : 0; }
+  [[nodiscard]] double row_epsilon() const { return safeguarded_ ? 1e-8 * epsilon_ : 0; }
 
   /// `only_rows_left` says that ε is small enough, but A x = b does not hold closely enough yet.
   void observe(const PenaltyStep& step, bool only_rows_left) {
     const bool converging = step.residual < 0.5 * std::exchange(last_residual_, step.residual);
     const bool wait = only_rows_left && (converging || steps_since_lowest_ < 2);
     ++steps_since_lowest_;
-    if (safeguarded_ && step.length < 0.1) {
-      epsilon_ /= factor;
-    } else if (step.residual < threshold_ && (!safeguarded_ || step.length >= 0.5) && !wait) {
+    if (safeguarded_ && step.length < 0.1 && !fallen_) {
+      epsilon_ /= factor;  // Only at the start: later it would undo the last fall, and cycle.
+    } else if (step.residual < threshold_ && (!safeguarded_ || step.length >= long_step_) &&
+               !wait) {
+      fallen_ = true;
       epsilon_ *= factor;
     }
     if (epsilon_ < 0.9 * lowest_) {
@@ -42,18 +46,20 @@ class EpsilonControl {
   }
 
   [[nodiscard]] bool stalled() const {
-    return !std::isfinite(last_residual_) || epsilon_ < 1e-22 || steps_since_lowest_ > 100;
+    return !std::isfinite(last_residual_) || epsilon_ < 1e-22 || steps_since_lowest_ > 200;
   }
 
  private:
   static constexpr double factor = 0.3;
 
   bool safeguarded_;
+  double long_step_;
   double threshold_;
   double epsilon_;
   double lowest_;
   double last_residual_ = 0;
   int steps_since_lowest_ = 0;
+  bool fallen_ = false;
 };
 
 /// The figures of an iterate for the model itself, without the penalties.
@@ -105,7 +111,7 @@ Ending run_penalty(const StandardForm& form, const PenaltyOptions& options, Norm
   NormalEquations normal(form.comm, form.matrix, std::move(settings));
   ReducedNewton newton(form, normal, start != nullptr ? start->y : Vector(form.rows()),
                        !options.paper_rule);
-  EpsilonControl control(options, 1);
+  EpsilonControl control(options, 1, 0.99);
   return follow_epsilon("penalty", form, newton, control, monitor,
                         [&] { return newton.step(control.epsilon(), control.row_epsilon()); });
 }
@@ -114,9 +120,11 @@ Ending run_penalty_extended(const StandardForm& form, const PenaltyOptions& opti
                             NormalSettings settings, Monitor& monitor, const Iterate* start) {
   NormalEquations normal(form.comm, form.matrix, std::move(settings));
   ExtendedNewton newton(form, normal, start);
-  EpsilonControl control(options, newton.barrier() > 0 ? newton.barrier() : 1);
+  EpsilonControl control(options, newton.barrier() > 0 ? newton.barrier() : 1, 0.5);
+  // ε₁ = ε₂ suits an x of size 1. A larger x would be dragged towards zero for many steps.
+  const double size = options.paper_rule ? 1 : 100 * newton.depth();
   return follow_epsilon("penalty-extended", form, newton, control, monitor, [&] {
-    std::ranges::fill(newton.penalties().columns, control.epsilon());
+    std::ranges::fill(newton.penalties().columns, control.epsilon() / (size * size));
     std::ranges::fill(newton.penalties().rows, control.row_epsilon());
     return newton.step(control.epsilon());
   });
