@@ -23,6 +23,12 @@ std::optional<Correction> least_row_shift(const Model& model, const Options& opt
 std::optional<Correction> least_cost_shift(const Model& model, const Options& options,
                                            Control& control);
 
+/// Collective. A corrected model has no interior, and multipliers so large that the last digits of
+/// its rows can spoil the gap. This adjusts the shift `least`, which made `corrected`, so that each
+/// row that is all but active at `point` is exactly so. Empty if that makes it measurably longer.
+std::optional<Vector> settled_shift(const Model& corrected, const Point& point,
+                                    const Correction& least);
+
 /// A line for the log, with the rows that moved most.
 std::string most_moved_rows(const Model& model, const Vector& row_shift);
 

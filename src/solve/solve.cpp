@@ -2,6 +2,7 @@
 // it.
 #include "solve/solve.hpp"
 
+#include <array>
 #include <utility>
 
 #include "model/vector_math.hpp"
@@ -82,7 +83,7 @@ class Pipeline {
     if (!options_.repair || !improper) return result;
     if (std::optional<Result> repaired = repair(result)) return std::move(*repaired);
     // The verdict is not what was asked for, so it must not pass for a success.
-    control_.note("the model is " + std::string(to_string(result.status)) +
+    control_.note("The model is " + std::string(to_string(result.status)) +
                   ", and was not repaired");
     result.status = unfinished();
     result.primal_ray = result.dual_ray = {};
@@ -98,7 +99,7 @@ class Pipeline {
     const Point last = feasible != nullptr ? *feasible : Point{result.x, result.row_duals};
     result = with_verdict(std::move(result), last);
     if (result.status != Status::numerical_failure || !presolve) return result;
-    control_.note("there is no proof that the model has no optimum: solving it without presolve");
+    control_.note("There is no proof that the model has no optimum: solving it without presolve");
     return search_for_optimum(false);
   }
 
@@ -109,13 +110,12 @@ class Pipeline {
     Point feasible = {verdict.x, Vector(model_.rows())};
     Result result = {.status = verdict.status};
     if (result.status == Status::infeasible) {
-      std::optional<Correction> rows = least_row_shift(model_, options_, control_);
-      if (!rows) return std::nullopt;
-      control_.note(most_moved_rows(model_, rows->shift));
-      apply_repair(model_, {.row_shift = rows->shift});
-      changes.row_shift = std::move(rows->shift);
-      changes.correction_norm = rows->norm;
-      feasible.x = std::move(rows->point.x);
+      shifted_rows_ = least_row_shift(model_, options_, control_);
+      if (!shifted_rows_) return std::nullopt;
+      control_.note(most_moved_rows(model_, shifted_rows_->shift));
+      stated_rows_ = {model_.row_lower, model_.row_upper};
+      apply_repair(model_, {.row_shift = shifted_rows_->shift});
+      feasible.x = std::move(shifted_rows_->point.x);
       result = decide(&feasible);
     }
     if (result.status == Status::unbounded) {
@@ -127,13 +127,29 @@ class Pipeline {
       result = decide(&feasible);
     }
     if (result.status != Status::optimal) return std::nullopt;
+    if (shifted_rows_) changes.row_shift = std::move(shifted_rows_->shift);
+    changes.correction_norm = norm(changes.row_shift);
     result.status = Status::repaired;
     result.repair = std::move(changes);
     return result;
   }
 
+  /// Adjusts the last digits of the rows' shift, if that makes the point optimal.
+  void settle_rows(const Point& point) {
+    const auto shift_rows = [this](const Vector& shift) {
+      model_.row_lower = stated_rows_[0];
+      model_.row_upper = stated_rows_[1];
+      apply_repair(model_, {.row_shift = shift});
+    };
+    std::optional<Vector> settled = settled_shift(model_, point, *shifted_rows_);
+    if (!settled) return;
+    shift_rows(*settled);
+    if (verifier_.accepts(point)) shifted_rows_->shift = std::move(*settled);
+    shift_rows(shifted_rows_->shift);
+  }
+
   Result crossed(const std::string& crossing) {
-    control_.note(crossing);
+    control_.note("The model is infeasible: " + crossing);
     Result result = verifier_.describe(point_nearest_zero(model_));
     result.status = Status::infeasible;
     result.dual_ray.assign(model_.rows(), 0);
@@ -154,6 +170,7 @@ class Pipeline {
     if (attempt.ending != Ending::accepted && control_.checkpoint_due()) {
       control_.save({.point = attempt.point, .method = attempt.method});
     }
+    if (attempt.ending == Ending::stalled && shifted_rows_) settle_rows(attempt.point);
     Result result = verifier_.describe(std::move(attempt.point));
     result.method = attempt.method;
     // An optimal point is not yet the projection, unless the search for that says so.
@@ -194,6 +211,8 @@ class Pipeline {
   const Given& given_;
   Control& control_;
   Verifier verifier_;
+  std::optional<Correction> shifted_rows_;  // Both are set once a repair has moved the rows.
+  std::array<Vector, 2> stated_rows_;
 };
 
 }  // namespace

@@ -135,7 +135,7 @@ struct Feasibility {
 
 Feasibility decide_feasibility(const Model& model, const Scaling& scaling, const Options& options,
                                Control& control) {
-  control.note("looking for a feasible point, or a proof that there is none");
+  control.note("Looking for a feasible point, or a proof that there is none");
   Feasibility found;
   const auto settles = [&](const Point& point) {
     found = {.farkas_ray = dual_ray_in(model, point.y, 1)};
@@ -150,7 +150,7 @@ Feasibility decide_feasibility(const Model& model, const Scaling& scaling, const
 
 std::optional<Vector> find_improving_ray(const Model& model, const Scaling& scaling,
                                          const Options& options, Control& control) {
-  control.note("the model is feasible; looking for a ray that improves the objective");
+  control.note("The model is feasible; looking for a ray that improves the objective");
   std::optional<Vector> ray;
   const auto settles = [&](const Point& point) {
     ray = primal_ray_in(model, point.x);
@@ -197,7 +197,7 @@ std::string heaviest_rows(const Model& model, const Vector& dual_ray) {
     weights[i] = std::abs(dual_ray[i]) / weights[i];
     total += weights[i];
   }
-  std::string text = "the rows that weigh most in the proof:";
+  std::string text = "The rows that weigh most in the proof:";
   for (const Index i : largest_entries(weights, 5)) {
     text += fmt::format(" {} ({:.1f}%),", model.row_name(i), 100 * weights[i] / total);
   }

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <map>
@@ -65,15 +66,18 @@ void expect_answer(const SmallLp& lp, const ExactAnswer& exact, const Communicat
   }
 }
 
-/// The ranks share out `count` seeds, times $WIDELP_SEED_FACTOR for a longer search, and each
-/// solves its models alone.
+/// $WIDELP_SEED_FACTOR asks for a longer search.
+unsigned seeds(unsigned count) {
+  const char* factor = std::getenv("WIDELP_SEED_FACTOR");
+  return factor != nullptr ? count * narrow<unsigned>(std::stoi(factor)) : count;
+}
+
+/// The ranks share out the seeds, and each solves its models alone.
 template <class Change>
 void expect_exact_answers(unsigned count, const Options& options, Change change) {
-  const char* factor = std::getenv("WIDELP_SEED_FACTOR");
-  if (factor != nullptr) count *= narrow<unsigned>(std::stoi(factor));
   const Communicator alone(MPI_COMM_SELF);
   std::map<Status, unsigned> seen;
-  for (unsigned seed = world().rank(); seed < count; seed += world().size()) {
+  for (unsigned seed = world().rank(); seed < seeds(count); seed += world().size()) {
     SCOPED_TRACE("seed " + std::to_string(seed));
     const SmallLp lp = random_lp(seed);
     const ExactAnswer exact = solve_exactly(lp);
@@ -104,6 +108,68 @@ TEST(RandomLp, KeepsItsAnswerWhenSpreadOverRanks) {
     const SmallLp lp = random_lp(seed);
     expect_answer(lp, solve_exactly(lp), world(), {});
   }
+}
+
+/// The least ‖shift of the rows‖, by coordinate descent on x and on the rows' own values.
+double least_row_norm(const SmallLp& lp) {
+  Vector x(lp.cost.size());
+  Vector activities(lp.rows.size());
+  const auto excess = [&](std::size_t i) {
+    return activities[i] - std::clamp(activities[i], lp.row_lower[i], lp.row_upper[i]);
+  };
+  for (double moved = 1; moved > 1e-11;) {
+    moved = 0;
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      double slope = 0;
+      double curvature = 1e-9;
+      for (std::size_t i = 0; i < lp.rows.size(); ++i) {
+        slope += lp.rows[i][j] * excess(i);
+        curvature += lp.rows[i][j] * lp.rows[i][j];
+      }
+      const double step = std::clamp(x[j] - slope / curvature, lp.lower[j], lp.upper[j]) - x[j];
+      x[j] += step;
+      for (std::size_t i = 0; i < lp.rows.size(); ++i) activities[i] += step * lp.rows[i][j];
+      moved = std::max(moved, std::abs(step));
+    }
+  }
+  double squares = 0;
+  for (std::size_t i = 0; i < lp.rows.size(); ++i) squares += excess(i) * excess(i);
+  return std::sqrt(squares);
+}
+
+/// The constraints on the multipliers: a row for each column, whose shift is that of its cost.
+SmallLp dual_constraints(const SmallLp& lp) {
+  const double sense = lp.maximize ? -1 : 1;
+  SmallLp dual = {.cost = Vector(lp.rows.size())};
+  for (std::size_t i = 0; i < lp.rows.size(); ++i) {
+    dual.lower.push_back(std::isinf(lp.row_upper[i]) ? 0 : -infinity);
+    dual.upper.push_back(std::isinf(lp.row_lower[i]) ? 0 : infinity);
+  }
+  for (std::size_t j = 0; j < lp.cost.size(); ++j) {
+    dual.rows.emplace_back();
+    for (const Vector& row : lp.rows) dual.rows.back().push_back(row[j]);
+    dual.row_lower.push_back(std::isinf(lp.lower[j]) ? sense * lp.cost[j] : -infinity);
+    dual.row_upper.push_back(std::isinf(lp.upper[j]) ? sense * lp.cost[j] : infinity);
+  }
+  return dual;
+}
+
+TEST(RandomLp, IsRepairedByTheLeastSquaresCorrections) {
+  const Communicator alone(MPI_COMM_SELF);
+  Index doubly_inconsistent = 0;
+  for (unsigned seed = world().rank(); seed < seeds(600); seed += world().size()) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    const SmallLp lp = random_lp(seed);
+    if (solve_exactly(lp).status == Status::optimal) continue;
+    Model model = distribute(lp, alone);
+    const Result result = solve(model, {.repair = true});
+    EXPECT_EQ(to_string(result.status), "repaired");
+    const Repair repair = result.repair.value_or(Repair());
+    EXPECT_NEAR(repair.correction_norm, least_row_norm(lp), 1e-6);
+    EXPECT_NEAR(repair.cost_correction_norm, least_row_norm(dual_constraints(lp)), 1e-6);
+    if (repair.correction_norm > 0 && repair.cost_correction_norm > 0) ++doubly_inconsistent;
+  }
+  EXPECT_GT(world().sum(doubly_inconsistent), 10);
 }
 
 }  // namespace

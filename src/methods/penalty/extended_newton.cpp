@@ -76,7 +76,7 @@ PenaltyStep ExtendedNewton::step(double barrier) {
   const Vector rows = row_residual();
   factor();
   const double squares = aim_at(barrier, 0) + dot(rows, rows);
-  find_direction(rows, 1);
+  find_direction(rows);
   const double length = std::min(1.0, share_of_longest_step * longest_step());
   move(length);
   return {std::sqrt(squares), length};
@@ -86,13 +86,12 @@ PenaltyStep ExtendedNewton::step_to_limit() {
   const Vector rows = row_residual();
   factor();
   const double squares = aim_at(0, 0) + dot(rows, rows);
-  find_direction(rows, 1);
+  find_direction(rows);
   const double predicted = std::min(1.0, longest_step());
   const double kept =
       pairs_ > 0 ? clip(std::pow(products_after(predicted) / products_, 3), 1e-2, 0.8) : 0;
   aim_at(kept * barrier(), std::min(1.0, 10 * predicted));
-  // Residuals that fell faster than ε₂ would drive the iterate far out along any flat direction.
-  find_direction(rows, 1 - kept);
+  find_direction(rows);
   const double length =
       std::min(1.0, (predicted > 0.5 ? share_of_longest_step : 0.9) * longest_step());
   move(length);
@@ -102,7 +101,7 @@ PenaltyStep ExtendedNewton::step_to_limit() {
 double ExtendedNewton::gap() const {
   double columns = 0;
   for (Index j = 0; j < form_.columns(); ++j)
-    columns += std::abs(column_residual(j) * iterate_.x[j]);
+    columns += std::abs(column_residual(j)) * (1 + std::abs(iterate_.x[j]));
   const Vector rows = row_residual();
   double total = products_ + form_.comm.sum(columns);
   for (Index i = 0; i < form_.rows(); ++i) total += std::abs(rows[i] * iterate_.y[i]);
@@ -152,12 +151,12 @@ double ExtendedNewton::aim_at(double barrier, double second_order) {
   return form_.comm.sum(squares);
 }
 
-/// The direction that reaches the aims and removes `share` of both linear residuals.
-void ExtendedNewton::find_direction(const Vector& row_residuals, double share) {
+/// The direction that reaches the aims and removes both linear residuals.
+void ExtendedNewton::find_direction(const Vector& row_residuals) {
   Vector& dx = direction_.x;
   for (Index j = 0; j < form_.columns(); ++j) {
     dx[j] = weights_[j] * (sides_[0].aim[j] / sides_[0].distance[j] -
-                           sides_[1].aim[j] / sides_[1].distance[j] - share * column_residual(j));
+                           sides_[1].aim[j] / sides_[1].distance[j] - column_residual(j));
   }
   std::ranges::fill(direction_.y, 0);
   Vector rhs(form_.rows());
@@ -167,7 +166,7 @@ void ExtendedNewton::find_direction(const Vector& row_residuals, double share) {
     form_.matrix.multiply(dx, rhs);
     form_.comm.sum_each(rhs);
     for (Index i = 0; i < form_.rows(); ++i) {
-      rhs[i] = share * row_residuals[i] - penalties_.rows[i] * direction_.y[i] - rhs[i];
+      rhs[i] = row_residuals[i] - penalties_.rows[i] * direction_.y[i] - rhs[i];
     }
     if (round > 0 && norm(rhs) <= 1e-4 * norm(row_residuals)) break;
     normal_.solve(rhs, dy, 1e-8);

@@ -66,7 +66,7 @@ class ExtendedNewton {
   [[nodiscard]] Vector row_residual() const;
   void factor();
   double aim_at(double barrier, double second_order);
-  void find_direction(const Vector& row_residuals, double share);
+  void find_direction(const Vector& row_residuals);
   [[nodiscard]] double longest_step() const;
   [[nodiscard]] double products_after(double length) const;
   void move(double length);
