@@ -136,9 +136,11 @@ Factorization::Estimate estimate_dense_cholesky(const NormalMatrix& matrix, Prec
   const bool banded = is_banded(matrix.rows(), census.bandwidth);
   const double entries = band * (m - band / 2);
   const double flops = banded ? (m - 2 * band / 3) * band * (band + 100) : m * m * (m + 100) / 3;
+  const double by_panels = width * census.columns * m * (m * cost::dense_flop + 1);
+  const double assembly = std::min(census.assembly, by_panels) / ranks;
   const double handling = 3 * cost::streamed_entry + (ranks > 1 ? cost::reduced_entry : 0);
   return {
-      .factor = census.assembly / ranks + width * (entries * handling + flops * cost::dense_flop),
+      .factor = assembly + width * (entries * handling + flops * cost::dense_flop),
       .solve = width * 2 * entries * cost::streamed_entry,
       // Summing over the ranks takes a buffer of up to the triangle's size.
       .bytes = width * sizeof(double) * ((ranks > 1 ? 2 : 1) * entries + m * (banded ? band : m))};

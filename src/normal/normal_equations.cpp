@@ -94,10 +94,11 @@ class NormalEquations::State {
   /// Iterates for as long as that promises to be cheaper than factoring. The factor's cost is
   /// first guessed, and worked out only if the guess does not suffice.
   bool solve_with_diagonal() {
-    constexpr double fewest_iterations = 25;  // A shorter run is not worth starting.
     if (settings_.solver != LinearSolver::automatic || !diagonal_backoff_.is_due()) return false;
     const auto try_within = [this](double cost) {
       const OverBudget rule = within_budget(cost - work_);
+      // Even a well-conditioned matrix takes a few iterations for each digit.
+      const double fewest_iterations = 8 - 4 * std::log10(rule.aim);
       if (rule.iterations >= fewest_iterations && std::isfinite(cost)) iterate(rule);
     };
     const double guess = planner_.likely_cost();

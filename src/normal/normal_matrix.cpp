@@ -168,7 +168,9 @@ void NormalMatrix::multiply(std::span<const double> y, std::span<double> product
 }
 
 double NormalMatrix::product_cost() const {
-  return (1.5 * census_.nonzeros + census_.columns) / comm_.size() +
+  const bool full = census_.nonzeros > 0.9 * census_.columns * to_double(rows());
+  const double entry = full ? 2 * cost::streamed_entry : 1.5;  // BLAS takes full columns.
+  return (entry * census_.nonzeros + census_.columns) / comm_.size() +
          (comm_.size() > 1 ? cost::reduced_entry * to_double(rows()) : 0);
 }
 
