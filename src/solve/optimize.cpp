@@ -82,7 +82,7 @@ Attempt sifting_attempt(const Target& target, const Scaling& scaling, const Opti
       (start->method == "interior" || is_near_vertex(target.model, start->point.x))) {
     Attempt attempt = sifting.interior(start->point);
     if (attempt.ending != Ending::stalled) return attempt;
-    control.note("the warm start has stalled: Newton's method starts afresh");
+    control.note("The warm start has stalled: Newton's method starts afresh");
     start = nullptr;
   }
   Attempt attempt = sifting.newton(start != nullptr ? &start->point : nullptr, budget);
@@ -99,11 +99,13 @@ Attempt automatic_attempt(const Target& target, const Scaling& scaling, const Op
   if (suits_working_set(model, options)) {
     Attempt attempt = sifting_attempt(target, scaling, options, control, start, budget);
     if (attempt.ending != Ending::stalled) return attempt;
-    control.note("the working set has stalled: the interior method starts on all columns");
+    if (target.is_refuted && target.is_refuted(attempt.point)) return attempt;
+    if (control.should_stop()) return {Ending::stopped, std::move(attempt.point), attempt.method};
+    control.note("The working set has stalled: the interior method starts on all columns");
   } else if (start != nullptr) {
     Attempt attempt = interior_attempt(target, scaling, options, control, &start->point);
     if (attempt.ending != Ending::stalled) return attempt;
-    control.note("the warm start has stalled: the interior method starts afresh");
+    control.note("The warm start has stalled: the interior method starts afresh");
   } else if (model.total_columns > 2 * model.rows() + 1000) {
     Attempt attempt = newton_attempt(target, scaling, options, control, nullptr, budget);
     if (attempt.ending != Ending::stalled) return attempt;

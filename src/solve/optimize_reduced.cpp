@@ -20,6 +20,11 @@ Attempt run_on_derived(const Target& source, const DerivedModel& derived, const 
   if (source.to_user) {
     target.to_user = [&](const Point& point) { return source.to_user(derived.restore(point)); };
   }
+  if (source.is_refuted) {
+    target.is_refuted = [&](const Point& point) {
+      return source.is_refuted(derived.restore(point));
+    };
+  }
   std::optional<Snapshot> first;
   if (start != nullptr) {
     first = {derived.derive(start->point), start->iterations, start->method, start->method_state};

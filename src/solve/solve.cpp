@@ -94,13 +94,16 @@ class Pipeline {
   /// An optimum or a verdict. `feasible`, if given, spares the search for a feasible point.
   Result decide(const Point* feasible = nullptr) {
     const bool presolve = may_presolve(options_) && !given_.project;
-    Result result = search_for_optimum(presolve);
+    verdict_.reset();
+    Result result = search_for_optimum(presolve, [&](const Point& stalled) {
+      return feasible == nullptr && find_verdict(stalled);
+    });
     if (result.status != Status::numerical_failure) return result;
     const Point last = feasible != nullptr ? *feasible : Point{result.x, result.row_duals};
     result = with_verdict(std::move(result), last);
     if (result.status != Status::numerical_failure || !presolve) return result;
     control_.note("There is no proof that the model has no optimum: solving it without presolve");
-    return search_for_optimum(false);
+    return search_for_optimum(false, {});
   }
 
   /// Rows and costs are corrected only once a proof shows that they need it.
@@ -158,9 +161,9 @@ class Pipeline {
   }
 
   /// The status is `numerical_failure` if the methods gave up, whatever the reason.
-  Result search_for_optimum(bool presolve) {
+  Result search_for_optimum(bool presolve, std::function<bool(const Point&)> is_refuted) {
     const Target target = {model_, [this](const Point& point) { return verifier_.accepts(point); },
-                           [](Point point) { return point; }};
+                           [](Point point) { return point; }, std::move(is_refuted)};
     const Snapshot* start = given_.start ? &*given_.start : nullptr;
     const auto search = presolve ? optimize_reduced : optimize;
     Projection projection;
@@ -190,19 +193,23 @@ class Pipeline {
     return control_.stop_reason().value_or(Status::numerical_failure);
   }
 
+  bool find_verdict(const Point& last) {
+    if (!verdict_) verdict_ = verdict_from_point(model_, last, options_.tolerance);
+    if (!verdict_) verdict_ = search_for_verdict(model_, last, options_, control_);
+    return verdict_.has_value();
+  }
+
   Result with_verdict(Result failed, const Point& last) {
-    std::optional<Verdict> verdict = verdict_from_point(model_, last, options_.tolerance);
-    if (!verdict) verdict = search_for_verdict(model_, last, options_, control_);
-    if (!verdict) {
+    if (!find_verdict(last)) {
       failed.status = unfinished();
       return failed;
     }
-    const bool infeasible = verdict->status == Status::infeasible;
-    if (infeasible) control_.note(heaviest_rows(model_, verdict->ray));
-    Result result = verifier_.describe({infeasible ? last.x : verdict->x, Vector(model_.rows())});
-    result.status = verdict->status;
+    const bool infeasible = verdict_->status == Status::infeasible;
+    if (infeasible) control_.note(heaviest_rows(model_, verdict_->ray));
+    Result result = verifier_.describe({infeasible ? last.x : verdict_->x, Vector(model_.rows())});
+    result.status = verdict_->status;
     result.method = failed.method;
-    (infeasible ? result.dual_ray : result.primal_ray) = std::move(verdict->ray);
+    (infeasible ? result.dual_ray : result.primal_ray) = std::move(verdict_->ray);
     return result;
   }
 
@@ -213,6 +220,7 @@ class Pipeline {
   Verifier verifier_;
   std::optional<Correction> shifted_rows_;  // Both are set once a repair has moved the rows.
   std::array<Vector, 2> stated_rows_;
+  std::optional<Verdict> verdict_;  // Of the model as `decide` last saw it.
 };
 
 }  // namespace

@@ -9,13 +9,16 @@
 namespace widelp {
 
 /// A model to optimize: the user's, or one derived from it (presolved, dualized, auxiliary).
-/// Both functions are collective, and take points of `model`.
+/// The functions are collective, and take points of `model`.
 struct Target {
   const Model& model;
   /// Whether this point ends the search.
   std::function<bool(const Point&)> accepts;
   /// The user's point behind this one, for checkpoints. Empty if there is none.
   std::function<Point(Point)> to_user;
+  /// Optional. Whether there is proof that no optimum exists, given the point where a method
+  /// stalled. It spares the dearer methods that would stall as well.
+  std::function<bool(const Point&)> is_refuted;
 };
 
 /// How one method fared on a Target.

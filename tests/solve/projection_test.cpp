@@ -23,13 +23,14 @@ long double inner(const Precise& a, const Precise& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0L);
 }
 
-/// The nearest point at which the chosen facets hold as equations, by Gram–Schmidt.
+/// The nearest point at which the chosen facets hold as equations, by Gram–Schmidt done twice.
 Precise nearest_on(const std::vector<Facet>& facets, unsigned chosen, Precise x) {
   std::vector<Precise> basis;
   for (std::size_t k = 0; k < facets.size(); ++k) {
     if ((chosen >> k & 1) == 0) continue;
     Precise q = facets[k].normal;
-    for (const Precise& other : basis) {
+    for (std::size_t pass = 0; pass < 2 * basis.size(); ++pass) {
+      const Precise& other = basis[pass % basis.size()];
       const long double part = inner(q, other) / inner(other, other);
       for (std::size_t j = 0; j < q.size(); ++j) q[j] -= part * other[j];
     }
@@ -50,7 +51,8 @@ Vector nearest_by_enumeration(const std::vector<Facet>& facets, const Vector& po
   long double least = infinity;
   for (unsigned chosen = equations; chosen < 1U << facets.size();
        chosen = (chosen + 1) | equations) {
-    const Precise x = nearest_on(facets, chosen, {point.begin(), point.end()});
+    const Precise x =
+        nearest_on(facets, chosen, nearest_on(facets, chosen, {point.begin(), point.end()}));
     const bool inside = std::ranges::all_of(facets, [&](const Facet& facet) {
       const long double slack = inner(facet.normal, x) - facet.level;
       return slack >= -1e-10L && (!facet.is_equation || slack <= 1e-10L);
@@ -109,7 +111,7 @@ LpWithFace random_lp_with_face(unsigned seed, int largest_exponent) {
 }
 
 void expect_projections_to_match(int largest_exponent) {
-  for (unsigned seed = 1; seed <= 40; ++seed) {
+  for (unsigned seed = 1; seed <= 60; ++seed) {
     SCOPED_TRACE(seed);
     const LpWithFace made = random_lp_with_face(seed, largest_exponent);
     const Vector expected = nearest_by_enumeration(made.face, made.point);

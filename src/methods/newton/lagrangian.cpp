@@ -11,6 +11,7 @@
 namespace widelp {
 namespace {
 
+constexpr double largest_shift = 0.1;
 constexpr double least_shift = 1e-12;
 
 NormalSettings with_plain_weights(NormalSettings settings, bool plain) {
@@ -28,7 +29,7 @@ AugmentedLagrangian::AugmentedLagrangian(const StandardForm& form, NormalSetting
               with_plain_weights(std::move(normal), form.comm.all(weights.empty()))),
       options_(options),
       beta_(beta),
-      shift_(options.delta.value_or(0.1)),
+      shift_(options.delta.value_or(largest_shift)),
       iterate_{{}, std::move(centre.y)},
       centre_(std::move(centre.x)),
       weights_(std::move(weights)) {
@@ -38,7 +39,8 @@ AugmentedLagrangian::AugmentedLagrangian(const StandardForm& form, NormalSetting
 double AugmentedLagrangian::step(double longest) {
   if (gradient_norm_ == 0) return 0;
   // Far from the maximum the active set is wrong anyway, so a rough direction will do.
-  const double accuracy = std::clamp(gradient_norm_ / first_gradient_norm_, 1e-2, 0.05);
+  // A tiny δ shows a nearly singular Hessian, where a small residual says less.
+  const double accuracy = shift_ < 1e-3 ? std::max(std::sqrt(shift_) / 100, 1e-6) : 0.03;
   Vector direction(form_.rows());
   normal_.update(hessian_weights_, shift_);
   normal_.solve(gradient_, direction, accuracy);
@@ -56,18 +58,22 @@ double AugmentedLagrangian::step(double longest) {
 
 /// δ acts as a trust region: a step cut short shows that the active set held over too little of it.
 void AugmentedLagrangian::adapt_shift(double length) {
+  scale_shift(length > 0.9 ? 0.1 : length > 0.5 ? 0.5 : length > 0.2 ? 1 : 0.5 / length);
+}
+
+/// A row without active columns moves y by ∇S / (βδ), which the floor keeps in bounds.
+void AugmentedLagrangian::scale_shift(double factor) {
   if (options_.delta) return;
-  const double factor = length > 0.9 ? 0.1 : length > 0.5 ? 0.5 : length > 0.2 ? 1 : 0.5 / length;
-  const double floor = 0.01 * std::min(1.0, gradient_norm_ / (1 + norm(form_.rhs)));
-  shift_ = std::clamp(std::max(shift_ * factor, floor), least_shift, 0.1);
+  const double relative_gradient = std::min(1.0, gradient_norm_ / (1 + norm(form_.rhs)));
+  const double floor = relative_gradient * std::min(0.01, 1 / beta_);
+  shift_ = std::clamp(std::max(shift_ * factor, floor), least_shift, largest_shift);
 }
 
 void AugmentedLagrangian::restart(Vector centre, double beta) {
   centre_ = std::move(centre);
   beta_ = beta;
   compute_z_from(0);
-  if (!options_.delta)
-    shift_ = std::max(shift_, 0.01 * std::min(1.0, gradient_norm_ / (1 + norm(form_.rhs))));
+  scale_shift(1);
 }
 
 void AugmentedLagrangian::move_centre(const Vector& centre) {
@@ -101,7 +107,6 @@ void AugmentedLagrangian::compute_z_from(Index first) {
     z_[j] = centre_[j] + beta_ * weights_[j] * (products_[j] - form_.cost[j]);
   }
   evaluate();
-  first_gradient_norm_ = std::max(first_gradient_norm_, gradient_norm_);
 }
 
 void AugmentedLagrangian::evaluate() {

@@ -40,13 +40,12 @@ class AugmentedLagrangian {
   [[nodiscard]] double movement() const { return movement_; }
   /// How many columns, on all ranks, lie strictly inside their bounds.
   [[nodiscard]] Index active_columns() const { return active_columns_; }
-  /// What the last step cost, in the units of NormalEquations::work.
-  [[nodiscard]] double work() const { return normal_.work(); }
 
  private:
   void compute_z_from(Index first);
   void evaluate();
   void adapt_shift(double length);
+  void scale_shift(double factor);
 
   const StandardForm& form_;
   NormalEquations normal_;
@@ -61,7 +60,6 @@ class AugmentedLagrangian {
   Vector products_;
   Vector gradient_;
   double gradient_norm_ = 0;
-  double first_gradient_norm_ = 0;
   double movement_ = 0;
   Index active_columns_ = 0;
   StepReport report_{.method = "newton"};

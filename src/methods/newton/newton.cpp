@@ -54,12 +54,12 @@ class NewtonRun {
   [[nodiscard]] const Iterate& iterate() const { return function_.iterate(); }
 
   Ending run() {
-    while (idle_rounds_ < 30) {
+    while (idle_rounds_ < (settings_.budget ? 4 : 30)) {
       if (const auto ending = maximize()) return *ending;
       const double active = to_double(function_.active_columns());
       const double violated = to_double(add_violated_columns());
       const double crowding = active / to_double(form_.rows());
-      exploring_ = violated > 0.5 * active;
+      exploring_ = violated > active / 2 && function_.report().dual_residual > 1e-5;
       if (exploring_) {
         // The x found says little while so many columns were missing: the centre stays.
         function_.restart(
@@ -68,7 +68,7 @@ class NewtonRun {
         continue;
       }
       const double error = error_of(function_.report());
-      if (is_optimal(error, violated == 0)) return Ending::accepted;
+      if (is_optimal(error)) return Ending::accepted;
       if (settings_.budget && crowding < vertex_crowding && error > 1e-6) break;
       function_.restart(iterate().x, raised_beta(steps_ <= 3 ? 10 : steps_ <= 20 ? 4 : 2));
     }
@@ -108,15 +108,16 @@ class NewtonRun {
     if (report.primal_residual < 1e-11 && contraction > 0.5) return true;
     if (report.dual_residual <= wanted_error_ / 10 || settings_.options.beta) return false;
     if (!exploring_ && contraction < 0.3) return false;
-    return function_.gradient_norm() <= 0.3 * function_.movement();
+    return function_.gradient_norm() <=
+           (settings_.budget || exploring_ ? 0.3 : 0.03) * function_.movement();
   }
 
   /// Asks the monitor when the error is small, or has stopped falling near the tolerance.
-  bool is_optimal(double error, bool has_all_columns) {
+  bool is_optimal(double error) {
     idle_rounds_ = error < least_error_ / 2 ? 0 : idle_rounds_ + 1;
     if (idle_rounds_ == 0) least_error_ = error;
     const bool is_stuck = idle_rounds_ > 0 && error <= std::max(100 * monitor_.tolerance(), 1e-12);
-    if (!is_stuck && !(has_all_columns && error <= wanted_error_)) return false;
+    if (!is_stuck && error > wanted_error_) return false;
     wanted_error_ = std::min(wanted_error_, error / 100);
     return monitor_.accepts(iterate());
   }
