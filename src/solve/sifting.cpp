@@ -78,7 +78,7 @@ Attempt Sifting::newton(const Point* start, std::optional<double> budget) {
   Iterate iterate =
       start != nullptr ? set.formulation().from_user(*start) : Iterate{{}, Vector(model.rows())};
   const auto add_violated = [&](std::span<const double> y) {
-    return set.add_violated(y, std::max(per_row(3), set.size() / Index(4)));
+    return set.add_violated(y, std::max(per_row(3), set.size() / 4));
   };
   TargetMonitor monitor(target_, set.formulation(), options_.tolerance, control_);
   const Ending ending = run_newton(
@@ -88,35 +88,51 @@ Attempt Sifting::newton(const Point* start, std::optional<double> budget) {
   return monitor.finish(ending, "newton");
 }
 
-// Pricing after every step keeps the nearest dual constraints in the set, so the iterates follow
-// the central path of the whole model, and no subproblem is solved to the end.
 Attempt Sifting::interior(const Point& start) {
   WorkingSet set = set_around(start);
   const Iterate first = set.formulation().from_user(start);
-  InteriorPoint method(set.form(), normal_settings(options_, control_), &first);
   TargetMonitor monitor(target_, set.formulation(), options_.tolerance, control_);
+  Ending ending = Ending::stalled;
+  // A warm start pays only if it is better centred than a cold one, whose μ is about 1.
+  if (InteriorPoint warm(set.form(), normal_settings(options_, control_), &first); warm.mu() < 1) {
+    ending = follow_path(warm, set, monitor);
+  }
+  for (int round = 0; round < 3 && ending == Ending::stalled; ++round) {
+    const Index size = set.size();
+    InteriorPoint cold(set.form(), normal_settings(options_, control_));
+    ending = follow_path(cold, set, monitor);
+    if (set.size() < size + size / 4) break;
+  }
+  return monitor.finish(ending, "interior");
+}
+
+// Pricing after every step keeps the nearest dual constraints in the set, so the iterates follow
+// the central path of the whole model, and no subproblem is solved to the end.
+Ending Sifting::follow_path(InteriorPoint& method, WorkingSet& set, Monitor& monitor) const {
   double reach = std::abs(set.margin());
-  // New columns make the method forget a stall, so it needs a limit of its own.
-  for (int step = 0; step < 200 && !method.stalled(); ++step) {
+  double least_mu = method.mu();
+  // New columns make the method forget that it stalls, so the loop keeps its own watch.
+  for (int step = 0;
+       step < 150 && !method.stalled() && method.mu() <= 100 * std::max(least_mu, 1e-6); ++step) {
     const InteriorPoint::Saved before = method.save();
     const double bearable = 30 * std::max({reach, method.report().dual_residual, 1e-9});
     method.step();
     const Iterate& iterate = method.iterate();
     const bool go_on = monitor.proceed(method.report(), iterate, {});
     const bool worth_asking = method.is_near_optimal(options_.tolerance) || method.stalled();
-    if (worth_asking && monitor.accepts(iterate))
-      return monitor.finish(Ending::accepted, "interior");
-    if (!go_on) return monitor.finish(Ending::stopped, "interior");
+    if (worth_asking && monitor.accepts(iterate)) return Ending::accepted;
+    if (!go_on) return Ending::stopped;
 
     const Index size = set.size();
-    if (set.add_nearest(iterate.y, std::max(per_row(2.5), size / Index(6))) > bearable) {
+    if (set.add_nearest(iterate.y, std::max(per_row(2.5), size / 6)) > bearable) {
       method.restore(before);  // The step ran far past columns that it did not know of.
       continue;
     }
     reach = std::abs(set.margin());
+    least_mu = std::min(least_mu, method.mu());
     if (set.size() > size) method.take_new_columns();
   }
-  return monitor.finish(Ending::stalled, "interior");
+  return Ending::stalled;
 }
 
 }  // namespace widelp

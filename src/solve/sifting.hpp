@@ -1,6 +1,6 @@
 #pragma once
 
-#include "normal/normal_equations.hpp"
+#include "methods/interior/interior.hpp"
 #include "solve/target.hpp"
 #include "solve/working_set.hpp"
 
@@ -13,7 +13,7 @@ class Sifting {
   Sifting(const Target& target, Scaling scaling, const Options& options, Control& control);
 
   /// Newton's method, from `start` or else on a sample of the columns. If it stalls, the attempt
-  /// holds its last point. `budget` is that of NewtonSettings.
+  /// holds a point to go on from. `budget` is that of NewtonSettings.
   Attempt newton(const Point* start, std::optional<double> budget);
 
   /// The interior method, on the columns that are in use or cheap at `start` and those priced in.
@@ -21,6 +21,7 @@ class Sifting {
 
  private:
   [[nodiscard]] WorkingSet set_around(const Point& start);
+  Ending follow_path(InteriorPoint& method, WorkingSet& set, Monitor& monitor) const;
   [[nodiscard]] Index per_row(double columns) const;
 
   const Target& target_;

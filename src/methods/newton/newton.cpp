@@ -53,6 +53,9 @@ class NewtonRun {
 
   [[nodiscard]] const Iterate& iterate() const { return function_.iterate(); }
 
+  /// The point of least gradient in the last maximization. It may lack the newest columns.
+  [[nodiscard]] const Iterate& steadiest() const { return steadiest_; }
+
   Ending run() {
     while (idle_rounds_ < (settings_.budget ? 4 : 30)) {
       if (const auto ending = maximize()) return *ending;
@@ -79,10 +82,15 @@ class NewtonRun {
   /// Steps until S is near its maximum over the columns at hand; otherwise says why it ended.
   std::optional<Ending> maximize() {
     const double longest = settings_.add_violated ? 4 : 1e3;
+    double least_gradient = infinity;
     for (steps_ = 1; has_patience(); ++steps_) {
       const double gradient_before = function_.gradient_norm();
       const double length = function_.step(longest);
       if (!monitor_.proceed(function_.report(), iterate(), {})) return Ending::stopped;
+      if (settings_.budget && function_.gradient_norm() < least_gradient) {
+        least_gradient = function_.gradient_norm();
+        steadiest_ = iterate();
+      }
       spent_ += to_double(form_.comm.sum(form_.columns()));
       pace_ += (std::min(length, 1.0) - pace_) / 5;
       if (length == 0 || is_maximized(function_.gradient_norm() / gradient_before)) return {};
@@ -96,7 +104,7 @@ class NewtonRun {
     if (!settings_.budget) return steps_ <= 1000;
     const bool is_brisk = pace_ > 0.65 && to_double(function_.active_columns()) >
                                               vertex_crowding * to_double(form_.rows());
-    return steps_ <= Index(25) &&
+    return steps_ <= 25 &&
            (spent_ < *settings_.budget || (is_brisk && spent_ < 12 * *settings_.budget));
   }
 
@@ -139,6 +147,7 @@ class NewtonRun {
   const NewtonSettings& settings_;
   Monitor& monitor_;
   AugmentedLagrangian function_;
+  Iterate steadiest_;
   double wanted_error_;
   double least_error_ = infinity;
   Index idle_rounds_ = 0;  // Maximizations since the error last halved.
@@ -154,7 +163,7 @@ Ending run_newton(const StandardForm& form, const NewtonSettings& settings, Moni
                   Iterate& iterate) {
   NewtonRun newton(form, settings, monitor, iterate);
   const Ending ending = newton.run();
-  iterate = newton.iterate();
+  iterate = newton.steadiest().y.empty() ? newton.iterate() : newton.steadiest();
   return ending;
 }
 

@@ -1,6 +1,7 @@
 #include "methods/newton/projection.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "methods/newton/lagrangian.hpp"
@@ -11,6 +12,8 @@ namespace {
 
 constexpr Index most_projection_steps = 2000;
 constexpr int most_raises = 12;
+/// δ. The start is near the answer, and with unequal weights a larger δ makes the steps zigzag.
+constexpr double projection_shift = 1e-10;
 /// Slacks are held only by a weak pull to their last values, which vanishes as they settle.
 constexpr double slack_looseness = 1e3;
 
@@ -55,7 +58,7 @@ Vector face_multipliers(const StandardForm& reduced, const ProjectionTask& task,
     x[j] = task.point[j];
   }
   NormalEquations normal(reduced.comm, reduced.matrix, settings);
-  normal.update(weights, 1e-10);
+  normal.update(weights, projection_shift);
   Vector p(reduced.rows());
   normal.solve(reduced.residual(x), p, 1e-10);
   return p;
@@ -106,6 +109,17 @@ std::optional<Ending> maximize_exactly(const StandardForm& form, AugmentedLagran
   return Ending::stalled;
 }
 
+/// Theorem 2: centred at an optimal x, the maximum of S gives an exact dual for any β.
+Vector exact_dual(const StandardForm& form, const Iterate& optimum, const NormalSettings& normal) {
+  AugmentedLagrangian function(form, normal, {.delta = projection_shift}, optimum, 1);
+  for (int step = 0; step < 10 && function.report().primal_residual > 1e-15; ++step) {
+    const double gradient_before = function.gradient_norm();
+    function.step(1);
+    if (step > 1 && function.gradient_norm() > gradient_before / 2) break;
+  }
+  return function.iterate().y;
+}
+
 }  // namespace
 
 ProjectionOutcome run_projection(const StandardForm& form, ProjectionTask task,
@@ -118,7 +132,8 @@ ProjectionOutcome run_projection(const StandardForm& form, ProjectionTask task,
   Vector y = face_multipliers(reduced, task, optimum, normal);
   const double first_beta = std::max(2 * threshold_beta(reduced, task, y), 1e-3);
   for (double& value : y) value /= first_beta;
-  AugmentedLagrangian function(reduced, normal, {}, {task.point, y}, first_beta, task.weights);
+  AugmentedLagrangian function(reduced, normal, {.delta = projection_shift}, {task.point, y},
+                               first_beta, task.weights);
 
   Vector last_x;
   for (int raise = 0; raise < most_raises; ++raise) {
@@ -127,7 +142,8 @@ ProjectionOutcome run_projection(const StandardForm& form, ProjectionTask task,
     }
     const Vector& x = function.iterate().x;
     if (raise > 0 && relative_change(form.comm, last_x, x, {0, form.columns()}) <= 1e-8 &&
-        monitor.accepts({x, optimum.y})) {
+        (monitor.accepts({x, exact_dual(form, {x, optimum.y}, normal)}) ||
+         monitor.accepts({x, optimum.y}))) {
       return {Ending::accepted, function.beta() / 10 * weight_factor};
     }
     last_x = x;
