@@ -9,6 +9,12 @@
 namespace widelp {
 namespace {
 
+// Sizes, in columns for each row.
+constexpr double sampled_columns = 6;    ///< The first set of a cold start.
+constexpr double cheap_columns = 4;      ///< Beside those that a given point uses.
+constexpr double priced_columns = 3;     ///< Added by one pass of Newton's method.
+constexpr double nearest_columns = 2.5;  ///< Kept in the set by the interior method.
+
 /// The local columns that `x` moves noticeably off their resting values.
 std::vector<Index> columns_in_use(const Model& model, const Vector& x) {
   const auto moved = [&](Index j) {
@@ -44,7 +50,7 @@ std::vector<Index> sample_of_columns(const Model& model, Index count) {
 
 bool is_near_vertex(const Model& model, const Vector& x) {
   return to_double(model.comm.sum(std::ssize(columns_in_use(model, x)))) <
-         1.3 * to_double(model.rows());
+         vertex_crowding * to_double(model.rows());
 }
 
 NormalSettings normal_settings(const Options& options, Control& control) {
@@ -66,7 +72,7 @@ Index Sifting::per_row(double columns) const {
 
 WorkingSet Sifting::set_around(const Point& start) {
   WorkingSet set(target_.model, scaling_, pricer_, columns_in_use(target_.model, start.x));
-  set.add_best(set.formulation().from_user(start).y, per_row(4));
+  set.add_best(set.formulation().from_user(start).y, per_row(cheap_columns));
   return set;
 }
 
@@ -74,11 +80,12 @@ Attempt Sifting::newton(const Point* start, std::optional<double> budget) {
   const Model& model = target_.model;
   WorkingSet set = start != nullptr
                        ? set_around(*start)
-                       : WorkingSet(model, scaling_, pricer_, sample_of_columns(model, per_row(6)));
+                       : WorkingSet(model, scaling_, pricer_,
+                                    sample_of_columns(model, per_row(sampled_columns)));
   Iterate iterate =
       start != nullptr ? set.formulation().from_user(*start) : Iterate{{}, Vector(model.rows())};
   const auto add_violated = [&](std::span<const double> y) {
-    return set.add_violated(y, std::max(per_row(3), set.size() / 4));
+    return set.add_violated(y, std::max(per_row(priced_columns), set.size() / 4));
   };
   TargetMonitor monitor(target_, set.formulation(), options_.tolerance, control_);
   const Ending ending = run_newton(
@@ -124,7 +131,7 @@ Ending Sifting::follow_path(InteriorPoint& method, WorkingSet& set, Monitor& mon
     if (!go_on) return Ending::stopped;
 
     const Index size = set.size();
-    if (set.add_nearest(iterate.y, std::max(per_row(2.5), size / 6)) > bearable) {
+    if (set.add_nearest(iterate.y, std::max(per_row(nearest_columns), size / 6)) > bearable) {
       method.restore(before);  // The step ran far past columns that it did not know of.
       continue;
     }

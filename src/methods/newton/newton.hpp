@@ -7,6 +7,9 @@
 
 namespace widelp {
 
+/// With fewer active columns than this for each row, the Hessian is nearly singular.
+inline constexpr double vertex_crowding = 1.3;
+
 struct NewtonSettings {
   NewtonOptions options;
   NormalSettings normal;

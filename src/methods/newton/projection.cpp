@@ -113,6 +113,7 @@ std::optional<Ending> maximize_exactly(const StandardForm& form, AugmentedLagran
 Vector exact_dual(const StandardForm& form, const Iterate& optimum, const NormalSettings& normal) {
   AugmentedLagrangian function(form, normal, {.delta = projection_shift}, optimum, 1);
   for (int step = 0; step < 10 && function.report().primal_residual > 1e-15; ++step) {
+    if (normal.should_stop && normal.should_stop()) break;
     const double gradient_before = function.gradient_norm();
     function.step(1);
     if (step > 1 && function.gradient_norm() > gradient_before / 2) break;
