@@ -50,6 +50,13 @@ void Approximation::apply_once(const Preconditioner& preconditioner, bool measur
   is_zero_ = false;
 }
 
+void Approximation::refine(const Preconditioner& preconditioner) {
+  trial_ = residual_;
+  preconditioner(trial_);
+  add_multiple(1, d_, trial_);
+  accept_trial_if_better();
+}
+
 Index Approximation::iterate(const Preconditioner& preconditioner, const StopRule& stop) {
   if (!krylov_) krylov_.emplace(matrix_);
   const Index iterations = krylov_->solve(residual_, trial_, preconditioner, stop);

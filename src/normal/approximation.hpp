@@ -22,6 +22,9 @@ class Approximation {
   /// Replaces d by the preconditioned r. Unless it is measured, its residual counts as zero.
   void apply_once(const Preconditioner& preconditioner, bool measure);
 
+  /// Corrects d by the preconditioned residual.
+  void refine(const Preconditioner& preconditioner);
+
   /// Corrects d by one run of the Krylov solver, and returns the number of iterations. `stop` sees
   /// residuals relative to the present one.
   Index iterate(const Preconditioner& preconditioner, const StopRule& stop);

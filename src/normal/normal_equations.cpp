@@ -84,6 +84,9 @@ class NormalEquations::State {
     if (!factor_tried_ || has_rough_factor()) factor(Precision::full);
     if (factor_ != nullptr) {
       apply_factor(!trust);
+      // A plain step comes first. Where M is singular, the factor magnifies the rounding errors
+      // outside its range, and these would spoil the step lengths of conjugate gradients.
+      if (!is_done()) refine();
       if (!is_done()) iterate(Stagnation(4));
       return;
     }
@@ -137,6 +140,12 @@ class NormalEquations::State {
   void apply_factor(bool measure) {
     solution_.apply_once([this](std::span<double> x) { factor_->apply(x); }, measure);
     work_ += planner_.estimate().solve + (measure ? matrix_.product_cost() : 0);
+  }
+
+  void refine() {
+    solution_.refine([this](std::span<double> x) { factor_->apply(x); });
+    ++iterations_;
+    work_ += iteration_cost();
   }
 
   Index iterate(const Approximation::StopRule& give_up) {

@@ -107,6 +107,13 @@ TEST_P(Conformance, SurvivesFewerColumnsThanRowsAndRanks) {
   expect_solves(system);
 }
 
+// Rounding makes so many of its pivots negative that the first regularization is too small.
+TEST_P(Conformance, SurvivesAFullMatrixOfLowRank) {
+  System system(250);
+  system.append_random({.columns = 4, .length = 250});
+  expect_solves(system);
+}
+
 TEST_P(Conformance, SurvivesExtremeWeights) {
   System system(110);
   system.append_random({.columns = 400, .length = 4});
