@@ -76,7 +76,7 @@ class DistanceMonitor final : public Monitor {
   /// 0 if the run did not arrive.
   [[nodiscard]] Index steps() const { return arrived_ ? steps_ : 0; }
 
-  static constexpr Index step_limit = 150;
+  static constexpr Index step_limit = 100;
 
  private:
   Index steps_ = 0;

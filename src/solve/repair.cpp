@@ -16,9 +16,12 @@
 namespace widelp {
 namespace {
 
-constexpr double wanted_error = 1e-12;  // All three are relative to the correction's norm.
-constexpr double admissible_error = 5e-6;
+constexpr double wanted_error = 1e-12;  // Both are relative to the correction's norm.
+
 constexpr double noise_share = 1e-9;
+
+/// How much longer than the least a correction of this norm may be.
+double admissible_excess(double norm) { return std::max(5e-6 * norm, 1e-8); }
 
 /// What moves each row's bounds onto the activity of x.
 Correction row_shift_at(const Model& model, Point point) {
@@ -209,7 +212,11 @@ std::optional<Correction> least_correction(const CorrectionProblem& problem, con
     if (control.stop_reason()) return std::nullopt;
     if (shortest.error <= noise_share) break;
   }
-  return shortest.error <= admissible_error ? std::move(shortest.correction) : std::nullopt;
+  if (!shortest.correction) return std::nullopt;
+  const double length = shortest.correction->norm;
+  return std::min(shortest.error, 1.0) * length <= admissible_excess(length)
+             ? std::move(shortest.correction)
+             : std::nullopt;
 }
 
 }  // namespace
@@ -245,17 +252,18 @@ std::optional<Vector> settled_shift(const Model& corrected, const Point& point,
         corrected.sense() * point.y[i] > 0 ? corrected.row_lower[i] : corrected.row_upper[i];
     if (point.y[i] == 0 || shift[i] != 0 || std::isinf(bound)) continue;
     const double slack = products[i].minus(bound);
-    if (std::abs(slack) <= admissible_error * least.norm) shift[i] = slack;
+    if (std::abs(slack) <= admissible_excess(least.norm)) shift[i] = slack;
   }
   add_multiple(1, least.shift, shift);
-  return norm(shift) <= (1 + admissible_error) * least.norm ? std::optional(shift) : std::nullopt;
+  return norm(shift) <= least.norm + admissible_excess(least.norm) ? std::optional(shift)
+                                                                   : std::nullopt;
 }
 
 std::string most_moved_rows(const Model& model, const Vector& row_shift) {
   std::string text = "The rows that moved most:";
   const std::vector<Index> rows = largest_entries(row_shift, 5);
   for (const Index i : rows) {
-    if (std::abs(row_shift[i]) < admissible_error * std::abs(row_shift[rows.front()])) break;
+    if (std::abs(row_shift[i]) < 1e-5 * std::abs(row_shift[rows.front()])) break;
     text += fmt::format(" {} by {:+.6g},", model.row_name(i), row_shift[i]);
   }
   text.pop_back();

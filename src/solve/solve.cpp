@@ -100,10 +100,17 @@ class Pipeline {
     });
     if (result.status != Status::numerical_failure) return result;
     const Point last = feasible != nullptr ? *feasible : Point{result.x, result.row_duals};
-    result = with_verdict(std::move(result), last);
-    if (result.status != Status::numerical_failure || !presolve) return result;
-    control_.note("There is no proof that the model has no optimum: solving it without presolve");
-    return search_for_optimum(false, {});
+    if (!find_verdict(last) && presolve && !control_.should_stop()) {
+      control_.note("There is no proof that the model has no optimum: solving it without presolve");
+      Result second = search_for_optimum(false, {});
+      if (second.status == Status::optimal) return second;
+    }
+    if (!verdict_ && !shifted_rows_ && is_feasible(result.quality, options_.tolerance)) {
+      verdict_ = search_for_farkas_ray(model_, options_, control_);
+    }
+    if (verdict_) return with_verdict(std::move(*verdict_), last.x, result.method);
+    result.status = unfinished();
+    return result;
   }
 
   /// Rows and costs are corrected only once a proof shows that they need it.
@@ -137,18 +144,21 @@ class Pipeline {
     return result;
   }
 
-  /// Adjusts the last digits of the rows' shift, if that makes the point optimal.
-  void settle_rows(const Point& point) {
+  /// Adjusts the last digits of a repair's shift of the rows, if that makes the point optimal.
+  bool settles_rows(const Point& point) {
+    if (!shifted_rows_) return false;
     const auto shift_rows = [this](const Vector& shift) {
       model_.row_lower = stated_rows_[0];
       model_.row_upper = stated_rows_[1];
       apply_repair(model_, {.row_shift = shift});
     };
     std::optional<Vector> settled = settled_shift(model_, point, *shifted_rows_);
-    if (!settled) return;
+    if (!settled) return false;
     shift_rows(*settled);
-    if (verifier_.accepts(point)) shifted_rows_->shift = std::move(*settled);
+    const bool optimal = verifier_.accepts(point);
+    if (optimal) shifted_rows_->shift = std::move(*settled);
     shift_rows(shifted_rows_->shift);
+    return optimal;
   }
 
   Result crossed(const std::string& crossing) {
@@ -162,8 +172,11 @@ class Pipeline {
 
   /// The status is `numerical_failure` if the methods gave up, whatever the reason.
   Result search_for_optimum(bool presolve, std::function<bool(const Point&)> is_refuted) {
-    const Target target = {model_, [this](const Point& point) { return verifier_.accepts(point); },
-                           [](Point point) { return point; }, std::move(is_refuted)};
+    const auto accepts = [this](const Point& point) {
+      return verifier_.accepts(point) || (!given_.project && settles_rows(point));
+    };
+    const Target target = {model_, accepts, [](Point point) { return point; },
+                           std::move(is_refuted)};
     const Snapshot* start = given_.start ? &*given_.start : nullptr;
     const auto search = presolve ? optimize_reduced : optimize;
     Projection projection;
@@ -173,7 +186,7 @@ class Pipeline {
     if (attempt.ending != Ending::accepted && control_.checkpoint_due()) {
       control_.save({.point = attempt.point, .method = attempt.method});
     }
-    if (attempt.ending == Ending::stalled && shifted_rows_) settle_rows(attempt.point);
+    if (attempt.ending == Ending::stalled) settles_rows(attempt.point);
     Result result = verifier_.describe(std::move(attempt.point));
     result.method = attempt.method;
     // An optimal point is not yet the projection, unless the search for that says so.
@@ -199,17 +212,13 @@ class Pipeline {
     return verdict_.has_value();
   }
 
-  Result with_verdict(Result failed, const Point& last) {
-    if (!find_verdict(last)) {
-      failed.status = unfinished();
-      return failed;
-    }
-    const bool infeasible = verdict_->status == Status::infeasible;
-    if (infeasible) control_.note(heaviest_rows(model_, verdict_->ray));
-    Result result = verifier_.describe({infeasible ? last.x : verdict_->x, Vector(model_.rows())});
-    result.status = verdict_->status;
-    result.method = failed.method;
-    (infeasible ? result.dual_ray : result.primal_ray) = std::move(verdict_->ray);
+  Result with_verdict(Verdict verdict, const Vector& last_x, const std::string& method) {
+    const bool infeasible = verdict.status == Status::infeasible;
+    if (infeasible) control_.note(heaviest_rows(model_, verdict.ray));
+    Result result = verifier_.describe({infeasible ? last_x : verdict.x, Vector(model_.rows())});
+    result.status = verdict.status;
+    result.method = method;
+    (infeasible ? result.dual_ray : result.primal_ray) = std::move(verdict.ray);
     return result;
   }
 

@@ -189,6 +189,21 @@ std::optional<Verdict> search_for_verdict(const Model& model, const Point& last,
   return Verdict{Status::unbounded, std::move(*ray), std::move(*found.point)};
 }
 
+std::optional<Verdict> search_for_farkas_ray(const Model& model, const Options& options,
+                                             Control& control) {
+  if (control.should_stop()) return std::nullopt;
+  require_room_for_copy(model);
+  control.note("Looking for a proof that the model is infeasible by less than the tolerance");
+  std::optional<Vector> ray;
+  const auto settles = [&](const Point& point) {
+    ray = dual_ray_in(model, point.y, 1);
+    return ray.has_value();
+  };
+  run_auxiliary(feasibility_model(model, choose_scaling(model)), settles, options, control);
+  if (!ray) return std::nullopt;
+  return Verdict{Status::infeasible, std::move(*ray)};
+}
+
 std::string heaviest_rows(const Model& model, const Vector& dual_ray) {
   // A multiplier is weighed by the size of its row, so that the row's units do not matter.
   Vector weights = choose_scaling(model).rows;

@@ -22,6 +22,10 @@ std::optional<Verdict> verdict_from_point(const Model& model, const Point& point
 std::optional<Verdict> search_for_verdict(const Model& model, const Point& last,
                                           const Options& options, Control& control);
 
+/// Collective. Looks for a Farkas ray alone, for a model that is feasible within the tolerance.
+std::optional<Verdict> search_for_farkas_ray(const Model& model, const Options& options,
+                                             Control& control);
+
 /// A line for the log, with the rows that weigh most in a Farkas ray. Collective.
 std::string heaviest_rows(const Model& model, const Vector& dual_ray);
 
