@@ -1,0 +1,166 @@
+#include "solve/verify.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "solve/rays.hpp"
+#include "support/models.hpp"
+
+namespace widelp::test {
+namespace {
+
+Quality quality_of(const SmallLp& lp, const Vector& x, const Vector& y) {
+  Model model = distribute(lp);
+  model.matrix.slice();
+  return measure(model, {local_part(model, x), y});
+}
+
+bool passes(const SmallLp& lp, const Vector& x, const Vector& y) {
+  return meets(quality_of(lp, x, y), 1e-8);
+}
+
+bool is_farkas_ray(const SmallLp& lp, const Vector& ray) {
+  return measure_dual_ray(distribute(lp), ray).proves();
+}
+
+bool is_improving_ray(const SmallLp& lp, const Vector& ray) {
+  const Model model = distribute(lp);
+  return measure_primal_ray(model, local_part(model, ray)).proves();
+}
+
+/// min x₀ + 2x₁ with x₀ + x₁ ≥ 1: x = (1, 0), y = 1.
+SmallLp cheaper_of_two() { return {{1, 2}, {{1, 1}}, {1}, {infinity}}; }
+
+TEST(Verify, ComputesEachFigureInTheUsersUnits) {
+  const Quality quality = quality_of(cheaper_of_two(), {0.25, 0.25}, {1.5});
+  EXPECT_DOUBLE_EQ(quality.objective, 0.75);
+  EXPECT_DOUBLE_EQ(quality.dual_objective, 1.5);
+  EXPECT_DOUBLE_EQ(quality.max_primal_violation, 0.5);
+  EXPECT_DOUBLE_EQ(quality.max_dual_violation, 0.5);
+  EXPECT_NEAR(quality.primal_residual, 0.25, 1e-13);
+  EXPECT_NEAR(quality.dual_residual, 0.25, 1e-13);
+  EXPECT_NEAR(quality.gap, 0.75 / 1.75, 1e-13);
+}
+
+TEST(Verify, AcceptsTheOptimumInEitherSense) {
+  SmallLp lp = cheaper_of_two();
+  EXPECT_TRUE(passes(lp, {1, 0}, {1}));
+  lp.maximize = true;
+  EXPECT_FALSE(passes(lp, {1, 0}, {1}));
+  lp.cost = {-1, -2};
+  EXPECT_TRUE(passes(lp, {1, 0}, {-1}));
+}
+
+TEST(Verify, HoldsColumnBoundsExactly) {
+  EXPECT_FALSE(passes(cheaper_of_two(), {1, -1e-300}, {1}));
+}
+
+TEST(Verify, RefusesWhatIsNotFinite) {
+  const SmallLp with_idle_column = {{1, 0}, {{1, 0}, {0, 0}}, {1, 0}, {infinity, 0}};
+  ASSERT_TRUE(passes(with_idle_column, {1, 0}, {1, 0}));
+  for (const double bad : {std::nan(""), infinity}) {
+    EXPECT_FALSE(passes(with_idle_column, {1, bad}, {1, 0}));
+    EXPECT_FALSE(passes(with_idle_column, {1, 0}, {1, bad}));
+  }
+}
+
+TEST(Verify, FindsOneBadReducedCostAmongManyLargeOnes) {
+  SmallLp lp = {Vector(5000, 1e6), {Vector(5000, 1)}, {1}, {1}};
+  Vector x(5000);
+  x[0] = lp.cost[0] = 1;
+  ASSERT_TRUE(passes(lp, x, {1}));
+  lp.cost[4321] = 1 - 1e-6;
+  EXPECT_FALSE(passes(lp, x, {1}));
+}
+
+TEST(Verify, IsNotLoosenedByAHugeConstant) {
+  SmallLp lp = cheaper_of_two();
+  lp.offset = 1e15;
+  EXPECT_TRUE(passes(lp, {1, 0}, {1}));
+  EXPECT_FALSE(passes(lp, {0, 1}, {1}));
+  const SmallLp fixed = {{1, 2, 1e15}, {{1, 1, 0}}, {1},
+                         {infinity},   {0, 0, 1},   {infinity, infinity, 1}};
+  EXPECT_TRUE(passes(fixed, {1, 0, 1}, {1}));
+  EXPECT_FALSE(passes(fixed, {0, 1, 1}, {1}));
+}
+
+TEST(Verify, IsNotLoosenedByAHugeBound) {
+  SmallLp ranged = cheaper_of_two();
+  ranged.row_upper = {1e18};
+  EXPECT_FALSE(passes(ranged, {0, 0}, {0}));
+  const SmallLp far_optimum = {{-1e-9}, {}, {}, {}, {0}, {1e12}};
+  EXPECT_FALSE(passes(far_optimum, {0}, {}));
+  EXPECT_TRUE(passes(far_optimum, {1e12}, {}));
+}
+
+TEST(Verify, DoesNotMultiplyRoundingNoiseByAHugeBound) {
+  SmallLp lp = cheaper_of_two();
+  lp.upper = {1e18, 1e18};
+  EXPECT_TRUE(passes(lp, {1, 0}, {std::nextafter(1.0, 2.0)}));
+}
+
+TEST(Verify, SeesSmallTermsBetweenHugeOnes) {
+  const SmallLp row = {{0, 0, 0}, {{1, 1, -1}}, {0}, {0}};
+  EXPECT_TRUE(passes(row, {1e19, 0, 1e19}, {0}));
+  EXPECT_FALSE(passes(row, {1e19, 0.5, 1e19}, {0}));
+  const SmallLp column = {{0}, {{1}, {1}, {1}}, {0, 0, 0}, {0, 0, 0}};
+  EXPECT_DOUBLE_EQ(quality_of(column, {0}, {1e20, 1, -1e20}).max_dual_violation, 1);
+}
+
+TEST(Verify, DoesNotLetAHugeMultiplierCancelTheGap) {
+  // x₁ is 1 too high, and a violation of 2⁻³⁰ in its twin equations makes the two objectives equal.
+  const SmallLp lp = {{1, 0, 0}, {{0, 1, 0}, {0, 1, 0x1p-30}}, {1, 1}, {1, 1}, {0, 0, 0},
+                      {9, 9, 1}};
+  const Quality quality = quality_of(lp, {1, 1, 1}, {0x1p30, -0x1p30});
+  ASSERT_TRUE(is_feasible(quality, 1e-8));
+  EXPECT_GT(quality.gap, 0.5);
+}
+
+TEST(Verify, DoesNotLetATinyWrongMultiplierHideAReducedCost) {
+  const SmallLp lp = {{-1}, {{1e9}}, {1e9}, {infinity}, {0}, {5}};
+  EXPECT_FALSE(passes(lp, {1}, {-1e-9}));
+}
+
+TEST(Verifier, DescribesTheGivenPointAndNotTheLastAcceptedOne) {
+  const Model model = distribute(cheaper_of_two());
+  Verifier verifier(model, 1e-8);
+  ASSERT_TRUE(verifier.accepts({local_part(model, {1, 0}), {1}}));
+  const Result result = verifier.describe({local_part(model, {0, 3}), {0.5}});
+  EXPECT_EQ(result.quality.objective, 6);
+  EXPECT_EQ(result.row_activities, Vector{3});
+  EXPECT_EQ(joined(result.reduced_costs), (Vector{0.5, 1.5}));
+}
+
+TEST(Rays, AFarkasRayMustContradictTheBounds) {
+  SmallLp lp = {{0, 0}, {{1, 1}, {1, 1}}, {2, -infinity}, {infinity, 1}};
+  EXPECT_TRUE(is_farkas_ray(lp, {1, -1}));
+  for (const Vector& ray : {Vector{-1, 1}, {1, -0.999}, {0, 0}, {std::nan(""), -1}, {1}}) {
+    EXPECT_FALSE(is_farkas_ray(lp, ray));
+  }
+  lp.row_upper[1] = 2;
+  EXPECT_FALSE(is_farkas_ray(lp, {1, -1}));
+}
+
+TEST(Rays, ARemoteSolutionIsNotInfeasibility) {
+  EXPECT_FALSE(is_farkas_ray({{0}, {{1}}, {1e18}, {infinity}}, {1}));
+  EXPECT_FALSE(is_farkas_ray({{0}, {{1e-15}}, {1}, {infinity}}, {1}));
+}
+
+TEST(Rays, RoundingOfTheDataIsNotInfeasibility) {
+  EXPECT_FALSE(is_farkas_ray({{0, 0}, {{1, 1}}, {-infinity}, {0.3}, {0.1, 0.2}}, {-1}));
+}
+
+TEST(Rays, AnImprovingRayMustMeetNoBound) {
+  SmallLp lp = {{-1, 0}, {{1, -1}}, {-infinity}, {1}};
+  EXPECT_TRUE(is_improving_ray(lp, {1, 1}));
+  for (const Vector& ray : {Vector{1, 0.999}, {0, 1}, {0, 0}, {1, std::nan("")}, {infinity, 1}}) {
+    EXPECT_FALSE(is_improving_ray(lp, ray));
+  }
+  lp.upper = {infinity, 1e18};
+  EXPECT_FALSE(is_improving_ray(lp, {1, 1}));
+  EXPECT_FALSE(is_improving_ray({{-1}, {{1e-15}}, {-infinity}, {1}}, {1}));
+}
+
+}  // namespace
+}  // namespace widelp::test
