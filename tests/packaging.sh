@@ -7,6 +7,8 @@
 #   deb      the same from the Debian package, which it installs and removes (needs root)
 #   fetch    the examples through FetchContent from a git URL
 #   petsc64  the tests against Debian's PETSc with 64-bit indices
+#
+# WIDELP_JOBS sets the number of compilers, and WIDELP_CMAKE_OPTIONS adds to each configuration.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 source jobs/setup.sh
@@ -14,6 +16,7 @@ allow_local_mpirun
 
 checkout=$PWD
 jobs=${WIDELP_JOBS:-$(parallel_jobs)}
+read -ra more_options <<<"${WIDELP_CMAKE_OPTIONS:-}"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -21,7 +24,7 @@ cd "$work"
 # build SOURCE BUILD [CMAKE OPTION...]
 build() {
   cmake -S "$1" -B "$2" -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON \
-    -DCMAKE_UNITY_BUILD_BATCH_SIZE=12 "${@:3}" >/dev/null
+    -DCMAKE_UNITY_BUILD_BATCH_SIZE=12 "${@:3}" "${more_options[@]}" >/dev/null
   cmake --build "$2" --parallel "$jobs" >build.log || { cat build.log && false; }
 }
 

@@ -16,7 +16,9 @@ ExtensionSize estimate_extension(const NonnegativeForm& base) {
   double sides = 0;
   for (const double side : form.rhs) sides += std::abs(side);
   const double n = 1 + to_double(form.comm.sum(base.variables()));
-  return {.d = 10 * std::max(1.0, sides / n), .h = 30 * (1 + form.comm.sum(costs))};
+  const double if_most_are_zero = 30 * (1 + to_double(form.rows()) + sides) / n;
+  return {.d = std::min(10 * std::max(1.0, sides / n), if_most_are_zero),
+          .h = 30 * (1 + form.comm.sum(costs))};
 }
 
 Anchor uniform_anchor(const NonnegativeForm& base, ExtensionSize size) {
