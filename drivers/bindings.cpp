@@ -63,6 +63,12 @@ Binding bind_text(std::string& target, std::string placeholder) {
           [&target] { return target.empty() ? Setting() : Setting(target); }};
 }
 
+Binding bind_output(std::string& path) {
+  Binding binding = bind_text(path);
+  binding.set = [&path](const std::string& text) { path = text == "-" ? "/dev/stdout" : text; };
+  return binding;
+}
+
 Binding bind_number(double& target, Domain domain, std::string placeholder) {
   return {std::move(placeholder),
           [&target, domain](const std::string& text) { target = number_in(domain, text); },

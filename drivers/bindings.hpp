@@ -29,6 +29,7 @@ extern const Domain fraction;      ///< Strictly between 0 and 1.
 
 Binding bind_flag(bool& target);
 Binding bind_text(std::string& target, std::string placeholder = "FILE");
+Binding bind_output(std::string& path);  ///< "-" stands for standard output.
 Binding bind_number(double& target, Domain domain, std::string placeholder = "X");
 Binding bind_number(std::optional<double>& target, Domain domain, std::string placeholder = "X");
 

@@ -56,7 +56,9 @@ ExitStatus dispatch(const Communicator& comm, Arguments words) {
     names.emplace_back(command.name);
   }
   if (is_highs_command_line(words)) return run_as_highs(comm, words);
-  const std::string hint = spelling_hint(name, names, "");
+  const bool names_model = name.find('.') != std::string::npos || name == "--generate";
+  const std::string hint =
+      names_model ? "; did you mean solve " + name + "?" : spelling_hint(name, names, "");
   refuse("unknown command '" + name + "'" + (hint.empty() ? "; see widelp --help" : hint));
 }
 

@@ -84,9 +84,10 @@ Generated load_model(const Communicator& comm, const ModelSource& source, const 
 }
 
 std::string describe_size(const Model& model) {
-  return fmt::format("{}, {}, {}", counted(model.rows(), "row"),
+  return fmt::format("{}, {}, {}{}{}", counted(model.rows(), "row"),
                      counted(model.total_columns, "column"),
-                     counted(model.total_nonzeros, "non-zero"));
+                     counted(model.total_nonzeros, "non-zero"), model.maximize ? ", maximized" : "",
+                     model.integer_columns > 0 ? ", integrality dropped" : "");
 }
 
 }  // namespace widelp

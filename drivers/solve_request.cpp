@@ -66,11 +66,11 @@ OptionGroup task_options(SolveRequest& request) {
 OptionGroup output_options(SolveRequest& request) {
   return {
       "Output",
-      {{"solution", "write the solution, in HiGHS's raw layout", bind_text(request.solution)},
+      {{"solution", "write the solution, in HiGHS's raw layout", bind_output(request.solution)},
        {"nonzeros-only", "leave the columns at zero out of it", bind_flag(request.nonzeros_only)},
        {"repaired-model", "write the model as --repair corrected it",
         bind_text(request.repaired_model)},
-       {"report", "write a JSON report", bind_text(request.report)},
+       {"report", "write a JSON report", bind_output(request.report)},
        {"quiet", "print only warnings and errors", bind_flag(request.quiet)}}};
 }
 

@@ -10,7 +10,9 @@ install_packages "${build_packages[@]}" "${test_packages[@]}"
 install_python_packages tests/requirements.txt ||
   echo "The Python packages could not be installed: the tests that need them are skipped." >&2
 
-configure_build "$build_dir" -DWIDELP_BUILD_TESTS=ON -DCMAKE_REQUIRE_FIND_PACKAGE_GTest=ON
+# An earlier run of CMake may have found a pytest that lacks our packages.
+configure_build "$build_dir" -DWIDELP_BUILD_TESTS=ON -DCMAKE_REQUIRE_FIND_PACKAGE_GTest=ON \
+  -UWIDELP_PYTEST
 cmake --build "$build_dir" --parallel "$(parallel_jobs)"
 
 allow_local_mpirun

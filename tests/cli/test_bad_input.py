@@ -60,6 +60,7 @@ def test_bad_request_gets_one_message_on_three_ranks(words, cause):
     [
         ("", "no command"),
         ("slove plant.mps", "did you mean solve?"),
+        ("plant.mps", "did you mean solve plant.mps?"),
         ("solve", "needs a model file"),
         ("solve plant.mps edge.mps", "unexpected argument 'edge.mps'"),
         ("solve plant.mps --generate planted", "not both"),

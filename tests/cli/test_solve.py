@@ -1,11 +1,12 @@
 """What `widelp solve` prints and writes."""
 
+import json
 import math
 import re
 from pathlib import Path
 
 import pytest
-from program import finish, run, solve, start
+from program import run, solve, start
 from pytest import approx
 
 PLANTED = "--generate planted --rows 40 --columns 3e3 --density 0.1 --seed 5"
@@ -147,6 +148,10 @@ def test_quiet_prints_nothing():
     assert (result.exit_status, result.stdout, result.stderr) == (0, "", "")
 
 
+def test_report_can_feed_a_pipe():
+    assert json.loads(run("solve plant.mps --quiet --report -").stdout)["objective"] == approx(-36)
+
+
 def test_closed_log_does_not_cost_the_solution():
     process = start("solve plant.mps --solution out.sol")
     process.stdout.close()
@@ -155,7 +160,7 @@ def test_closed_log_does_not_cost_the_solution():
 
 
 def test_failed_write_gives_status_5():
-    result = finish(start("solve plant.mps --solution /dev/full"))
+    result = run("solve plant.mps --solution /dev/full")
     assert result.exit_status == 5
     assert "/dev/full" in result.error()
 
