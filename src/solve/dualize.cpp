@@ -176,7 +176,16 @@ class Duality {
 
 }  // namespace
 
-bool is_tall(const Model& model) { return model.rows() > 3 * model.total_columns + 100; }
+bool is_tall(const Model& model) {
+  if (model.total_columns > 3 * model.rows()) return false;
+  Index counted = 0;
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    const bool is_signed = (model.lower[j] == 0 && model.upper[j] == infinity) ||
+                           (model.lower[j] == -infinity && model.upper[j] == 0);
+    if (model.matrix.length(j) != 1 || !is_signed) ++counted;
+  }
+  return model.rows() > 3 * model.comm.sum(counted) + 100;
+}
 
 DerivedModel dualize(const Model& model) {
   const auto duality = std::make_shared<Duality>(model);

@@ -4,7 +4,9 @@
 
 namespace widelp {
 
-/// Whether the model has so many more rows than columns that its dual is the cheaper to solve.
+/// Collective. Whether the model has so many more rows than columns that its dual is the cheaper
+/// to solve. Columns that only take up one row's error, as in an L1 fit, do not count: presolve
+/// turns their rows of the dual into bounds.
 bool is_tall(const Model& model);
 
 /// Collective. The dual LP: a row for each column of `model`, and a column for each finite bound.

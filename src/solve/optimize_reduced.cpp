@@ -34,29 +34,36 @@ Attempt run_on_derived(const Target& source, const DerivedModel& derived, const 
   return attempt;
 }
 
-Attempt optimize_wide_form(const Target& target, const Options& options, Control& control,
-                           const Snapshot* start) {
-  const auto run = [&](const Target& wide, const Snapshot* first) {
-    return optimize(wide, options, control, first);
-  };
-  if (!is_tall(target.model)) return run(target, start);
-  control.note("The model is tall: solving its dual, which is wide");
-  return run_on_derived(target, dualize(target.model), start, run);
+/// Calls `run(target, start)` on what presolve leaves of the target.
+template <class Run>
+Attempt run_presolved(const Target& target, const Control& control, const Snapshot* start,
+                      Run run) {
+  const std::optional<DerivedModel> presolved = presolve(target.model);
+  if (!presolved) return run(target, start);
+  const Model& model = presolved->model;
+  control.note(fmt::format("Presolve leaves {} rows, {} columns and {} non-zeros", model.rows(),
+                           model.total_columns, model.total_nonzeros));
+  return run_on_derived(target, *presolved, start, [&](const Target& rest, const Snapshot* first) {
+    if (model.total_columns > 0) return run(rest, first);
+    const Point point{{}, Vector(model.rows())};
+    return Attempt{rest.accepts(point) ? Ending::accepted : Ending::stalled, point, "presolve"};
+  });
 }
 
 }  // namespace
 
 Attempt optimize_reduced(const Target& target, const Options& options, Control& control,
                          const Snapshot* start) {
-  const std::optional<DerivedModel> presolved = presolve(target.model);
-  if (!presolved) return optimize_wide_form(target, options, control, start);
-  const Model& model = presolved->model;
-  control.note(fmt::format("Presolve leaves {} rows, {} columns and {} non-zeros", model.rows(),
-                           model.total_columns, model.total_nonzeros));
-  return run_on_derived(target, *presolved, start, [&](const Target& rest, const Snapshot* first) {
-    if (model.total_columns > 0) return optimize_wide_form(rest, options, control, first);
-    const Point point{{}, Vector(model.rows())};
-    return Attempt{rest.accepts(point) ? Ending::accepted : Ending::stalled, point, "presolve"};
+  const auto run = [&](const Target& wide, const Snapshot* first) {
+    return optimize(wide, options, control, first);
+  };
+  const auto run_dual = [&](const Target& dual, const Snapshot* first) {
+    return run_presolved(dual, control, first, run);
+  };
+  return run_presolved(target, control, start, [&](const Target& rest, const Snapshot* first) {
+    if (!is_tall(rest.model)) return run(rest, first);
+    control.note("The model is tall: solving its dual, which is wide");
+    return run_on_derived(rest, dualize(rest.model), first, run_dual);
   });
 }
 

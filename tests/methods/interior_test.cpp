@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "solve/target.hpp"
@@ -108,8 +109,23 @@ TEST(Interior, IsNotMisledByHugeBounds) {
   for (const double huge : {1e6, 1e10, 1e15}) {
     SCOPED_TRACE(huge);
     auto [lp, objective] = random_known_optimum(15, 30, 0.4, 2);
-    for (double& bound : lp.lower) bound = std::max(bound, -huge);
-    for (double& bound : lp.upper) bound = std::min(bound, huge);
+    for (Vector* bounds : {&lp.lower, &lp.upper, &lp.row_lower, &lp.row_upper}) {
+      for (double& bound : *bounds) bound = std::clamp(bound, -huge, huge);
+    }
+    expect_interior_optimum(lp, objective);
+  }
+}
+
+TEST(Interior, IsNotMisledByHugePenalties) {
+  for (const double penalty : {1e6, 1e9, 1e12}) {
+    SCOPED_TRACE(penalty);
+    auto [lp, objective] = random_known_optimum(15, 30, 0.4, 4);
+    for (int k = 0; k < 30; ++k) {  // Two columns that may move each row, at a price.
+      for (int i = 0; i < 15; ++i) lp.rows[i].push_back(i == k / 2 ? 1 - 2 * (k % 2) : 0);
+      lp.cost.push_back(lp.maximize ? -penalty : penalty);
+      lp.lower.push_back(0);
+      lp.upper.push_back(infinity);
+    }
     expect_interior_optimum(lp, objective);
   }
 }

@@ -136,18 +136,37 @@ TEST(Dualize, KeepsTheOptimumForEveryKindOfRowAndBound) {
   }
 }
 
-TEST(Dualize, IsChosenForATallModel) {
-  const auto [lp, objective] = random_known_optimum(2000, 12, 0.9, 5);
-  const Model model = distribute(lp);
+void expect_solved_as_tall(const Model& model, double objective, const char* note) {
   std::string notes;
   const Options options;
   Control control(model.comm, options, {.note = [&](const std::string& text) { notes += text; }});
   Verifier verifier(model, options.tolerance);
   const Attempt attempt = optimize_reduced(
       {model, [&](const Point& point) { return verifier.accepts(point); }}, options, control);
-  EXPECT_THAT(notes, testing::HasSubstr("tall"));
+  EXPECT_THAT(notes, testing::HasSubstr(note));
   EXPECT_EQ(attempt.ending, Ending::accepted);
   EXPECT_NEAR(measure(model, attempt.point).objective, objective, 1e-7 * (1 + std::abs(objective)));
+}
+
+TEST(Dualize, IsChosenForATallModel) {
+  const auto [lp, objective] = random_known_optimum(2000, 12, 0.9, 5);
+  expect_solved_as_tall(distribute(lp), objective, "tall");
+}
+
+/// The constant nearest to 0, 1, …, 400 in the 1-norm is their median.
+TEST(Dualize, LeavesOneRowOfAnL1Fit) {
+  constexpr std::int32_t count = 401;
+  Model model(world(), count);
+  std::vector<Entry> ones;
+  for (std::int32_t i = 0; i < count; ++i) {
+    model.row_lower[i] = model.row_upper[i] = i;
+    ones.push_back({i, 1});
+    if (i % world().size() != world().rank()) continue;
+    for (const double sign : {1, -1}) model.add_column(1, 0, infinity, std::array{Entry{i, sign}});
+  }
+  if (world().is_root()) model.add_column(0, -infinity, infinity, ones);
+  model.number_columns();
+  expect_solved_as_tall(model, 200 * 201, "leaves 1 rows");
 }
 
 }  // namespace

@@ -59,8 +59,8 @@ bool sample_is_promising(const Model& model, Index stride) {
 }
 
 bool is_worth_sweeping(const Model& model) {
-  const Index stride = model.total_nonzeros / (12 * model.rows() + 2000);
-  return to_double(model.total_nonzeros) < small_model || stride < 12 ||
+  const Index stride = model.total_nonzeros / (6 * model.rows() + 2000);
+  return to_double(model.total_nonzeros) < small_model || stride < 24 ||
          sample_is_promising(model, stride);
 }
 
