@@ -145,7 +145,7 @@ bool KktSystem::refine(Direction& direction) {
     regularization_.note_success();
     return true;
   }
-  return !regularization_.note_failure(error, form_.comm.max(max_norm(weights_)), residuals_.mu());
+  return !regularization_.note_failure(form_.comm.max(max_norm(weights_)), residuals_.mu());
 }
 
 void KktSystem::complete_sides(Direction& direction) const {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace widelp {
 namespace {
@@ -17,6 +16,7 @@ constexpr double row_pull = 1e-4;
 
 constexpr double cap_cut = 100;
 constexpr double cap_lift = 2;
+constexpr int most_cuts = 4;
 
 }  // namespace
 
@@ -52,17 +52,19 @@ void Regularization::set_shifts(const Vector& y, double mu) {
 }
 
 void Regularization::note_success() {
-  failed_error_ = infinity;
+  cuts_ = 0;
   cap_ *= cap_lift;
 }
 
-bool Regularization::note_failure(double error, double largest_weight, double mu) {
-  if (mu > 0 && error < std::exchange(failed_error_, error) / 2) {
+bool Regularization::note_failure(double largest_weight, double mu) {
+  if (cuts_ == 0) cap_before_cuts_ = cap_;
+  if (mu > 0 && cuts_ < most_cuts) {
+    ++cuts_;
     cap_ = largest_weight * mu / cap_cut;
     return true;
   }
-  failed_error_ = infinity;
-  cap_ *= cap_cut;  // The last cut was no cure.
+  cuts_ = 0;
+  cap_ = cap_before_cuts_;  // They were no cure.
   return false;
 }
 

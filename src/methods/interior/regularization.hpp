@@ -23,17 +23,18 @@ class Regularization {
 
   /// Call when a system was solved well. Any cap on Θ is lifted a little.
   void note_success();
-  /// Call when a system was left with this error. The largest weights may have drowned the others,
+  /// Call when a system could not be solved well. The largest weights may have drowned the others,
   /// so Θ is capped well below `largest_weight`. Returns whether another try is worthwhile.
-  bool note_failure(double error, double largest_weight, double mu);
+  bool note_failure(double largest_weight, double mu);
 
  private:
   void set_shifts(const Vector& y, double mu);
 
   Vector column_pulls_;
   Vector shifts_;
-  double cap_ = infinity;           // Θ ≤ cap / μ.
-  double failed_error_ = infinity;  // Of the last try at this iterate.
+  double cap_ = infinity;  // Θ ≤ cap / μ.
+  double cap_before_cuts_ = infinity;
+  int cuts_ = 0;  // At this iterate.
 };
 
 }  // namespace widelp
