@@ -155,8 +155,7 @@ void require_consistent(const SolveRequest& request, const std::set<std::string>
     }
   };
   const Method method = request.options.method;
-  need({"beta", "delta", "line-search"}, method <= Method::newton || !request.project.empty(),
-       "--method newton or auto");
+  need({"beta", "delta", "line-search"}, method <= Method::newton, "--method newton or auto");
   need({"cone-norm", "cone-radius", "cone-scale", "cone-gap"},
        method >= Method::cone_a && method <= Method::affine,
        "--method cone-a, cone-b, cone-c, cone-d or affine");

@@ -53,7 +53,6 @@ class Formulation {
   [[nodiscard]] const Scaling& scaling() const { return scaling_; }
   [[nodiscard]] const StandardForm& form() const { return form_; }
   [[nodiscard]] Index slacks() const { return std::ssize(slack_rows_); }
-  [[nodiscard]] const std::vector<Index>& slack_rows() const { return slack_rows_; }
 
   /// The model's local column behind column k ≥ slacks() of the form.
   [[nodiscard]] Index model_column(Index k) const {
@@ -85,10 +84,10 @@ class Formulation {
   double resting_objective_ = 0;
 };
 
-/// Where a column outside the working set stays: at its finite bound nearest zero, or 0 if free.
+/// Where a column outside the working set stays. Pricing needs that to be a bound, so a column
+/// with zero strictly inside its bounds is never left out.
 inline double resting_value(double lower, double upper) {
-  if (lower == -infinity && upper == infinity) return 0;
-  return (lower < 0 ? -lower : lower) <= (upper < 0 ? -upper : upper) ? lower : upper;
+  return lower > 0 ? lower : upper < 0 ? upper : 0;
 }
 
 }  // namespace widelp

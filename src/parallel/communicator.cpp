@@ -183,11 +183,6 @@ void Communicator::sum_each(std::span<Index> values) const {
   reduce_long(values, MPI_INT64_T, MPI_SUM);
 }
 
-void Communicator::or_each(std::span<std::uint64_t> bits) const {
-  check_in();
-  reduce_long(bits, MPI_UINT64_T, MPI_BOR);
-}
-
 Index Communicator::sum_below(Index value) const {
   check_in();
   const auto timer = state_->collective(sizeof value);

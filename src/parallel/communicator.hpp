@@ -67,7 +67,6 @@ class Communicator {
   void sum_each(std::span<double> values) const { reduce(values, {}); }
   void max_each(std::span<double> values) const { reduce({}, values); }
   void sum_each(std::span<Index> values) const;
-  void or_each(std::span<std::uint64_t> bits) const;
 
   /// The sum of `value` over the lower ranks.
   [[nodiscard]] Index sum_below(Index value) const;

@@ -14,10 +14,6 @@ namespace {
 template <class Run>
 Attempt on_all_columns(const Target& target, const Scaling& scaling, const Options& options,
                        Control& control, const Point* start, std::string method, Run run) {
-  constexpr double column_vectors = 20;
-  require_memory(target.model.comm,
-                 sizeof(double) * column_vectors * to_double(target.model.local_columns()),
-                 "a method on all columns");
   const Formulation formulation(target.model, scaling);
   TargetMonitor monitor(target, formulation, options.tolerance, control);
   std::optional<Iterate> iterate;
@@ -64,13 +60,17 @@ bool suits_working_set(const Model& model, const Options& options) {
 }
 
 Attempt newton_attempt(const Target& target, const Scaling& scaling, const Options& options,
-                       Control& control, const Point* start, std::optional<double> budget) {
+                       Control& control, const Snapshot* start, std::optional<double> budget) {
+  if (suits_working_set(target.model, options))
+    return Sifting(target, scaling, options, control).newton(start, budget);
   return on_all_columns(
-      target, scaling, options, control, start, "newton",
+      target, scaling, options, control, start != nullptr ? &start->point : nullptr, "newton",
       [&](const StandardForm& form, Monitor& monitor, const Iterate* first) {
         Iterate iterate = first != nullptr ? *first : Iterate{{}, Vector(form.rows())};
-        return run_newton(form, {options.newton, normal_settings(options, control), {}, budget},
-                          monitor, iterate);
+        return run_newton(
+            form,
+            {options.newton, normal_settings(options, control), {}, budget, resumed_beta(start)},
+            monitor, iterate);
       });
 }
 
@@ -85,10 +85,30 @@ Attempt sifting_attempt(const Target& target, const Scaling& scaling, const Opti
     control.note("The warm start has stalled: Newton's method starts afresh");
     start = nullptr;
   }
-  Attempt attempt = sifting.newton(start != nullptr ? &start->point : nullptr, budget);
+  Attempt attempt = sifting.newton(start, budget);
   if (attempt.ending != Ending::stalled) return attempt;
   control.note("Newton's method has slowed down: the interior method goes on, on a working set");
   return sifting.interior(attempt.point);
+}
+
+/// The last resort. If a limit cuts it short, the better of the two points is kept.
+Attempt interior_after(Attempt stalled, const Target& target, const Scaling& scaling,
+                       const Options& options, Control& control) {
+  if (control.should_stop()) {
+    stalled.ending = Ending::stopped;
+    return stalled;
+  }
+  if (target.model.comm.any(all_columns_bytes(target.model) >
+                            available_memory_per_rank(target.model.comm))) {
+    control.note("There is too little memory for the interior method on all columns");
+    return stalled;
+  }
+  control.note("The interior method starts afresh, on all columns");
+  Attempt attempt = interior_attempt(target, scaling, options, control, nullptr);
+  if (attempt.ending == Ending::stopped && stalled.error < attempt.error) {
+    attempt.point = std::move(stalled.point);
+  }
+  return attempt;
 }
 
 Attempt automatic_attempt(const Target& target, const Scaling& scaling, const Options& options,
@@ -96,22 +116,21 @@ Attempt automatic_attempt(const Target& target, const Scaling& scaling, const Op
   const Model& model = target.model;
   // About the cost of two interior iterations on all columns.
   const double budget = 6 * to_double(model.total_columns);
+  Attempt attempt;
   if (suits_working_set(model, options)) {
-    Attempt attempt = sifting_attempt(target, scaling, options, control, start, budget);
-    if (attempt.ending != Ending::stalled) return attempt;
-    if (target.is_refuted && target.is_refuted(attempt.point)) return attempt;
-    if (control.should_stop()) return {Ending::stopped, std::move(attempt.point), attempt.method};
-    control.note("The working set has stalled: the interior method starts on all columns");
+    attempt = sifting_attempt(target, scaling, options, control, start, budget);
+    if (attempt.ending == Ending::stalled && target.is_refuted && target.is_refuted(attempt.point))
+      return attempt;
   } else if (start != nullptr) {
-    Attempt attempt = interior_attempt(target, scaling, options, control, &start->point);
-    if (attempt.ending != Ending::stalled) return attempt;
-    control.note("The warm start has stalled: the interior method starts afresh");
+    attempt = interior_attempt(target, scaling, options, control, &start->point);
   } else if (model.total_columns > 2 * model.rows() + 1000) {
-    Attempt attempt = newton_attempt(target, scaling, options, control, nullptr, budget);
-    if (attempt.ending != Ending::stalled) return attempt;
-    control.note("Newton's method has slowed down: the interior method starts");
+    attempt = newton_attempt(target, scaling, options, control, nullptr, budget);
+  } else {
+    return interior_attempt(target, scaling, options, control, nullptr);
   }
-  return interior_attempt(target, scaling, options, control, nullptr);
+  if (attempt.ending != Ending::stalled) return attempt;
+  control.note("The " + attempt.method + " method has stalled");
+  return interior_after(std::move(attempt), target, scaling, options, control);
 }
 
 }  // namespace
@@ -125,9 +144,7 @@ Attempt optimize(const Target& target, const Options& options, Control& control,
     case Method::automatic:
       return automatic_attempt(target, scaling, options, control, start);
     case Method::newton:
-      return suits_working_set(target.model, options)
-                 ? Sifting(target, scaling, options, control).newton(point, {})
-                 : newton_attempt(target, scaling, options, control, point, {});
+      return newton_attempt(target, scaling, options, control, start, {});
     case Method::interior:
       return interior_attempt(target, scaling, options, control, point);
     case Method::cone_a:

@@ -9,4 +9,9 @@ namespace widelp {
 Attempt optimize(const Target& target, const Options& options, Control& control,
                  const Snapshot* start = nullptr);
 
+/// About what a method on all the columns allocates on this rank.
+inline double all_columns_bytes(const Model& model) {
+  return 28 * sizeof(double) * to_double(model.local_columns());
+}
+
 }  // namespace widelp

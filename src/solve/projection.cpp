@@ -3,14 +3,16 @@
 #include <cmath>
 
 #include "methods/newton/projection.hpp"
+#include "parallel/memory.hpp"
 #include "solve/optimize.hpp"
 #include "solve/sifting.hpp"
 
 namespace widelp {
 
 Attempt project(const Target& target, const Vector& nearest_to, const Options& options,
-                Control& control, Projection& projection) {
-  Attempt optimum = optimize(target, options, control);
+                Control& control, const Snapshot* start, Projection& projection) {
+  require_memory(target.model.comm, all_columns_bytes(target.model), "a projection");
+  Attempt optimum = optimize(target, options, control, start);
   if (optimum.ending != Ending::accepted) return optimum;
   control.note("An optimum is known: Newton's method finds the one nearest to the given point");
 

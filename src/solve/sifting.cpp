@@ -53,6 +53,12 @@ bool is_near_vertex(const Model& model, const Vector& x) {
          vertex_crowding * to_double(model.rows());
 }
 
+std::optional<double> resumed_beta(const Snapshot* start) {
+  if (start == nullptr || start->method != "newton" || start->method_state.empty()) return {};
+  const double beta = start->method_state[0];
+  return std::isnormal(beta) && beta > 0 ? std::optional(beta) : std::nullopt;
+}
+
 NormalSettings normal_settings(const Options& options, Control& control) {
   return {.solver = options.linear_solver,
           .should_stop = [&control] { return control.should_stop(); }};
@@ -76,21 +82,22 @@ WorkingSet Sifting::set_around(const Point& start) {
   return set;
 }
 
-Attempt Sifting::newton(const Point* start, std::optional<double> budget) {
+Attempt Sifting::newton(const Snapshot* start, std::optional<double> budget) {
   const Model& model = target_.model;
   WorkingSet set = start != nullptr
-                       ? set_around(*start)
+                       ? set_around(start->point)
                        : WorkingSet(model, scaling_, pricer_,
                                     sample_of_columns(model, per_row(sampled_columns)));
-  Iterate iterate =
-      start != nullptr ? set.formulation().from_user(*start) : Iterate{{}, Vector(model.rows())};
+  Iterate iterate = start != nullptr ? set.formulation().from_user(start->point)
+                                     : Iterate{{}, Vector(model.rows())};
   const auto add_violated = [&](std::span<const double> y) {
     return set.add_violated(y, std::max(per_row(priced_columns), set.size() / 4));
   };
   TargetMonitor monitor(target_, set.formulation(), options_.tolerance, control_);
-  const Ending ending = run_newton(
-      set.form(), {options_.newton, normal_settings(options_, control_), add_violated, budget},
-      monitor, iterate);
+  const Ending ending = run_newton(set.form(),
+                                   {options_.newton, normal_settings(options_, control_),
+                                    add_violated, budget, resumed_beta(start)},
+                                   monitor, iterate);
   if (ending == Ending::stalled) return {ending, set.formulation().to_user(iterate), "newton"};
   return monitor.finish(ending, "newton");
 }

@@ -14,7 +14,7 @@ class Sifting {
 
   /// Newton's method, from `start` or else on a sample of the columns. If it stalls, the attempt
   /// holds a point to go on from. `budget` is that of NewtonSettings.
-  Attempt newton(const Point* start, std::optional<double> budget);
+  Attempt newton(const Snapshot* start, std::optional<double> budget);
 
   /// The interior method, on the columns that are in use or cheap at `start` and those priced in.
   Attempt interior(const Point& start);
@@ -34,6 +34,9 @@ class Sifting {
 /// Collective. Whether x uses hardly more columns than there are rows, where Newton's method is
 /// slow.
 bool is_near_vertex(const Model& model, const Vector& x);
+
+/// The β of a checkpoint that Newton's method saved.
+std::optional<double> resumed_beta(const Snapshot* start);
 
 /// The normal-equation settings of a solve.
 NormalSettings normal_settings(const Options& options, Control& control);

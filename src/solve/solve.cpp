@@ -22,8 +22,8 @@ namespace {
 void require_room_to_solve(const Model& model, const Options& options) {
   const bool on_working_set = options.working_set && (options.method == Method::automatic ||
                                                       options.method == Method::newton);
-  const double column_vectors = on_working_set ? 3 : 20;
-  require_memory(model.comm, sizeof(double) * column_vectors * to_double(model.local_columns()),
+  const double result_bytes = 3 * sizeof(double) * to_double(model.local_columns());
+  require_memory(model.comm, on_working_set ? result_bytes : all_columns_bytes(model),
                  "the solver's vectors");
 }
 
@@ -181,7 +181,7 @@ class Pipeline {
     const auto search = presolve ? optimize_reduced : optimize;
     Projection projection;
     Attempt attempt = given_.project
-                          ? project(target, *given_.project, options_, control_, projection)
+                          ? project(target, *given_.project, options_, control_, start, projection)
                           : search(target, options_, control_, start);
     if (attempt.ending != Ending::accepted && control_.checkpoint_due()) {
       control_.save({.point = attempt.point, .method = attempt.method});

@@ -48,7 +48,7 @@ bool TargetMonitor::accepts(const Iterate& iterate) {
 Attempt TargetMonitor::finish(Ending ending, std::string method) {
   return {ending,
           ending == Ending::accepted ? std::move(accepted_.value()) : formulation_.to_user(best_),
-          std::move(method)};
+          std::move(method), best_error_};
 }
 
 }  // namespace widelp

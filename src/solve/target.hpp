@@ -26,6 +26,7 @@ struct Attempt {
   Ending ending = Ending::stalled;
   Point point;  ///< The accepted point, or else the best one seen.
   std::string method;
+  double error = infinity;  ///< The method's own residuals and gap at its best point, summed.
 };
 
 /// The Monitor of a method that runs on a Formulation of a Target's model.

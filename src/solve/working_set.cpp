@@ -5,7 +5,15 @@
 #include <functional>
 #include <numeric>
 
+#include "parallel/memory.hpp"
+
 namespace widelp {
+namespace {
+
+/// About what the methods allocate for a column, beside its entries.
+constexpr Index column_bytes = 256;
+
+}  // namespace
 
 WorkingSet::WorkingSet(const Model& model, const Scaling& scaling, Pricer& pricer,
                        std::vector<Index> columns)
@@ -25,6 +33,13 @@ WorkingSet::WorkingSet(const Model& model, const Scaling& scaling, Pricer& price
 void WorkingSet::include(std::span<const Index> columns) {
   const Index count = form().comm.sum(std::ssize(columns));
   if (count == 0) return;
+  const Model& model = formulation_.model();
+  if (count > 100'000) {
+    double bytes = 0;
+    for (const Index j : columns)
+      bytes += to_double(model.matrix.length(j) * model.matrix.entry_bytes() + column_bytes);
+    require_memory(model.comm, bytes, "the working set");
+  }
   size_ += count;
   pricer_.take(columns);
   formulation_.include(columns);

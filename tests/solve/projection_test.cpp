@@ -134,5 +134,19 @@ TEST(Projection, MatchesEnumerationOnDegenerateModels) { expect_projections_to_m
 
 TEST(Projection, MatchesEnumerationOnBadlyScaledColumns) { expect_projections_to_match(10); }
 
+// Every third column is cheap, far more than a working set holds: the least norm uses them all.
+TEST(Projection, SpreadsOverAFaceLargerThanTheWorkingSet) {
+  constexpr int columns = 6000;
+  SmallLp lp{Vector(columns), {Vector(columns, 1)}, {500}, {infinity}};
+  for (int j = 0; j < columns; ++j) lp.cost[j] = 0.3 + 0.1 * (j % 3);
+  for (const double tolerance : {1e-8, 1e-6}) {
+    Model model = distribute(lp);
+    const Result result =
+        solve(model, {.tolerance = tolerance}, {}, {.project = Vector(model.local_columns())});
+    ASSERT_EQ(result.status, Status::optimal);
+    EXPECT_NEAR(result.projection.value().distance, 500 / std::sqrt(columns / 3.0), 1e-6);
+  }
+}
+
 }  // namespace
 }  // namespace widelp::test

@@ -114,6 +114,28 @@ TEST(Sifting, HandlesColumnsThatRestAtEitherBoundOrAtNeither) {
   expect_optimum(solve(model, {.presolve = false}), optimum);
 }
 
+// min −x₀ + Σ c_j x_j with x₀ + Σ x_j = 0.1: only x₀ is used, however remote its lower bound.
+TEST(Sifting, ARemoteBoundCostsNoDigits) {
+  constexpr int columns = 2000;
+  SmallLp lp{Vector(columns, 1), {Vector(columns, 1)},     {0.1}, {0.1},
+             Vector(columns, 0), Vector(columns, infinity)};
+  lp.cost[0] = -1;
+  lp.lower[0] = -1e15;
+  Model model = distribute(lp);
+  expect_optimum(solve(model, {.method = Method::newton, .presolve = false}), -0.1);
+}
+
+TEST(WarmStart, WorksWhenARankHasNoColumnInTheWorkingSet) {
+  constexpr int columns = 3000;
+  SmallLp lp{Vector(columns), {Vector(columns, 1)}, {2}, {2}};
+  std::iota(lp.cost.begin(), lp.cost.end(), 1);
+  Model model = distribute(lp);
+  Vector x(columns);
+  x[1] = 2;
+  const Given given = {.start = Snapshot{{local_part(model, x), {2}}}};
+  expect_optimum(solve(model, {.method = Method::newton, .presolve = false}, {}, given), 2);
+}
+
 TEST(WarmStart, NeedsFewerIterationsAfterASmallChange) {
   Model model = small_wide("cover").model;
   const Result first = solve(model, {});

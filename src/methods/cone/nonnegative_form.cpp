@@ -6,6 +6,15 @@
 #include "model/vector_math.hpp"
 
 namespace widelp {
+namespace {
+
+/// 0 for a free column.
+double bound_nearest_zero(double lower, double upper) {
+  if (lower == -infinity && upper == infinity) return 0;
+  return std::abs(lower) <= std::abs(upper) ? lower : upper;
+}
+
+}  // namespace
 
 NonnegativeForm::NonnegativeForm(const StandardForm& form, NormalSettings settings)
     : form_(form),
@@ -13,7 +22,7 @@ NonnegativeForm::NonnegativeForm(const StandardForm& form, NormalSettings settin
       columns_(long_vector(form.columns())) {
   distances_.reserve(form.columns());
   for (Index j = 0; j < form.columns(); ++j) {
-    const double origin = resting_value(form.lower[j], form.upper[j]);
+    const double origin = bound_nearest_zero(form.lower[j], form.upper[j]);
     const double width = form.upper[j] - form.lower[j];
     if (width <= 0) continue;
     if (width < infinity) boxes_.push_back({.distance = std::ssize(distances_), .width = width});
@@ -26,7 +35,7 @@ NonnegativeForm::NonnegativeForm(const StandardForm& form, NormalSettings settin
 }
 
 void NonnegativeForm::to_columns(std::span<const double> x, std::span<double> columns) const {
-  std::ranges::transform(form_.lower, form_.upper, columns.begin(), resting_value);
+  std::ranges::transform(form_.lower, form_.upper, columns.begin(), bound_nearest_zero);
   for (Index k = 0; k < std::ssize(distances_); ++k) {
     columns[distances_[k].column] += distances_[k].sign * x[k];
   }
@@ -36,7 +45,7 @@ Vector NonnegativeForm::from_columns(std::span<const double> columns) const {
   Vector x(variables());
   for (Index k = 0; k < std::ssize(distances_); ++k) {
     const auto [j, sign] = distances_[k];
-    x[k] = std::max(0.0, sign * (columns[j] - resting_value(form_.lower[j], form_.upper[j])));
+    x[k] = std::max(0.0, sign * (columns[j] - bound_nearest_zero(form_.lower[j], form_.upper[j])));
   }
   for (const Box& box : boxes_) x[box.headroom] = std::max(0.0, box.width - x[box.distance]);
   return x;

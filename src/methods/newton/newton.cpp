@@ -1,5 +1,7 @@
 #include "methods/newton/newton.hpp"
 
+#include <array>
+
 #include "methods/newton/lagrangian.hpp"
 #include "methods/newton/schedule.hpp"
 
@@ -7,7 +9,8 @@ namespace widelp {
 
 Ending run_newton(const StandardForm& form, const NewtonSettings& settings, Monitor& monitor,
                   Iterate& iterate) {
-  const double beta = settings.options.beta ? *settings.options.beta : first_beta(form, iterate);
+  const double beta =
+      settings.options.beta.value_or(settings.resumed_beta.value_or(first_beta(form, iterate)));
   AugmentedLagrangian function(form, settings.normal, settings.options, iterate, beta);
   NewtonSchedule schedule(function, settings, monitor.tolerance());
   const Iterate& current = function.iterate();
@@ -23,7 +26,8 @@ Ending run_newton(const StandardForm& form, const NewtonSettings& settings, Moni
       if (!schedule.may_step()) return Ending::stalled;
       const double gradient_before = function.gradient_norm();
       const double length = function.step(schedule.longest_step());
-      if (!monitor.proceed(function.report(), current, {})) return Ending::stopped;
+      if (!monitor.proceed(function.report(), current, std::array{function.beta()}))
+        return Ending::stopped;
       schedule.record_step(length, gradient_before, form.comm.sum(form.columns()));
       if (schedule.is_steadiest()) iterate = current;
       if (schedule.wants_columns()) price();

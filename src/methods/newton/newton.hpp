@@ -19,6 +19,8 @@ struct NewtonSettings {
   /// Set if another method can take over. Newton's then stalls as soon as it slows down near a
   /// vertex, or is still slow after this many steps times columns.
   std::optional<double> budget;
+  /// The β to go on with. It is the one number of state that the monitor is given.
+  std::optional<double> resumed_beta;
 };
 
 /// Collective. Golikov and Evtushenko's method: maximizes S by generalized Newton steps, moves the

@@ -19,13 +19,13 @@ constexpr double slack_looseness = 1e3;
 
 /// The form with the optimum's reduced costs as its costs, which has the same optimal solutions.
 /// Those that are zero but for the optimum's error become exactly zero, since β would magnify them.
-StandardForm with_reduced_costs(const StandardForm& form, const Iterate& optimum) {
+StandardForm with_reduced_costs(const StandardForm& form, const Iterate& optimum, double error) {
   StandardForm reduced = form;
   reduced.cost = form.reduced_costs(optimum.y);
   for (Index j = 0; j < form.columns(); ++j) {
     double& cost = reduced.cost[j];
     const double room = cost > 0 ? optimum.x[j] - form.lower[j] : form.upper[j] - optimum.x[j];
-    if (std::abs(cost) <= std::max(1e-3 * room, 1e-11)) cost = 0;
+    if (std::abs(cost) <= std::max(1e-3 * room, error)) cost = 0;
   }
   return reduced;
 }
@@ -126,7 +126,7 @@ Vector exact_dual(const StandardForm& form, const Iterate& optimum, const Normal
 ProjectionOutcome run_projection(const StandardForm& form, ProjectionTask task,
                                  const Iterate& optimum, const NormalSettings& normal,
                                  Monitor& monitor) {
-  const StandardForm reduced = with_reduced_costs(form, optimum);
+  const StandardForm reduced = with_reduced_costs(form, optimum, 3 * monitor.tolerance());
   const double weight_factor = normalize_weights(reduced, task);
   std::copy_n(optimum.x.begin(), task.slacks, task.point.begin());
 

@@ -106,7 +106,7 @@ bool NewtonSchedule::has_stalled() const {
 }
 
 double first_beta(const StandardForm& form, const Iterate& start) {
-  if (start.x.empty()) return 1;
+  if (form.comm.all(start.x.empty())) return 1;
   const Vector reduced = form.reduced_costs(start.y);
   std::array<double, 5> sums{};
   auto& [moved, moved_count, errors, slacks, slack_count] = sums;
