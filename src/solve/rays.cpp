@@ -107,10 +107,6 @@ std::string crossing_bounds(const Model& model) {
   return text;
 }
 
-bool proves_infeasible(const Model& model, std::span<const double> ray) {
-  return !crossing_bounds(model).empty() || measure_dual_ray(model, ray).proves();
-}
-
 std::vector<Index> largest_entries(std::span<const double> values, Index count) {
   std::vector<Index> positions;
   for (Index i = 0; i < std::ssize(values); ++i) {

@@ -32,9 +32,6 @@ RayQuality measure_primal_ray(const Model& model, std::span<const double> ray);
 /// there is none. Such a model is infeasible with no need of a ray.
 std::string crossing_bounds(const Model& model);
 
-/// Collective. Whether the ray, or else a pair of crossing bounds, proves the model infeasible.
-bool proves_infeasible(const Model& model, std::span<const double> ray);
-
 /// The positions of at most `count` non-zeros, the largest in magnitude first.
 std::vector<Index> largest_entries(std::span<const double> values, Index count);
 

@@ -2,6 +2,7 @@
 // it.
 #include "solve/solve.hpp"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -31,6 +32,10 @@ void require_room_to_solve(const Model& model, const Options& options) {
 bool may_presolve(const Options& options) {
   return options.presolve && !options.newton.beta && !options.cone.scale && !options.cone.gap &&
          !options.penalty.paper_rule;
+}
+
+double largest_error(const Quality& quality) {
+  return std::max({quality.primal_residual, quality.dual_residual, quality.gap});
 }
 
 Point point_nearest_zero(const Model& model) {
@@ -95,6 +100,7 @@ class Pipeline {
   Result decide(const Point* feasible = nullptr) {
     const bool presolve = may_presolve(options_) && !given_.project;
     verdict_.reset();
+    searched_ = false;
     Result result = search_for_optimum(presolve, [&](const Point& stalled) {
       return feasible == nullptr && find_verdict(stalled);
     });
@@ -104,6 +110,7 @@ class Pipeline {
       control_.note("There is no proof that the model has no optimum: solving it without presolve");
       Result second = search_for_optimum(false, {});
       if (second.status == Status::optimal) return second;
+      if (largest_error(second.quality) < largest_error(result.quality)) result = std::move(second);
     }
     if (!verdict_ && !shifted_rows_ && is_feasible(result.quality, options_.tolerance)) {
       verdict_ = search_for_farkas_ray(model_, options_, control_);
@@ -208,7 +215,9 @@ class Pipeline {
 
   bool find_verdict(const Point& last) {
     if (!verdict_) verdict_ = verdict_from_point(model_, last, options_.tolerance);
-    if (!verdict_) verdict_ = search_for_verdict(model_, last, options_, control_);
+    if (!verdict_ && !std::exchange(searched_, true)) {
+      verdict_ = search_for_verdict(model_, last, options_, control_);
+    }
     return verdict_.has_value();
   }
 
@@ -230,6 +239,7 @@ class Pipeline {
   std::optional<Correction> shifted_rows_;  // Both are set once a repair has moved the rows.
   std::array<Vector, 2> stated_rows_;
   std::optional<Verdict> verdict_;  // Of the model as `decide` last saw it.
+  bool searched_ = false;           // Likewise.
 };
 
 }  // namespace
@@ -242,6 +252,10 @@ Result solve(Model& model, const Options& options, const Hooks& hooks, const Giv
     require_room_to_solve(model, options);
     model.matrix.slice();
     Result result = Pipeline(model, options, given, control).run();
+    // The search for a proof or a repair saves nothing itself.
+    if (control.checkpoint_due() && result.status == control.stop_reason()) {
+      control.save({.point = {result.x, result.row_duals}, .method = result.method});
+    }
     result.iterations = control.iterations();
     result.seconds = model.comm.max(control.seconds());
     return result;

@@ -57,10 +57,14 @@ std::optional<Vector> primal_ray_in(const Model& model, Vector x) {
                   [&](const Vector& ray) { return measure_primal_ray(model, ray); });
 }
 
-void require_room_for_copy(const Model& model) {
+/// Whether the limits and the memory allow an auxiliary model. Neither may cost the user the point.
+bool may_search(const Model& model, Control& control) {
+  if (control.should_stop()) return false;
   const double bytes =
       12 * to_double(model.matrix.nonzeros()) + 80 * to_double(model.local_columns());
-  require_memory(model.comm, bytes, "the search for a proof of infeasibility or unboundedness");
+  if (model.comm.max(bytes) <= available_memory_per_rank(model.comm)) return true;
+  control.note("There is too little memory to look for a proof that the model has no optimum");
+  return false;
 }
 
 /// The least weighted violation of the rows. Its columns are the model's, at no cost, and then an
@@ -152,11 +156,15 @@ std::optional<Vector> find_improving_ray(const Model& model, const Scaling& scal
                                          const Options& options, Control& control) {
   control.note("The model is feasible; looking for a ray that improves the objective");
   std::optional<Vector> ray;
+  const Model directions = direction_model(model, scaling);
   const auto settles = [&](const Point& point) {
     ray = primal_ray_in(model, point.x);
-    return ray.has_value();
+    if (ray) return true;
+    constexpr double no_gain = 1e-13;
+    const Quality quality = measure(directions, point);
+    return meets(quality, no_gain) && std::abs(quality.objective) <= no_gain;
   };
-  run_auxiliary(direction_model(model, scaling), settles, options, control);
+  run_auxiliary(directions, settles, options, control);
   return ray;
 }
 
@@ -175,8 +183,7 @@ std::optional<Verdict> verdict_from_point(const Model& model, const Point& point
 
 std::optional<Verdict> search_for_verdict(const Model& model, const Point& last,
                                           const Options& options, Control& control) {
-  if (control.should_stop()) return std::nullopt;
-  require_room_for_copy(model);
+  if (!may_search(model, control)) return std::nullopt;
   const Scaling scaling = choose_scaling(model);
   Feasibility found = is_feasible(model, last.x, options.tolerance)
                           ? Feasibility{.point = last.x}
@@ -191,8 +198,7 @@ std::optional<Verdict> search_for_verdict(const Model& model, const Point& last,
 
 std::optional<Verdict> search_for_farkas_ray(const Model& model, const Options& options,
                                              Control& control) {
-  if (control.should_stop()) return std::nullopt;
-  require_room_for_copy(model);
+  if (!may_search(model, control)) return std::nullopt;
   control.note("Looking for a proof that the model is infeasible by less than the tolerance");
   std::optional<Vector> ray;
   const auto settles = [&](const Point& point) {
