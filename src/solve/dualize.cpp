@@ -13,6 +13,7 @@
 #include <memory>
 
 #include "model/vector_math.hpp"
+#include "parallel/memory.hpp"
 
 namespace widelp {
 namespace {
@@ -185,6 +186,13 @@ bool is_tall(const Model& model) {
     if (model.matrix.length(j) != 1 || !is_signed) ++counted;
   }
   return model.rows() > 3 * model.comm.sum(counted) + 100;
+}
+
+bool dual_fits(const Model& model) {
+  // At the peak an entry is held as sent, as received and in its row.
+  const double bytes =
+      64 * to_double(model.total_nonzeros) / model.comm.size() + 100 * to_double(model.rows());
+  return bytes < 1e8 || bytes < available_memory_per_rank(model.comm);
 }
 
 DerivedModel dualize(const Model& model) {

@@ -9,6 +9,9 @@ namespace widelp {
 /// turns their rows of the dual into bounds.
 bool is_tall(const Model& model);
 
+/// Collective. Whether there is memory to build the dual.
+bool dual_fits(const Model& model);
+
 /// Collective. The dual LP: a row for each column of `model`, and a column for each finite bound.
 /// Every rank holds vectors as long as all the columns of `model`, so it should be tall.
 DerivedModel dualize(const Model& model);

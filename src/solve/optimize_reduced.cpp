@@ -36,9 +36,9 @@ Attempt run_on_derived(const Target& source, const DerivedModel& derived, const 
 
 /// Calls `run(target, start)` on what presolve leaves of the target.
 template <class Run>
-Attempt run_presolved(const Target& target, const Control& control, const Snapshot* start,
-                      Run run) {
-  const std::optional<DerivedModel> presolved = presolve(target.model);
+Attempt run_presolved(const Target& target, Control& control, const Snapshot* start, Run run) {
+  const std::optional<DerivedModel> presolved =
+      presolve(target.model, [&] { return control.should_stop(); });
   if (!presolved) return run(target, start);
   const Model& model = presolved->model;
   control.note(fmt::format("Presolve leaves {} rows, {} columns and {} non-zeros", model.rows(),
@@ -61,7 +61,7 @@ Attempt optimize_reduced(const Target& target, const Options& options, Control& 
     return run_presolved(dual, control, first, run);
   };
   return run_presolved(target, control, start, [&](const Target& rest, const Snapshot* first) {
-    if (!is_tall(rest.model)) return run(rest, first);
+    if (!is_tall(rest.model) || !dual_fits(rest.model)) return run(rest, first);
     control.note("The model is tall: solving its dual, which is wide");
     return run_on_derived(rest, dualize(rest.model), first, run_dual);
   });

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 #include "methods/interior/kkt_system.hpp"
@@ -14,6 +15,7 @@ namespace widelp {
 struct InteriorPoint::State {
   State(const StandardForm& standard_form, NormalSettings settings)
       : form(standard_form),
+        should_stop(settings.should_stop),
         normal(form.comm, form.matrix, std::move(settings)),
         system(form, normal, point, residuals) {}
 
@@ -22,6 +24,7 @@ struct InteriorPoint::State {
   void correct_centrality();
 
   const StandardForm& form;
+  std::function<bool()> should_stop;
   NormalEquations normal;
   BarrierPoint point;
   Residuals residuals;
@@ -50,6 +53,7 @@ void InteriorPoint::State::find_direction() {
 
 void InteriorPoint::State::step() {
   do {
+    if (should_stop && should_stop()) return;
     find_direction();
   } while (!system.refine(direction));
 

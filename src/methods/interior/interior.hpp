@@ -25,6 +25,7 @@ class InteriorPoint {
   InteriorPoint& operator=(const InteriorPoint&) = delete;
 
   /// One iteration. If it breaks down, the iterate stays as it was and the method has stalled.
+  /// The iterate also stays if `settings.should_stop` calls a halt before a factorization.
   void step();
 
   /// Until the primal residual has vanished, x may lie outside the bounds of a boxed column.

@@ -78,7 +78,7 @@ bool copy_fits(const Model& model, const Reducer::Size& size) {
 
 }  // namespace
 
-std::optional<DerivedModel> presolve(const Model& model) {
+std::optional<DerivedModel> presolve(const Model& model, const std::function<bool()>& should_stop) {
   constexpr int most_rounds = 30;
   if (!is_worth_sweeping(model)) return std::nullopt;
   const Reducer::Size whole{to_double(model.rows()), to_double(model.total_columns),
@@ -88,6 +88,7 @@ std::optional<DerivedModel> presolve(const Model& model) {
   Reducer reducer(model);
   Reducer::Size size = reducer.sweep_columns();
   for (int round = 0; round < most_rounds && !reducer.found_no_optimum(); ++round) {
+    if (should_stop && should_stop()) return std::nullopt;
     if (!reducer.sweep_rows()) break;
     const Reducer::Size before = std::exchange(size, reducer.sweep_columns());
     if (!is_small && share_removed(before, size) < 0.01) break;
