@@ -82,7 +82,7 @@ def solve(
     columns = sparse.csc_array(matrix, dtype=float, copy=True)
     columns.sum_duplicates()
     costs = np.broadcast_to(np.asarray(cost, float), columns.shape[1])
-    # In the working directory, which the nodes of a cluster share and /tmp is not.
+    # In the working directory, since the nodes of a cluster seldom share a temporary folder.
     with tempfile.TemporaryDirectory(dir=".") as folder:
         model, solution = Path(folder, "model.mps"), Path(folder, "model.sol")
         with model.open("w") as file:
