@@ -91,6 +91,10 @@ Attempt sifting_attempt(const Target& target, const Scaling& scaling, const Opti
   return sifting.interior(attempt.point);
 }
 
+bool tunes_newton(const NewtonOptions& options) {
+  return options.beta || options.delta || options.armijo;
+}
+
 /// The last resort. If a limit cuts it short, the better of the two points is kept.
 Attempt interior_after(Attempt stalled, const Target& target, const Scaling& scaling,
                        const Options& options, Control& control) {
@@ -123,7 +127,7 @@ Attempt automatic_attempt(const Target& target, const Scaling& scaling, const Op
       return attempt;
   } else if (start != nullptr) {
     attempt = interior_attempt(target, scaling, options, control, &start->point);
-  } else if (model.total_columns > 2 * model.rows() + 1000) {
+  } else if (model.total_columns > 2 * model.rows() + 1000 || tunes_newton(options.newton)) {
     attempt = newton_attempt(target, scaling, options, control, nullptr, budget);
   } else {
     return interior_attempt(target, scaling, options, control, nullptr);
@@ -134,6 +138,12 @@ Attempt automatic_attempt(const Target& target, const Scaling& scaling, const Op
 }
 
 }  // namespace
+
+Attempt polish(const Target& target, const Options& options, Control& control, Point point) {
+  const Snapshot start{std::move(point)};
+  const double budget = 20 * to_double(target.model.total_columns + target.model.rows());
+  return newton_attempt(target, choose_scaling(target.model), options, control, &start, budget);
+}
 
 Attempt optimize(const Target& target, const Options& options, Control& control,
                  const Snapshot* start) {

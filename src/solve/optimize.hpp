@@ -9,6 +9,10 @@ namespace widelp {
 Attempt optimize(const Target& target, const Options& options, Control& control,
                  const Snapshot* start = nullptr);
 
+/// Collective. A few steps of Newton's method from a point where the others stalled. Where that is
+/// nearly optimal, they put x exactly on its face, and so find the last digits.
+Attempt polish(const Target& target, const Options& options, Control& control, Point point);
+
 /// About what a method on all the columns allocates on this rank.
 inline double all_columns_bytes(const Model& model) {
   return 28 * sizeof(double) * to_double(model.local_columns());

@@ -116,6 +116,7 @@ class Pipeline {
       verdict_ = search_for_farkas_ray(model_, options_, control_);
     }
     if (verdict_) return with_verdict(std::move(*verdict_), last.x, result.method);
+    if (std::optional<Result> polished = polished_optimum(result)) return std::move(*polished);
     result.status = unfinished();
     return result;
   }
@@ -206,6 +207,18 @@ class Pipeline {
     } else {
       result.status = unfinished();
     }
+    return result;
+  }
+
+  std::optional<Result> polished_optimum(const Result& failed) {
+    if (options_.method != Method::automatic || given_.project || control_.should_stop()) return {};
+    control_.note("No method has finished: Newton's method goes on from the best point");
+    const Target target = {model_, [this](const Point& point) { return verifier_.accepts(point); }};
+    Attempt attempt = polish(target, options_, control_, {failed.x, failed.row_duals});
+    if (attempt.ending != Ending::accepted) return {};
+    Result result = verifier_.describe(std::move(attempt.point));
+    result.status = Status::optimal;
+    result.method = attempt.method;
     return result;
   }
 

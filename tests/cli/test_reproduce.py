@@ -38,6 +38,17 @@ def test_the_first_row_of_golikov_and_evtushenko_agrees():
         assert float(ours[residual]) <= 10 * float(paper[residual])
 
 
+def test_the_safeguard_converges_where_popovs_rule_has_a_dash():
+    cells = table("popov --table-rows 1", ranks=2)
+    assert len(cells) == 5
+    for cell in cells:
+        assert int(cell["safeguarded"]) <= 100, cell
+        if cell["paper"] == "-":
+            assert cell["paper_rule"] == "-", cell
+        else:
+            assert 0.4 <= int(cell["paper_rule"]) / int(cell["paper"]) <= 1.3, cell
+
+
 def test_a_row_beyond_the_table_is_refused_before_any_is_run():
     result = run("reproduce golikov --table-rows 1,15")
     assert (result.exit_status, result.stdout) == (2, "")

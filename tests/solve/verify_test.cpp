@@ -117,6 +117,14 @@ TEST(Verify, DoesNotLetAHugeMultiplierCancelTheGap) {
   EXPECT_GT(quality.gap, 0.5);
 }
 
+TEST(Verify, SeesAGapAtAPointFarAlongTheOptimalFace) {
+  // min x₀ − x₁ with x₀ − x₁ ≥ 1. The row is slack by 2⁻²⁰, less than a rounding allowance would
+  // be.
+  const SmallLp lp = {{1, -1}, {{1, -1}}, {1}, {infinity}};
+  EXPECT_TRUE(passes(lp, {0x1p30 + 1, 0x1p30}, {1}));
+  EXPECT_FALSE(passes(lp, {0x1p30 + 1 + 0x1p-20, 0x1p30}, {1}));
+}
+
 TEST(Verify, DoesNotLetATinyWrongMultiplierHideAReducedCost) {
   const SmallLp lp = {{-1}, {{1e9}}, {1e9}, {infinity}, {0}, {5}};
   EXPECT_FALSE(passes(lp, {1}, {-1e-9}));
