@@ -10,7 +10,7 @@ Attempt optimize(const Target& target, const Options& options, Control& control,
                  const Snapshot* start = nullptr);
 
 /// Collective. A few steps of Newton's method from a point where the others stalled. Where that is
-/// nearly optimal, they put x exactly on its face, and so find the last digits.
+/// nearly optimal, they put x exactly on its face, which may find the last digits.
 Attempt polish(const Target& target, const Options& options, Control& control, Point point);
 
 /// About what a method on all the columns allocates on this rank.

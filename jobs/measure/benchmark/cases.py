@@ -26,14 +26,15 @@ class Family:
     rows: int
     favourite: str
     target: float
+    presolvable: bool = False  # Most of its columns are empty or singletons.
 
 
 FAMILIES = {
     "planted": Family("planted", 1000, "highs-pdlp", 100),
     "vertex": Family("vertex", 1000, "highs-ipx", 50),
-    "cover": Family("cover", 1000, "highs-ipx", 25),
+    "cover": Family("cover", 1000, "clp-primal", 25),
     "transport": Family("transport", 1000, "clp-dual", 10),
-    "planted-100": Family("planted", 100, "clp-primal", 5),
+    "planted-100": Family("planted", 100, "clp-primal", 5, presolvable=True),
 }
 
 
@@ -46,10 +47,11 @@ class Case:
     objective: float = math.nan
 
     def entrants(self, solvers: Sequence[str]) -> list[Entrant]:
-        """Presolve only costs time on the generated models."""
         if isinstance(self.source, Recipe):
-            order = sorted(solvers, key=lambda solver: solver != FAMILIES[self.name].favourite)
-            return [Entrant(solver, "off") for solver in order]
+            family = FAMILIES[self.name]
+            order = sorted(solvers, key=lambda solver: solver != family.favourite)
+            settings = ("on", "off") if family.presolvable else ("off",)
+            return [Entrant(solver, presolve) for presolve in settings for solver in order]
         entrants = (Entrant(solver, presolve) for solver in solvers for presolve in PEERS[solver])
         return sorted(entrants, key=lambda entrant: entrant.presolve == "on")
 
