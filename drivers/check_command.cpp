@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "io/solution_file.hpp"
-#include "model_source.hpp"
+#include "model_request.hpp"
 #include "solve/rays.hpp"
 #include "solve/verify.hpp"
 #include "solve_log.hpp"
@@ -110,7 +110,7 @@ Objection check_optimal(const Model& model, const Solution& solution, double tol
 }  // namespace
 
 ExitStatus run_check(const Communicator& comm, const Arguments& arguments) {
-  ModelSource source;
+  ModelRequest source;
   double tolerance = Options().tolerance;
   bool quiet = false;
   const OptionGroup own = {"Check",

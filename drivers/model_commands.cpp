@@ -3,7 +3,7 @@
 
 #include "file_guard.hpp"
 #include "io/model_file.hpp"
-#include "model_source.hpp"
+#include "model_request.hpp"
 
 namespace widelp {
 namespace {
@@ -31,7 +31,7 @@ constexpr const char* convert_examples = R"(Examples:
   mpirun -np 4 widelp convert model.mps.gz model.wlp
   widelp convert model.lp model.mps)";
 
-ExitStatus copy_model(const Communicator& comm, const ModelSource& source, const NamedFile& output,
+ExitStatus copy_model(const Communicator& comm, const ModelRequest& source, const NamedFile& output,
                       const Console& console) {
   require_model_extension(output.path);
   guard_files(comm, {{"the input", source.path}}, {output});
@@ -49,7 +49,7 @@ Option quiet_option(bool& quiet) {
 }  // namespace
 
 ExitStatus run_generate(const Communicator& comm, const Arguments& arguments) {
-  ModelSource source;
+  ModelRequest source;
   std::string output;
   bool quiet = false;
   const OptionGroup outputs = {
@@ -67,7 +67,7 @@ ExitStatus run_generate(const Communicator& comm, const Arguments& arguments) {
 }
 
 ExitStatus run_convert(const Communicator& comm, const Arguments& arguments) {
-  ModelSource source;
+  ModelRequest source;
   bool quiet = false;
   const Syntax syntax = {"convert",
                          convert_usage,

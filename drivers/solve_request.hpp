@@ -3,7 +3,7 @@
 #include <string>
 
 #include "command_line.hpp"
-#include "model_source.hpp"
+#include "model_request.hpp"
 #include "widelp/options.hpp"
 #include "widelp/result.hpp"
 
@@ -11,7 +11,7 @@ namespace widelp {
 
 /// All that a user can ask of `widelp solve`. An empty path means that the file is not wanted.
 struct SolveRequest {
-  ModelSource source;
+  ModelRequest source;
   Options options;
 
   std::string config;

@@ -1,4 +1,4 @@
-#include "model_source.hpp"
+#include "model_request.hpp"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 
 namespace widelp {
 
-OptionGroup ModelSource::size_options() {
+OptionGroup ModelRequest::size_options() {
   constexpr Domain share = {"a number above 0 and at most 1",
                             [](double x) { return x > 0 && x <= 1; }};
   return {"Size",
@@ -18,13 +18,13 @@ OptionGroup ModelSource::size_options() {
            {"seed", "its random seed (1)", bind_count(seed)}}};
 }
 
-OptionGroup ModelSource::sense_options() {
+OptionGroup ModelRequest::sense_options() {
   return {"Objective",
           {{"maximize", "maximize, whatever the model says", bind_flag(maximize)},
            {"minimize", "minimize, whatever the model says", bind_flag(minimize)}}};
 }
 
-OptionGroup ModelSource::all_options() {
+OptionGroup ModelRequest::all_options() {
   OptionGroup all = {"Model",
                      {{"generate", "in place of a file: planted, vertex, transport or cover",
                        bind_text(recipe.family, "FAMILY")}}};
@@ -34,8 +34,8 @@ OptionGroup ModelSource::all_options() {
   return all;
 }
 
-void ModelSource::take_operands(const Syntax& syntax, const CommandLine& command_line,
-                                std::vector<std::string> others) {
+void ModelRequest::take_operands(const Syntax& syntax, const CommandLine& command_line,
+                                 std::vector<std::string> others) {
   if (is_generated()) {
     if (command_line.operands.size() == others.size() + 1) {
       refuse(fmt::format("give either the model file '{}' or --generate, not both",
@@ -52,7 +52,7 @@ void ModelSource::take_operands(const Syntax& syntax, const CommandLine& command
   path = command_line.operands[0];
 }
 
-void warn_of_unused_sizes(const ModelSource& source, const CommandLine& command_line,
+void warn_of_unused_sizes(const ModelRequest& source, const CommandLine& command_line,
                           const Console& console) {
   if (source.recipe.family == "transport" &&
       (command_line.given.contains("columns") || command_line.given.contains("density"))) {
@@ -60,7 +60,7 @@ void warn_of_unused_sizes(const ModelSource& source, const CommandLine& command_
   }
 }
 
-Generated load_model(const Communicator& comm, const ModelSource& source, const Console& console) {
+Generated load_model(const Communicator& comm, const ModelRequest& source, const Console& console) {
   if (source.maximize && source.minimize) refuse("--maximize and --minimize exclude each other");
   ProgressLine line(console, source.is_generated() ? "Generating" : "Reading");
   const auto progress = [&](double share) {

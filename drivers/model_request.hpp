@@ -9,7 +9,7 @@
 namespace widelp {
 
 /// Where a command gets its model: from a file, or from a generator.
-struct ModelSource {
+struct ModelRequest {
   std::string path;
   Recipe recipe{.family = ""};
   Index seed = 1;
@@ -30,11 +30,11 @@ struct ModelSource {
 };
 
 /// Warns of the options of the size that the family has no use for.
-void warn_of_unused_sizes(const ModelSource& source, const CommandLine& command_line,
+void warn_of_unused_sizes(const ModelRequest& source, const CommandLine& command_line,
                           const Console& console);
 
 /// Collective. Reads or generates the model, showing progress. Throws if a stop signal arrives.
-Generated load_model(const Communicator& comm, const ModelSource& source, const Console& console);
+Generated load_model(const Communicator& comm, const ModelRequest& source, const Console& console);
 
 /// Such as "1,000 rows, 1,000,000 columns, 10,000,000 non-zeros".
 std::string describe_size(const Model& model);
