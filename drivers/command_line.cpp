@@ -9,6 +9,8 @@
 #include <numeric>
 #include <sstream>
 
+#include "io/text/shared_text.hpp"
+
 namespace widelp {
 namespace {
 
@@ -170,12 +172,17 @@ CommandLine parse_command_line(const Syntax& syntax, const Arguments& arguments)
   return result;
 }
 
-void apply_config(const Syntax& syntax, const std::vector<std::string>& lines,
-                  const std::string& path, CommandLine& command_line) {
+void apply_config(const Communicator& comm, const Syntax& syntax, const std::string& path,
+                  CommandLine& command_line) {
+  constexpr std::size_t longest_config = 1 << 20;
   const std::set<std::string> overridden = command_line.given;
-  for (std::size_t k = 0; k < lines.size(); ++k) {
-    const std::string place = fmt::format("{}, line {}", path, k + 1);
-    const auto entry = config_entry(lines[k], place);
+  SharedText text(comm, path);
+  std::size_t bytes = 0;
+  while (const auto line = text.next_line()) {
+    bytes += line->size() + 1;
+    if (bytes > longest_config) refuse(path + ": over 1 MiB, too long for --config");
+    const std::string place = fmt::format("{}, line {}", path, text.line_number());
+    const auto entry = config_entry(std::string(*line), place);
     if (!entry) continue;
     const auto& [name, value] = *entry;
     const Option* option = find_option(syntax, name);

@@ -41,9 +41,9 @@ struct CommandLine {
 /// Sets the variables bound in `syntax`. Of repeated options the last one holds.
 CommandLine parse_command_line(const Syntax& syntax, const Arguments& arguments);
 
-/// Sets the options in `lines` of the form `name = value` that `command_line` has not set.
-void apply_config(const Syntax& syntax, const std::vector<std::string>& lines,
-                  const std::string& path, CommandLine& command_line);
+/// Collective. Sets the options in a file of `name = value` lines that `command_line` has not set.
+void apply_config(const Communicator& comm, const Syntax& syntax, const std::string& path,
+                  CommandLine& command_line);
 
 /// Throws unless there is exactly one operand for each of `names`, such as "a model file".
 void require_operands(const Syntax& syntax, const CommandLine& command_line,

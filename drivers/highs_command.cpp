@@ -70,7 +70,7 @@ void read_request(const Communicator& comm, const Arguments& words, HighsRequest
   const auto named = std::ranges::find(words, "--options-file");
   if (words.end() - named > 1) {
     solve.config = named[1];
-    apply_config(syntax, config_lines(comm, solve.config), solve.config, from_file);
+    apply_config(comm, syntax, solve.config, from_file);
   }
   CommandLine command_line = parse_command_line(syntax, words);
   // This is how PuLP says mip=False. No other choice of solver may drop integrality unnoticed.

@@ -4,8 +4,6 @@
 
 #include <cmath>
 
-#include "io/text/line_reader.hpp"
-
 namespace widelp {
 namespace {
 
@@ -118,24 +116,6 @@ OptionGroup penalty_options(PenaltyOptions& penalty) {
 
 }  // namespace
 
-std::vector<std::string> config_lines(const Communicator& comm, const std::string& path) {
-  constexpr std::size_t longest_config = 1 << 20;
-  std::string text;
-  if (comm.is_root()) {
-    LineReader reader(path);
-    while (const auto line = reader.next()) {
-      text.append(*line).push_back('\n');
-      if (text.size() > longest_config) refuse(path + ": over 1 MiB, too long for --config");
-    }
-  }
-  comm.broadcast_resized(text);
-  std::vector<std::string> lines;
-  for (std::size_t begin = 0; begin < text.size(); begin += lines.back().size() + 1) {
-    lines.push_back(text.substr(begin, text.find('\n', begin) - begin));
-  }
-  return lines;
-}
-
 Syntax solve_syntax(SolveRequest& request) {
   Options& options = request.options;
   return {
@@ -175,9 +155,7 @@ ExitStatus run_solve(const Communicator& comm, const Arguments& arguments) {
   CommandLine command_line = parse_command_line(syntax, arguments);
   const Console console(comm);
   if (command_line.wants_help) return show_help(syntax, console);
-  if (!request.config.empty()) {
-    apply_config(syntax, config_lines(comm, request.config), request.config, command_line);
-  }
+  if (!request.config.empty()) apply_config(comm, syntax, request.config, command_line);
   request.source.take_operands(syntax, command_line);
   request.petsc_options = command_line.petsc_options;
   require_consistent(request, command_line.given);

@@ -36,9 +36,6 @@ struct SolveRequest {
 /// The options of `widelp solve`, bound to `request`.
 Syntax solve_syntax(SolveRequest& request);
 
-/// Collective. Rank 0 alone reads the file, so that all ranks get the same options.
-std::vector<std::string> config_lines(const Communicator& comm, const std::string& path);
-
 /// Throws if an option was given that cannot act together with the others.
 void require_consistent(const SolveRequest& request, const std::set<std::string>& given);
 

@@ -110,9 +110,10 @@ def test_output_never_replaces_an_input_or_another_output(words):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
-def test_config_error_names_its_line():
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_config_error_names_its_line(ranks):
     Path("run.cfg").write_text("# A comment.\nmethod = newton\ntolerance = small\n")
-    result = run("solve plant.mps --config run.cfg")
+    result = run("solve plant.mps --config run.cfg", ranks)
     assert result.exit_status == 2
     assert "run.cfg, line 3: tolerance: 'small'" in result.error()
 

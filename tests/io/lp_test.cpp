@@ -2,7 +2,6 @@
 #include <gmock/gmock.h>
 
 #include "io/text/compression.hpp"
-#include "io/text/line_reader.hpp"
 #include "io/text/name_directory.hpp"
 #include "io/text/words.hpp"
 #include "io/text_models.hpp"
@@ -137,13 +136,12 @@ TEST(Numbers, AreReadWholeOrNotAtAll) {
 TEST(TextLines, AreDecodedAndCounted) {
   using namespace std::string_literals;
   const ScratchFolder folder;
-  LineReader reader(folder.write("lines", "\xff\xfe\x16\x04\r\0\n\0\r\0z\0"s));
-  EXPECT_EQ(reader.next(), "\u0416");
-  EXPECT_EQ(reader.next(), "");
-  EXPECT_EQ(reader.next(), "z");
-  EXPECT_THAT(error_of([&] { (void)reader.number("z"); }),
-              HasSubstr("line 3: 'z' is not a number"));
-  EXPECT_EQ(reader.next(), std::nullopt);
+  SharedText text(world(), folder.write("lines", "\xff\xfe\x16\x04\r\0\n\0\r\0z\0"s));
+  EXPECT_EQ(text.next_line(), "\u0416");
+  EXPECT_EQ(text.next_line(), "");
+  EXPECT_EQ(text.next_line(), "z");
+  EXPECT_EQ(text.line_number(), 3);
+  EXPECT_EQ(text.next_line(), std::nullopt);
 }
 
 TEST(Directory, KeepsTheFirstNumberOfANameAndSpreadsTheNames) {
