@@ -6,6 +6,9 @@
 #include <charconv>
 #include <cmath>
 #include <limits>
+#include <utility>
+
+#include "io/text/words.hpp"
 
 namespace widelp {
 namespace {
@@ -88,9 +91,7 @@ Binding bind_count(Index& target, Index least) {
 }
 
 std::size_t position_among(const std::vector<std::string>& words, const std::string& word) {
-  std::string lower_case = word;
-  for (char& c : lower_case) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  const auto found = std::ranges::find(words, lower_case);
+  const auto found = std::ranges::find(words, lower_case(word));
   if (found == words.end()) {
     throw Error(Error::Kind::input,
                 fmt::format("'{}' is not one of {}", word, fmt::join(words, ", ")));

@@ -116,7 +116,7 @@ ExitStatus run_check(const Communicator& comm, const Arguments& arguments) {
   const OptionGroup own = {"Check",
                            {{"tolerance", "of each row, each reduced cost and the gap (1e-8)",
                              bind_number(tolerance, fraction)},
-                            {"quiet", "print only warnings and errors", bind_flag(quiet)}}};
+                            quiet_option(quiet)}};
   const Syntax syntax = {"check", check_usage, {own, source.all_options()}, check_examples};
   const CommandLine command_line = parse_command_line(syntax, arguments);
   const Console console(comm, quiet);

@@ -140,6 +140,10 @@ std::optional<std::pair<std::string, std::string>> config_entry(const std::strin
 
 }  // namespace
 
+Option quiet_option(bool& quiet) {
+  return {"quiet", "print only warnings and errors", bind_flag(quiet)};
+}
+
 CommandLine parse_command_line(const Syntax& syntax, const Arguments& arguments) {
   CommandLine result;
   result.wants_help = std::ranges::any_of(arguments, [](const std::string& word) {

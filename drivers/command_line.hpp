@@ -38,6 +38,8 @@ struct CommandLine {
   std::set<std::string> given;  ///< The names of the options that were set.
 };
 
+Option quiet_option(bool& quiet);
+
 /// Sets the variables bound in `syntax`. Of repeated options the last one holds.
 CommandLine parse_command_line(const Syntax& syntax, const Arguments& arguments);
 

@@ -42,10 +42,6 @@ ExitStatus copy_model(const Communicator& comm, const ModelRequest& source, cons
   return ExitStatus::success;
 }
 
-Option quiet_option(bool& quiet) {
-  return {"quiet", "print only warnings and errors", bind_flag(quiet)};
-}
-
 }  // namespace
 
 ExitStatus run_generate(const Communicator& comm, const Arguments& arguments) {

@@ -69,7 +69,7 @@ OptionGroup output_options(SolveRequest& request) {
        {"repaired-model", "write the model as --repair corrected it",
         bind_text(request.repaired_model)},
        {"report", "write a JSON report", bind_output(request.report)},
-       {"quiet", "print only warnings and errors", bind_flag(request.quiet)}}};
+       quiet_option(request.quiet)}};
 }
 
 OptionGroup restart_options(SolveRequest& request) {
