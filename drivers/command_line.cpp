@@ -210,6 +210,10 @@ void require_operands(const Syntax& syntax, const CommandLine& command_line,
     refuse(fmt::format("unexpected argument '{}'; see widelp {} --help", operands[names.size()],
                        syntax.command));
   }
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (!operands[k].empty()) continue;
+    refuse(fmt::format("an argument is empty where {} needs {}", syntax.command, names[k]));
+  }
 }
 
 ExitStatus show_help(const Syntax& syntax, const Console& console) {

@@ -82,6 +82,8 @@ def test_bad_request_gets_one_message_on_three_ranks(words, cause):
         ("generate planted", "--output"),
         ("convert plant.mps out.docx", "out.docx"),
         ("reproduce nobody", "nobody"),
+        (["generate", "", "--output", "out.mps"], "empty where generate needs a family"),
+        (["check", "plant.mps", ""], "empty where check needs a solution file"),
     ],
 )
 def test_bad_option_is_named(words, cause):
