@@ -8,6 +8,7 @@
 #include "file_guard.hpp"
 #include "io/checkpoint.hpp"
 #include "io/model_file.hpp"
+#include "io/output_file.hpp"
 #include "io/report.hpp"
 #include "io/solution_file.hpp"
 #include "launch.hpp"
@@ -157,7 +158,8 @@ class SolveRun {
 
   void write_outputs(Model& model, const Result& result) {
     // After SIGTERM there may be only a second left, and a job script needs the report most.
-    if (result.status == Status::interrupted) report(&model, result);
+    const bool report_first = result.status == Status::interrupted && !request_.report.empty();
+    if (report_first) report(&model, result);
     const double started = wall_seconds();
     if (!request_.solution.empty()) {
       write_solution(model, result, request_.solution, request_.nonzeros_only);
@@ -165,7 +167,7 @@ class SolveRun {
     }
     if (!request_.repaired_model.empty()) write_repaired_model(model, result);
     record_.seconds.write = wall_seconds() - started;
-    report(&model, result);
+    if (!report_first || !is_stream(comm_, request_.report)) report(&model, result);
   }
 
   void write_repaired_model(Model& model, const Result& result) const {

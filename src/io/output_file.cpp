@@ -166,6 +166,12 @@ void require_writable(const Communicator& comm, const std::string& path) {
   agree_on_writing(comm, path, probe, Error::Kind::input);
 }
 
+bool is_stream(const Communicator& comm, const std::string& path) {
+  bool stream = false;
+  agree_on_writing(comm, path, [&] { stream = comm.is_root() && Destination(path).is_stream(); });
+  return comm.any(stream);
+}
+
 bool is_same_file(const std::string& a, const std::string& b) {
   std::error_code unknown;
   if (std::filesystem::exists(a, unknown)) {

@@ -56,6 +56,10 @@ class OutputFile {
 /// Collective. Throws an input error if an OutputFile could not be made at `path`. Changes nothing.
 void require_writable(const Communicator& comm, const std::string& path);
 
+/// Collective. Whether `path` is a device, a pipe or an open descriptor, where a second OutputFile
+/// would follow the first and not replace it.
+bool is_stream(const Communicator& comm, const std::string& path);
+
 /// Whether both paths lead to one regular file, or would once it exists.
 bool is_same_file(const std::string& a, const std::string& b);
 

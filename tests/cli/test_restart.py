@@ -1,6 +1,7 @@
 """Signals, checkpoints and resuming."""
 
 import contextlib
+import json
 import os
 import random
 import resource
@@ -46,6 +47,15 @@ def test_signalled_run_resumes_on_other_ranks_with_another_method(stop, ranks, r
     resumed = solve(f"{MODEL} --resume run.ckpt --checkpoint run.ckpt", ranks_after)
     assert resumed["objective"] == approx(resumed["known_optimum"], rel=5e-8)
     assert resumed["iterations"] > resumed["resumed_at"] == stopped["iterations"] >= 3
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_interrupted_run_puts_one_report_on_standard_output(ranks):
+    process = start(f"{SLOW_SOLVE} --checkpoint-interval 0 --quiet --report -", ranks)
+    while process.poll() is None and not Path("run.ckpt").exists():
+        time.sleep(0.01)
+    process.send_signal(signal.SIGUSR1)
+    assert json.loads(finish(process).stdout)["status"] == "interrupted"
 
 
 def test_signal_while_reading_is_reported_as_an_interrupt():
