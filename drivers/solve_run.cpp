@@ -141,9 +141,13 @@ class SolveRun {
     if (!request_.checkpoint.empty()) {
       restart.save_interval = request_.checkpoint_interval;
       restart.save = [&](const Snapshot& snapshot) {
-        save_checkpoint(ProblemAccess::model(problem), fingerprint_, snapshot, request_.checkpoint);
-        console_.print(
-            fmt::format("Saved iteration {} to {}", snapshot.iterations, request_.checkpoint));
+        const std::string& path = request_.checkpoint;
+        if (save_checkpoint(ProblemAccess::model(problem), fingerprint_, snapshot, path)) {
+          console_.print(fmt::format("Saved iteration {} to {}", snapshot.iterations, path));
+        } else {
+          console_.warn(fmt::format("iteration {} is not saved to {}: its point is not finite",
+                                    snapshot.iterations, path));
+        }
       };
     }
     comm_.check_in();

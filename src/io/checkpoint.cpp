@@ -98,15 +98,15 @@ void require_own_checkpoint(const Model& model, Fingerprint print, const Checkpo
 
 }  // namespace
 
-void save_checkpoint(const Model& model, Fingerprint print, const Snapshot& snapshot,
+bool save_checkpoint(const Model& model, Fingerprint print, const Snapshot& snapshot,
                      const std::string& path) {
   const Communicator& comm = model.comm;
   const Point& point = snapshot.point;
-  comm.agree([&] {
+  return comm.agree([&] {
     if (std::ssize(point.x) != model.local_columns() || std::ssize(point.y) != model.rows()) {
       throw Error(Error::Kind::internal, "the point to save does not fit the model");
     }
-    if (!comm.all(are_all_finite(point.x) && are_all_finite(point.y))) return;
+    if (!comm.all(are_all_finite(point.x) && are_all_finite(point.y))) return false;
     // Plain writes: MPI-IO is slow to start, and little time is left after a SIGTERM.
     OutputFile file(comm, path);
     const std::array facts = {
@@ -118,6 +118,7 @@ void save_checkpoint(const Model& model, Fingerprint print, const Snapshot& snap
     arrays[saved_y] = from_root(comm, stored_part(point.y));
     add_saved_x(model, point.x, arrays);
     write_container(comm, file, checkpoint_format, arrays);
+    return true;
   });
 }
 

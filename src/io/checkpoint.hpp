@@ -14,8 +14,9 @@ enum class Fingerprint : std::uint64_t {};
 Fingerprint fingerprint(const Model& model);
 
 /// Collective. Replaces `path` atomically by one file, in the user's column order. A point that
-/// is not finite is not saved: the checkpoint before it is worth more.
-void save_checkpoint(const Model& model, Fingerprint print, const Snapshot& snapshot,
+/// is not finite is not saved: the checkpoint before it is worth more. Returns whether it was
+/// saved.
+bool save_checkpoint(const Model& model, Fingerprint print, const Snapshot& snapshot,
                      const std::string& path);
 
 /// Collective, on any number of ranks. A file that is damaged, belongs to another model or has a

@@ -94,9 +94,12 @@ TEST(Checkpoint, Version1OpensAndIsWrittenAlikeOnAnyRanks) {
 TEST(Checkpoint, IsNotReplacedByAPointThatIsNotFinite) {
   const ScratchFolder scratch;
   const Model model = named_model();
-  for (const Vector& x : {Vector(5), Vector{0, 0, 0, 0, infinity}}) {
-    save_checkpoint(model, fingerprint(model), sample_snapshot(model, x), scratch.path("saved"));
-  }
+  const auto save = [&](const Vector& x) {
+    return save_checkpoint(model, fingerprint(model), sample_snapshot(model, x),
+                           scratch.path("saved"));
+  };
+  EXPECT_TRUE(save(Vector(5)));
+  EXPECT_FALSE(save({0, 0, 0, 0, infinity}));
   const Snapshot loaded = load_checkpoint(model, fingerprint(model), scratch.path("saved"));
   EXPECT_EQ(joined(loaded.point.x), Vector(5));
 }
