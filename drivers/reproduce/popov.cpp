@@ -6,7 +6,6 @@
 
 #include "generate/random.hpp"
 #include "methods/penalty/penalty.hpp"
-#include "model/vector_math.hpp"
 #include "reproduce.hpp"
 #include "table.hpp"
 

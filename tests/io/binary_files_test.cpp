@@ -2,7 +2,6 @@
 #include <petscmat.h>
 
 #include "generate/generate.hpp"
-#include "io/binary/petsc_binary.hpp"
 #include "io/binary/wlp.hpp"
 #include "io/checkpoint.hpp"
 #include "io/model_file.hpp"

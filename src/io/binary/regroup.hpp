@@ -5,7 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "model/column_matrix.hpp"
 #include "parallel/communicator.hpp"
 
 namespace widelp {

@@ -1,6 +1,5 @@
 #include "io/mps/bound_section.hpp"
 
-#include <algorithm>
 #include <array>
 
 #include "io/text/words.hpp"
