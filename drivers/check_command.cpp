@@ -62,10 +62,10 @@ Objection check_unbounded(const Model& model, const Solution& solution, double t
 bool misstates(const Communicator& comm, const std::optional<Vector>& stated,
                const Vector& computed, double tolerance) {
   if (!stated) return false;
-  const auto agree = [&](double a, double b) {
+  const auto are_close = [&](double a, double b) {
     return std::abs(a - b) <= tolerance * (1 + std::abs(b));
   };
-  return !comm.all(std::ranges::equal(*stated, computed, agree));
+  return !comm.all(std::ranges::equal(*stated, computed, are_close));
 }
 
 Objection check_stated_values(const Model& model, const Solution& solution, const Point& point,

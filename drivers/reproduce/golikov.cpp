@@ -61,7 +61,7 @@ PaperResiduals paper_residuals(const Model& model, const Result& result) {
           std::abs(result.quality.objective - result.quality.dual_objective)};
 }
 
-/// Our figures for one row, from `status` on.
+/// Our figures for one row, from `seconds` on.
 std::vector<std::string> run_newton_experiment(const Communicator& comm,
                                                const NewtonExperiment& paper) {
   Generated made = generate(comm, {"planted", paper.rows, paper.columns, paper.density});

@@ -220,8 +220,7 @@ class LpParser {
     if (sets_upper) sides.upper = value;
   }
 
-  /// Whatever else followed a number would start the next statement: in `x <= 1 000`, or `x <= 2
-  /// y`.
+  /// Otherwise the end of `x <= 1 000` or `x <= 2 y` would start the next statement.
   void require_statement_end() {
     if (next().starts_line || at_label() || find_heading() != nullptr) return;
     fail_at_next("the end of the line after the right-hand side, which must be one number");
