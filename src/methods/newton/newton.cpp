@@ -9,8 +9,8 @@ namespace widelp {
 
 Ending run_newton(const StandardForm& form, const NewtonSettings& settings, Monitor& monitor,
                   Iterate& iterate) {
-  const double beta =
-      settings.options.beta.value_or(settings.resumed_beta.value_or(first_beta(form, iterate)));
+  const auto given_beta = settings.options.beta ? settings.options.beta : settings.resumed_beta;
+  const double beta = given_beta ? *given_beta : first_beta(form, iterate);
   AugmentedLagrangian function(form, settings.normal, settings.options, iterate, beta);
   NewtonSchedule schedule(function, settings, monitor.tolerance());
   const Iterate& current = function.iterate();
