@@ -28,7 +28,7 @@ Vector unit_scale(Vector diagonal) {
   return diagonal;
 }
 
-bool Factorization::factor(NormalMatrix& matrix) {
+bool Factorization::factor(NormalMatrix& matrix, const std::function<bool()>& should_stop) {
   const Communicator& comm = matrix.comm();
   {
     const auto timer = comm.time(Phase::assembly);
@@ -41,12 +41,15 @@ bool Factorization::factor(NormalMatrix& matrix) {
   const auto timer = comm.time(Phase::factorization);
   const PetscEvent event("NormalFactor");
   const auto [least, most] = is_rough() ? in_single_precision : in_double_precision;
-  for (regularization_ = std::max(least, regularization_ * regularization_decay);
-       regularization_ <= most; regularization_ *= regularization_growth) {
-    if (comm.all(decompose(regularization_))) return true;
+  regularization_ = std::max(least, regularization_ * regularization_decay);
+  while (!comm.all(decompose(regularization_))) {
+    regularization_ *= regularization_growth;
+    if (regularization_ > most || should_stop()) {
+      regularization_ = 0;
+      return false;
+    }
   }
-  regularization_ = 0;
-  return false;
+  return true;
 }
 
 void Factorization::apply(std::span<double> x) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string_view>
 
@@ -24,8 +25,9 @@ class Factorization {
   Factorization(const Factorization&) = delete;
   Factorization& operator=(const Factorization&) = delete;
 
-  /// False if M has entries that are not finite, or if single precision is too little for it.
-  [[nodiscard]] bool factor(NormalMatrix& matrix);
+  /// False if M has entries that are not finite, if single precision is too little for it, or if
+  /// `should_stop`, which is collective, forbids another try with a larger ε.
+  [[nodiscard]] bool factor(NormalMatrix& matrix, const std::function<bool()>& should_stop);
 
   /// x ← S (S M S + εI)⁻¹ S x.
   void apply(std::span<double> x);

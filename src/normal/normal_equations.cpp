@@ -82,6 +82,7 @@ class NormalEquations::State {
 
   void solve_in_full(bool trust) {
     if (!factor_tried_ || has_rough_factor()) factor(Precision::full);
+    if (stopped_) return;
     if (factor_ != nullptr) {
       apply_factor(!trust);
       // A plain step comes first. Where M is singular, the factor magnifies the rounding errors
@@ -123,7 +124,7 @@ class NormalEquations::State {
     factor_ = planner_.factorization(least);
     if (factor_ == nullptr) return;
     work_ += planner_.estimate().factor;
-    if (factor_->factor(matrix_)) return;
+    if (factor_->factor(matrix_, [this] { return poll(); })) return;
     factor_tried_ = !factor_->is_rough();
     if (factor_->is_rough()) single_backoff_.fail();
     factor_ = nullptr;
@@ -157,14 +158,18 @@ class NormalEquations::State {
     const Index poll_interval = 1 + static_cast<Index>(work_between_polls / iteration_cost());
     const double aim = 0.9 * tolerance_ / solution_.residual();  // The recurrence drifts a little.
     const auto stop = [&](Index k, double residual) {
-      if (residual <= aim || give_up(k, residual)) return true;
-      stopped_ = k % poll_interval == 0 && settings_.should_stop && settings_.should_stop();
-      return stopped_;
+      return residual <= aim || give_up(k, residual) || (k % poll_interval == 0 && poll());
     };
     const Index count = solution_.iterate([this](std::span<double> x) { precondition(x); }, stop);
     iterations_ += count;
     work_ += to_double(count) * iteration_cost() + matrix_.product_cost();
     return count;
+  }
+
+  /// Whether the caller wants the solve to end now.
+  bool poll() {
+    stopped_ = settings_.should_stop && settings_.should_stop();
+    return stopped_;
   }
 
   /// One solve's share of a budget for the whole update.

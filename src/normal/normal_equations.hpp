@@ -16,7 +16,8 @@ struct NormalSettings {
   /// Interior methods have extreme weights and several right-hand sides for each update; Newton's
   /// method has weights of 0 or 1, most of them 0, and one right-hand side.
   bool extreme_weights = true;
-  /// Collective; polled in long iterative solves, which end early once it returns true.
+  /// Collective; polled in long iterations and before a factorization is repeated. Once it
+  /// returns true, a solve ends with the best d that it has.
   std::function<bool()> should_stop;
 };
 

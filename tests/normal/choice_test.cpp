@@ -100,6 +100,20 @@ TEST(Factor, StartsNoThreads) {
   EXPECT_EQ(thread_count(), before);
 }
 
+TEST(Factor, IsNotRepeatedWhenAskedToStop) {
+  System system(250);  // Of so low a rank that the first regularization is too small.
+  system.append_random({.columns = 4, .length = 250});
+  int polls = 0;
+  NormalEquations equations(
+      world(), system.block(),
+      {.solver = LinearSolver::dense, .should_stop = [&] { return ++polls > 0; }});
+  equations.update(system.local_weights(), 0.0);
+  Vector d(250, 1);
+  EXPECT_EQ(equations.solve(system.random_vector(), d, 1).residual, 1);
+  EXPECT_EQ(d, Vector(250));
+  EXPECT_EQ(polls, 1);
+}
+
 TEST(Iteration, EndsWhenAskedToStop) {
   System system(5000);
   system.append_random({.columns = 10000, .length = 3, .window = 4});
