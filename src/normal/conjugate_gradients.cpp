@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <exception>
+#include <string>
+#include <string_view>
 
 #include "normal/petsc_vector.hpp"
 
@@ -52,18 +54,20 @@ struct ConjugateGradients::Context {
                              KSPConvergedReason* reason, void* context) {
     auto* self = static_cast<Context*>(context);
     return self->guarded([&] {
-      *reason = self->is_done(iteration, residual) ? KSP_CONVERGED_RTOL : KSP_CONVERGED_ITERATING;
+      const bool done = self->is_done(iteration, residual);
+      *reason = done ? KSP_CONVERGED_RTOL : KSP_CONVERGED_ITERATING;
+      self->ended_together = done && iteration > 0;
     });
   }
 
   bool is_done(Index iteration, double residual) {
-    iterations = iteration;
     if (iteration == 0) {
       first_residual = least_residual = residual;
       return residual == 0;
     }
     // Ranks with different processors may round differently, and must still stop together.
     residual = matrix.comm().max(residual / first_residual);
+    iterations = iteration;
     if (iteration == 1 || residual < least_residual) {
       least_residual = residual;
       Vec iterate = nullptr;
@@ -71,6 +75,22 @@ struct ConjugateGradients::Context {
       std::ranges::copy(ReadVector(iterate).values(), best.begin());
     }
     return !std::isfinite(residual) || (*stop)(iteration, least_residual);
+  }
+
+  /// Ends a solve that was left without the ranks' common decision. PETSc tests for a breakdown on
+  /// each rank's own rounding, so the others may still be iterating. An error reaches them in
+  /// whichever collective comes next, and costs the iterations no reduction of their own.
+  void end_on_all_ranks(PetscErrorCode code) const {
+    const std::string breakdown = "the iteration broke down";
+    try {
+      matrix.comm().agree([&] {
+        if (error) std::rethrow_exception(error);
+        check_petsc(code);
+        throw Error(Error::Kind::internal, breakdown);
+      });
+    } catch (const Error& agreed) {
+      if (agreed.what() != breakdown) throw;
+    }
   }
 
   void create_shell() {
@@ -116,6 +136,7 @@ struct ConjugateGradients::Context {
   double first_residual = 0;
   double least_residual = 0;
   Index iterations = 0;
+  bool ended_together = false;
   std::exception_ptr error;
 };
 
@@ -136,16 +157,21 @@ Index ConjugateGradients::solve(std::span<const double> rhs, std::span<double> x
   c.stop = &stop;
   c.best = x;
   c.iterations = 0;
+  c.ended_together = false;
+  c.error = nullptr;
   std::ranges::fill(x, 0);
   std::ranges::copy(rhs, WriteVector(c.rhs).values().begin());
   // M may have changed, which a preconditioner named in PETSc's options must learn.
   check_petsc(MatAssemblyBegin(c.shell, MAT_FINAL_ASSEMBLY));
   check_petsc(MatAssemblyEnd(c.shell, MAT_FINAL_ASSEMBLY));
   const PetscErrorCode code = KSPSolve(c.ksp, c.rhs, c.solution);
-  if (c.error) std::rethrow_exception(std::exchange(c.error, nullptr));
-  check_petsc(code);
-  // A solver such as `preonly` tests nothing.
-  if (c.iterations == 0) std::ranges::copy(ReadVector(c.solution).values(), x.begin());
+  if (code != 0 || !c.ended_together) c.end_on_all_ranks(code);
+  if (code != 0) {  // PETSc does not tidy up a solve that a callback has cut short.
+    c.create_shell();
+    c.create_solver();
+  } else if (c.iterations == 0) {  // A solver such as `preonly` tests nothing.
+    std::ranges::copy(ReadVector(c.solution).values(), x.begin());
+  }
   return c.iterations;
 }
 

@@ -26,7 +26,7 @@ class ConjugateGradients {
   ConjugateGradients& operator=(const ConjugateGradients&) = delete;
 
   /// Iterates from zero, leaves the iterate of least residual in x, and returns the number of
-  /// iterations. Collective.
+  /// iterations. Collective: a breakdown on one rank ends the solve on all.
   Index solve(std::span<const double> rhs, std::span<double> x,
               const Preconditioner& preconditioner, const StopRule& stop);
 

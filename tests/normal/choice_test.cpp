@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "normal/conjugate_gradients.hpp"
 #include "normal/normal_equations.hpp"
 #include "normal/test_system.hpp"
 #include "parallel/petsc.hpp"
@@ -126,6 +127,45 @@ TEST(Iteration, EndsWhenAskedToStop) {
   Vector d(5000);
   EXPECT_GT(equations.solve(system.random_vector(), d, 1e-12).residual, 1e-12);
   EXPECT_EQ(polls, 1);
+}
+
+// The last rank's preconditioner spoils one vector, so that PETSc gives up there alone.
+TEST(Iteration, EndsOnAllRanksWhenOneBreaksDown) {
+  System system(50);
+  system.append_random({.columns = 300, .length = 4});
+  NormalMatrix matrix(world(), system.block());
+  matrix.update(system.local_weights(), system.shifts);
+  ConjugateGradients krylov(matrix);
+  const Vector rhs = system.random_vector();
+  const auto stop = [](Index /*iteration*/, double residual) { return residual < 1e-11; };
+  Vector x(50);
+  for (const double factor : {0.0, std::nan("")}) {
+    for (const Index sound_steps : {0, 3}) {
+      Index step = 0;
+      const auto spoil = [&](std::span<double> z) {
+        if (step++ != sound_steps || world().rank() != world().size() - 1) return;
+        for (double& value : z) value *= factor;
+      };
+      EXPECT_EQ(krylov.solve(rhs, x, spoil, stop), sound_steps);
+    }
+  }
+  krylov.solve(
+      rhs, x, [](std::span<double> /*z*/) {}, stop);
+  EXPECT_LE(system.residual(rhs, x), 1e-10);
+}
+
+TEST(Iteration, PassesOnTheErrorOfOneRank) {
+  System system(50);
+  system.append_random({.columns = 300, .length = 4});
+  NormalMatrix matrix(world(), system.block());
+  matrix.update(system.local_weights(), system.shifts);
+  ConjugateGradients krylov(matrix);
+  const auto fail = [](std::span<double> /*z*/) {
+    if (world().rank() == world().size() - 1) throw Error(Error::Kind::input, "no memory");
+  };
+  const auto stop = [](Index iteration, double /*residual*/) { return iteration > 5; };
+  Vector x(50);
+  EXPECT_THROW(world().agree([&] { krylov.solve(system.random_vector(), x, fail, stop); }), Error);
 }
 
 TEST(Iteration, ObeysPetscOptions) {
