@@ -54,12 +54,15 @@ bool row_index_pays(const NormalMatrix& matrix) {
 void sum_over_ranks(const Communicator& comm, std::span<double> values) { comm.sum_each(values); }
 
 void sum_over_ranks(const Communicator& comm, std::span<float> values) {
+  constexpr std::size_t longest_message = std::size_t{1} << 28;  // MPI counts are 32-bit.
   comm.check_in();
   comm.profile().count_collective(narrow<Index>(values.size_bytes()));
   const auto timer = comm.time(Phase::reduction);
-  check_mpi(MPI_Allreduce(MPI_IN_PLACE, values.data(), narrow<int>(values.size()), MPI_FLOAT,
-                          MPI_SUM, comm.handle()),
-            "MPI_Allreduce");
+  for (std::size_t done = 0; done < values.size(); done += longest_message) {
+    const int count = narrow<int>(std::min(longest_message, values.size() - done));
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, &values[done], count, MPI_FLOAT, MPI_SUM, comm.handle()),
+              "MPI_Allreduce");
+  }
 }
 
 }  // namespace
