@@ -36,7 +36,7 @@ class MumpsCholesky final : public DistributedCholesky {
     // PETSc hands MUMPS the upper triangle, so our columns are its rows.
     std::vector<PetscInt> columns(pattern().rows.begin(), pattern().rows.end());
     std::vector<PetscInt> rows;
-    rows.reserve(columns.size());
+    rows.reserve(narrow<PetscInt>(columns.size()));  // PETSc counts the entries in this type.
     for (PetscInt j = 0; j < m; ++j) rows.resize(pattern().starts[j + 1], j);
 
     Handles& h = handles();

@@ -26,8 +26,8 @@ void unrolled(Index first, Index end, Add add) {
 
 }  // namespace
 
-RowIndex::RowIndex(const NormalMatrix& matrix, Index longest)
-    : matrix_(matrix), longest_(longest), generation_(matrix.generation()) {
+RowIndex::RowIndex(const NormalMatrix& matrix, Index longest, Index capacity)
+    : matrix_(matrix), longest_(longest), capacity_(capacity), generation_(matrix.generation()) {
   follow();
 }
 
@@ -36,19 +36,41 @@ void RowIndex::follow(Pattern* added) {
   const Range columns = {segments_.empty() ? 0 : segments_.back().columns.end,
                          matrix_.active_columns()};
   const std::size_t kept = segments_.size();
-  if (columns.size() > 0) segments_.push_back(index_columns(columns));
+  if (columns.size() > 0) add_segments(columns);
   if (added != nullptr) *added = pattern_of(std::span(segments_).subspan(kept));
   if (columns.size() == 0) return;
 
-  std::size_t first = kept;
+  const std::size_t last = segments_.size() - 1;
+  std::size_t first = last;
   double entries = to_double(segments_.back().rows.size() + matrix_.rows());
-  while (first > 0 && entries > merged_share * to_double(segments_[first - 1].rows.size())) {
+  while (first > 0 && entries > merged_share * to_double(segments_[first - 1].rows.size()) &&
+         fits_a_segment({segments_[first - 1].columns.begin, columns.end})) {
     entries += to_double(segments_[--first].rows.size());
   }
-  if (first == kept) return;
+  if (first == last) return;
   const Range merged = {segments_[first].columns.begin, columns.end};
   segments_.resize(first);
   segments_.push_back(index_columns(merged));
+}
+
+void RowIndex::add_segments(Range columns) {
+  if (columns.size() == 1 || fits_a_segment(columns)) {
+    segments_.push_back(index_columns(columns));
+    return;
+  }
+  const Index middle = columns.begin + columns.size() / 2;
+  add_segments({columns.begin, middle});
+  add_segments({middle, columns.end});
+}
+
+bool RowIndex::fits_a_segment(Range columns) const {
+  if (columns.size() > capacity_) return false;
+  if (matrix_.census().nonzeros <= to_double(capacity_)) return true;
+  Index entries = 0;
+  matrix_.for_each_column(columns, [&](Index /*k*/, const ColumnMatrix& matrix, Index j) {
+    if (matrix.length(j) <= longest_) entries += matrix.length(j);
+  });
+  return entries <= capacity_;
 }
 
 RowIndex::Segment RowIndex::index_columns(Range columns) const {

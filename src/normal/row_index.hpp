@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -15,8 +16,9 @@ namespace widelp {
 /// So an update costs what it adds, and not what there is.
 class RowIndex {
  public:
-  /// Columns of A longer than `longest` are left out.
-  RowIndex(const NormalMatrix& matrix, Index longest);
+  /// Columns of A longer than `longest` are left out. A segment has 32-bit offsets, and so holds
+  /// at most `capacity` entries and columns.
+  RowIndex(const NormalMatrix& matrix, Index longest, Index capacity = INT32_MAX);
 
   /// Takes in the columns that have become active. `added`, if given, receives their pattern.
   void follow(Pattern* added = nullptr);
@@ -53,12 +55,15 @@ class RowIndex {
     double add_column(Index j, const double* weights, double* sums) const;
   };
 
+  void add_segments(Range columns);
+  [[nodiscard]] bool fits_a_segment(Range columns) const;
   [[nodiscard]] Segment index_columns(Range columns) const;
   void sort_tails(const std::vector<std::int32_t>& column_starts, Segment& segment) const;
   [[nodiscard]] Pattern pattern_of(std::span<const Segment> segments) const;
 
   const NormalMatrix& matrix_;
   Index longest_;
+  Index capacity_;
   Index generation_;
   std::vector<Segment> segments_;
 };

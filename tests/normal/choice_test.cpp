@@ -6,6 +6,7 @@
 
 #include "normal/conjugate_gradients.hpp"
 #include "normal/normal_equations.hpp"
+#include "normal/row_index.hpp"
 #include "normal/test_system.hpp"
 #include "parallel/petsc.hpp"
 
@@ -87,6 +88,31 @@ TEST(Factor, StaysExactWhileColumnsAreAppended) {
         system.weights[count] = 0;
         expect_exact_factor(equations, system);
       }
+    }
+  }
+}
+
+TEST(RowIndex, SplitsColumnsThatOverfillASegment) {
+  const Index rows = 30;
+  System system(rows);
+  NormalMatrix matrix(world(), system.block());
+  RowIndex index(matrix, rows, 40);
+  for (const Index count : {200, 1, 3, 90}) {
+    system.append_random({.columns = count, .length = 4});
+    matrix.update(system.local_weights(), system.shifts);
+    index.follow();
+    const Pattern pattern = unite(world(), index.pattern());
+    Vector values(pattern.entries());
+    index.assemble(pattern, values);
+    world().sum_each(values);
+    for (Index j = 0; j < rows; ++j) {
+      Vector unit(rows);
+      unit[j] = 1;
+      Vector missing = system.product(unit);
+      for (Index k = pattern.starts[j]; k < pattern.starts[j + 1]; ++k) {
+        missing[pattern.rows[k]] -= values[k];
+      }
+      for (Index i = j; i < rows; ++i) EXPECT_NEAR(missing[i], 0, 1e-11);
     }
   }
 }
