@@ -48,13 +48,16 @@ bool Planner::single_precision_pays() const {
          total_cost(estimate_dense_cholesky(matrix_, Precision::full));
 }
 
+/// The least that a sparse factor is known to cost: more columns will not make it cheaper.
+double Planner::precedent_cost() const {
+  return precedent_ && matrix_.census().pairs >= 0.7 * precedent_->pairs ? precedent_->cost : 0;
+}
+
 bool Planner::analysis_may_pay() const {
   constexpr Index fewest_rows = 100;
   if (!has_sparse_cholesky() || matrix_.rows() < fewest_rows) return false;
   const Census& census = matrix_.census();
-  // More columns will not make a factor cheaper.
-  const bool foreseen = precedent_ && census.pairs >= 0.7 * precedent_->pairs;
-  const double sparse = foreseen ? precedent_->cost : 0;
+  const double sparse = precedent_cost();
   // Long columns may be kept out, and then the count of pairs says nothing.
   if (long_column_threshold(matrix_) < matrix_.rows()) return sparse < 0.9 * dense_cost();
   // Long columns that cover the band many times over leave a sparse factor little to save.
@@ -67,9 +70,7 @@ bool Planner::analysis_may_pay() const {
 double Planner::likely_cost() const {
   if (planned_version_ == matrix_.version()) return choice_.cost;
   if (!analysis_may_pay()) return dense_cost();
-  const double pairs = matrix_.census().pairs;
-  const bool alike = precedent_ && pairs >= 0.7 * precedent_->pairs;
-  return analysis_cost() / uses_ + (alike ? precedent_->cost : 0);
+  return analysis_cost() / uses_ + precedent_cost();
 }
 
 bool Planner::fits(double bytes) {

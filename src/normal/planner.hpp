@@ -43,6 +43,7 @@ class Planner {
 
   [[nodiscard]] double analysis_cost() const;
   [[nodiscard]] double dense_cost() const;
+  [[nodiscard]] double precedent_cost() const;
   [[nodiscard]] bool analysis_may_pay() const;
   [[nodiscard]] bool single_precision_pays() const;
   bool fits(double bytes);

@@ -23,15 +23,19 @@ constexpr double noise_share = 1e-9;
 /// How much longer than the least a correction of this norm may be.
 double admissible_excess(double norm) { return std::max(5e-6 * norm, 1e-8); }
 
-/// What moves each row's bounds onto the activity of x.
-Correction row_shift_at(const Model& model, Point point) {
-  const std::vector<AccurateSum> products = accurate_products(model, point.x);
+/// What moves each row's bounds onto its activity.
+Vector shift_onto(const Model& model, const std::vector<AccurateSum>& activities) {
   Vector shift(model.rows());
   for (Index i = 0; i < model.rows(); ++i) {
-    const AccurateSum& row = products[i];
+    const AccurateSum& row = activities[i];
     if (row.value() < model.row_lower[i]) shift[i] = row.minus(model.row_lower[i]);
     if (row.value() > model.row_upper[i]) shift[i] = row.minus(model.row_upper[i]);
   }
+  return shift;
+}
+
+Correction row_shift_at(const Model& model, Point point) {
+  Vector shift = shift_onto(model, accurate_products(model, point.x));
   const double length = norm(shift);
   return {std::move(shift), length, std::move(point)};
 }
@@ -245,8 +249,8 @@ std::optional<Correction> least_cost_shift(const Model& model, const Options& op
 
 std::optional<Vector> settled_shift(const Model& corrected, const Point& point,
                                     const Correction& least) {
-  Vector shift = row_shift_at(corrected, point).shift;
   const std::vector<AccurateSum> products = accurate_products(corrected, point.x);
+  Vector shift = shift_onto(corrected, products);
   for (Index i = 0; i < corrected.rows(); ++i) {
     const double bound =
         corrected.sense() * point.y[i] > 0 ? corrected.row_lower[i] : corrected.row_upper[i];

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <limits>
 
 #include "model/vector_math.hpp"
@@ -91,10 +90,7 @@ void BoundSide::set(Index j, double slack_value, double dual_value) {
 
 void Residuals::measure(const StandardForm& form, const BarrierPoint& point) {
   const auto& [x, y] = point.iterate;
-  primal.resize(form.rows());
-  form.matrix.multiply(x, primal);
-  form.comm.sum_each(primal);
-  std::ranges::transform(form.rhs, primal, primal.begin(), std::minus());
+  primal = form.residual(x);
 
   ResidualShare share;
   dual.resize(form.columns());

@@ -90,12 +90,7 @@ void KktSystem::solve(Direction& direction) {
 
 /// The right-hand side is `row_work_`.
 void KktSystem::solve_normal(std::span<double> dy) {
-  const double size = norm(row_work_);
-  if (size == 0) {
-    std::ranges::fill(dy, 0);
-    return;
-  }
-  const double tolerance = clip(allowed_error_ / size, 1e-12, 0.1);
+  const double tolerance = clip(allowed_error_ / norm(row_work_), 1e-12, 0.1);
   if (careful_) {
     normal_.solve(row_work_, dy, tolerance);
   } else {
