@@ -11,7 +11,7 @@ namespace widelp {
 /// PETSc's Krylov solver on M, with nothing assembled: conjugate gradients, unless PETSc's options
 /// name another. With the diagonal as preconditioner it is the `cg` back end, and with a
 /// factorization it refines that one's solution. Every rank iterates on its own copy of the
-/// vectors, and only the product with M communicates.
+/// vectors: the product with M and the residual given to the stop rule are reduced.
 class ConjugateGradients {
  public:
   /// Replaces x by an approximation of M⁻¹x.

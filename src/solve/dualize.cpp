@@ -7,7 +7,6 @@
 // bound at the anchor adds nothing to the objective, so its z is the slack of an inequality.
 #include "solve/dualize.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <memory>

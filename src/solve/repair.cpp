@@ -16,8 +16,8 @@
 namespace widelp {
 namespace {
 
-constexpr double wanted_error = 1e-12;  // Both are relative to the correction's norm.
-
+// Both are relative to the correction's norm.
+constexpr double wanted_error = 1e-12;
 constexpr double noise_share = 1e-9;
 
 /// How much longer than the least a correction of this norm may be.
@@ -72,7 +72,6 @@ Correction without_sliver(const Model& model, Correction rows) {
     if (curvature * std::abs(point.x[j] - bound) < std::abs(slope)) point.x[j] = bound;
   }
   Correction snapped = row_shift_at(model, std::move(point));
-
   return snapped.norm <= (1 + noise_share) * rows.norm ? std::move(snapped) : std::move(rows);
 }
 

@@ -130,8 +130,8 @@ TEST(Cone, AGapThatMissesTheToleranceIsNotOptimal) {
 }
 
 // Maximize 3a + 2b − c + d + e + 7, with a in [1, 4], b ≤ 5, c free, d = 2, e in [−9, −1] and
-// 2 ≤ a + b ≤ 6, b − c = 5, a + d + e ≥ 0. With c = b − 5 it is 3a + b + e + 14: a = 4, b = 2, e =
-// −1.
+// 2 ≤ a + b ≤ 6, b − c = 5, a + d + e ≥ 0. With c = b − 5 it is 3a + b + e + 14, which is greatest
+// at a = 4, b = 2, e = −1.
 TEST(Cone, SolvesEveryKindOfRowAndColumn) {
   const SmallLp lp{.cost = {3, 2, -1, 1, 1},
                    .rows = {{1, 1, 0, 0, 0}, {0, 1, -1, 0, 0}, {1, 0, 0, 1, 1}, {0, 2, -2, 0, 0}},

@@ -4,8 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "widelp/options.hpp"
-
 namespace widelp {
 namespace {
 

@@ -1,9 +1,9 @@
 #include "solve/presolve/presolve.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <memory>
+#include <utility>
 
 #include "parallel/memory.hpp"
 #include "solve/presolve/reducer.hpp"

@@ -1,6 +1,5 @@
 #include "solve/presolve/row_survey.hpp"
 
-#include <algorithm>
 #include <limits>
 
 #include "model/vector_math.hpp"

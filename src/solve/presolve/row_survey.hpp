@@ -6,7 +6,8 @@
 
 namespace widelp {
 
-/// The values that a sum of terms can take: a finite part, and how many terms have no limit.
+/// The least or the greatest value of a sum of terms: a finite part, and how many terms have no
+/// limit.
 struct Extreme {
   double sum = 0;
   double unlimited = 0;
