@@ -113,7 +113,7 @@ class Pipeline {
       if (largest_error(second.quality) < largest_error(result.quality)) result = std::move(second);
     }
     if (!verdict_ && !shifted_rows_ && is_feasible(result.quality, options_.tolerance)) {
-      verdict_ = search_for_farkas_ray(model_, options_, control_);
+      verdict_ = search_for_farkas_ray(model_, proof_scaling(), options_, control_);
     }
     if (verdict_) return with_verdict(std::move(*verdict_), last.x, result.method);
     if (std::optional<Result> polished = polished_optimum(result)) return std::move(*polished);
@@ -226,17 +226,23 @@ class Pipeline {
     return control_.stop_reason().value_or(Status::numerical_failure);
   }
 
+  /// Proofs use only the scales of the matrix, which no repair changes.
+  const Scaling& proof_scaling() {
+    if (!proof_scaling_) proof_scaling_ = choose_scaling(model_);
+    return *proof_scaling_;
+  }
+
   bool find_verdict(const Point& last) {
     if (!verdict_) verdict_ = verdict_from_point(model_, last, options_.tolerance);
     if (!verdict_ && !std::exchange(searched_, true)) {
-      verdict_ = search_for_verdict(model_, last, options_, control_);
+      verdict_ = search_for_verdict(model_, proof_scaling(), last, options_, control_);
     }
     return verdict_.has_value();
   }
 
   Result with_verdict(Verdict verdict, const Vector& last_x, const std::string& method) {
     const bool infeasible = verdict.status == Status::infeasible;
-    if (infeasible) control_.note(heaviest_rows(model_, verdict.ray));
+    if (infeasible) control_.note(heaviest_rows(model_, proof_scaling(), verdict.ray));
     Result result = verifier_.describe({infeasible ? last_x : verdict.x, Vector(model_.rows())});
     result.status = verdict.status;
     result.method = method;
@@ -249,6 +255,7 @@ class Pipeline {
   const Given& given_;
   Control& control_;
   Verifier verifier_;
+  std::optional<Scaling> proof_scaling_;
   std::optional<Correction> shifted_rows_;  // Both are set once a repair has moved the rows.
   std::array<Vector, 2> stated_rows_;
   std::optional<Verdict> verdict_;  // Of the model as `decide` last saw it.

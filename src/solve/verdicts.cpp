@@ -181,10 +181,10 @@ std::optional<Verdict> verdict_from_point(const Model& model, const Point& point
   return std::nullopt;
 }
 
-std::optional<Verdict> search_for_verdict(const Model& model, const Point& last,
-                                          const Options& options, Control& control) {
+std::optional<Verdict> search_for_verdict(const Model& model, const Scaling& scaling,
+                                          const Point& last, const Options& options,
+                                          Control& control) {
   if (!may_search(model, control)) return std::nullopt;
-  const Scaling scaling = choose_scaling(model);
   Feasibility found = is_feasible(model, last.x, options.tolerance)
                           ? Feasibility{.point = last.x}
                           : decide_feasibility(model, scaling, options, control);
@@ -196,8 +196,8 @@ std::optional<Verdict> search_for_verdict(const Model& model, const Point& last,
   return Verdict{Status::unbounded, std::move(*ray), std::move(*found.point)};
 }
 
-std::optional<Verdict> search_for_farkas_ray(const Model& model, const Options& options,
-                                             Control& control) {
+std::optional<Verdict> search_for_farkas_ray(const Model& model, const Scaling& scaling,
+                                             const Options& options, Control& control) {
   if (!may_search(model, control)) return std::nullopt;
   control.note("Looking for a proof that the model is infeasible by less than the tolerance");
   std::optional<Vector> ray;
@@ -205,14 +205,14 @@ std::optional<Verdict> search_for_farkas_ray(const Model& model, const Options& 
     ray = dual_ray_in(model, point.y, 1);
     return ray.has_value();
   };
-  run_auxiliary(feasibility_model(model, choose_scaling(model)), settles, options, control);
+  run_auxiliary(feasibility_model(model, scaling), settles, options, control);
   if (!ray) return std::nullopt;
   return Verdict{Status::infeasible, std::move(*ray)};
 }
 
-std::string heaviest_rows(const Model& model, const Vector& dual_ray) {
+std::string heaviest_rows(const Model& model, const Scaling& scaling, const Vector& dual_ray) {
   // A multiplier is weighed by the size of its row, so that the row's units do not matter.
-  Vector weights = choose_scaling(model).rows;
+  Vector weights = scaling.rows;
   double total = 0;
   for (Index i = 0; i < model.rows(); ++i) {
     weights[i] = std::abs(dual_ray[i]) / weights[i];
