@@ -62,17 +62,4 @@ void ColumnBlock::multiply(std::span<const double> x, std::span<double> sums) co
   scale_by(sums, row_scale_);
 }
 
-void ColumnBlock::multiply_normal(std::span<const double> weights, std::span<const double> y,
-                                  std::span<double> sums) const {
-  const auto scaled = scaled_rows(y);
-  column_scratch_.resize(columns());
-  std::ranges::transform(weights, column_scale_, column_scratch_.begin(),
-                         [](double weight, double scale) { return weight * scale * scale; });
-  std::ranges::fill(sums, 0);
-  for (const auto& [matrix, first] : parts_) {
-    matrix->add_normal_product(std::span(column_scratch_).subspan(first), scaled, sums);
-  }
-  scale_by(sums, row_scale_);
-}
-
 }  // namespace widelp

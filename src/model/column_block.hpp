@@ -42,9 +42,6 @@ class ColumnBlock {
   void multiply_transposed(std::span<const double> y, std::span<double> products) const;
   /// sums = A x.
   void multiply(std::span<const double> x, std::span<double> sums) const;
-  /// sums = A diag(weights) Aᵀ y.
-  void multiply_normal(std::span<const double> weights, std::span<const double> y,
-                       std::span<double> sums) const;
 
  private:
   void add(std::shared_ptr<const ColumnMatrix> matrix, std::span<const double> scale);
