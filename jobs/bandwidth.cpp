@@ -33,7 +33,7 @@ void add_benchmark(const Communicator& comm, const char* name, Index local_bytes
     }
     state.SetBytesProcessed(state.iterations() * bytes);
   };
-  benchmark::RegisterBenchmark(name, run)->UseManualTime()->Iterations(4)->Repetitions(3);
+  benchmark::RegisterBenchmark(name, run)->UseManualTime()->Iterations(2);
 }
 
 /// One stream does not fill the bus on every processor, so several counts are tried.
@@ -57,15 +57,18 @@ void run_benchmarks(const Communicator& comm, Index columns) {
   Buffer<std::uint64_t> words;
   const Index count = bytes / Index{sizeof(std::uint64_t)};
   std::fill_n(words.extend(count), count, 1);
-  add_benchmark(comm, "read/1", bytes, [&] { read_memory<1>(words); });
-  add_benchmark(comm, "read/2", bytes, [&] { read_memory<2>(words); });
-  add_benchmark(comm, "read/4", bytes, [&] { read_memory<4>(words); });
 
   Pricer pricer(model, Scaling::none(model));
   const Vector y(model.rows(), 0.5);
   const auto price = [&] { pricer.best_columns(y, 4 * model.rows()); };
   price();  // The first pass also weighs the columns.
-  add_benchmark(comm, "pricing", bytes, price);
+  // They take turns, because the memory of a shared machine is not equally fast at all times.
+  for (int round = 0; round < 12; ++round) {
+    add_benchmark(comm, "read/1", bytes, [&] { read_memory<1>(words); });
+    add_benchmark(comm, "read/2", bytes, [&] { read_memory<2>(words); });
+    add_benchmark(comm, "read/4", bytes, [&] { read_memory<4>(words); });
+    add_benchmark(comm, "pricing", bytes, price);
+  }
 
   SilentReporter silent;
   benchmark::RunSpecifiedBenchmarks(comm.is_root() ? nullptr : &silent);
