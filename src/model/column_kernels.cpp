@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cstring>
 #include <functional>
 #include <type_traits>
 
@@ -12,19 +13,49 @@
 namespace widelp {
 namespace {
 
-/// Two lanes, filled by plain loads: that is faster than the processors' gather instructions.
-using Pair = double __attribute__((vector_size(2 * sizeof(double))));
+#ifdef __AVX__
+constexpr Index lanes = 4;
+#else
+constexpr Index lanes = 2;
+#endif
+using Doubles = double __attribute__((vector_size(lanes * sizeof(double))));
+using Floats = float __attribute__((vector_size(lanes * sizeof(float))));
 
-/// Called for each cache line of one block, this fetches the next block. It takes the four pages
+template <class Whole, class Part>
+Whole load(const Part* parts) {
+  Whole whole;
+  std::memcpy(&whole, parts, sizeof whole);
+  return whole;
+}
+
+/// rows[k]. Loads are the bottleneck, so two short rows share one.
+template <class Row>
+std::uint32_t row_at(const Row* rows, Index k) {
+  if constexpr (sizeof(Row) == 2 && std::endian::native == std::endian::little) {
+    return load<std::uint32_t>(rows + k - k % 2) >> (16 * (k % 2)) & 0xffff;
+  }
+  return static_cast<std::uint32_t>(rows[k]);
+}
+
+/// Fills the lanes by plain loads: that is faster than the processors' gather instructions.
+template <class Element>
+Doubles gather(Element element) {
+#ifdef __AVX__
+  return Doubles{element(0), element(1), element(2), element(3)};
+#else
+  return Doubles{element(0), element(1)};
+#endif
+}
+
+/// Called for each cache line of one block, this fetches the next block. It takes the two pages
 /// in turn, since one sequential stream draws only two thirds of a core's memory bandwidth.
 void read_ahead(const double* position) {
   constexpr std::uintptr_t line = 64;
   constexpr std::uintptr_t page = 4096;
-  constexpr std::uintptr_t block = 4 * page;
   const auto address = std::bit_cast<std::uintptr_t>(position);
-  const std::uintptr_t offset = address % block;
-  __builtin_prefetch(
-      std::bit_cast<const void*>(address - offset + block + offset / line % 4 * page + offset / 4));
+  const std::uintptr_t next_block = (address | (2 * page - 1)) + 1;
+  __builtin_prefetch(std::bit_cast<const void*>(next_block + (address & line) * (page / line) +
+                                                address / 2 % page));
 }
 
 template <Index Width, class Row, class Values>
@@ -46,15 +77,15 @@ struct Group {
       for (Index k = 0; k < length; ++k) sum += map(values[k]) * table[rows[k]];
       return {sum};
     } else {
-      std::array<Pair, Width / 2> sum{};
+      std::array<Doubles, Width / lanes> sum{};
       for (Index k = 0; k < length * Width; k += Width) {
         if constexpr (std::is_pointer_v<Values>) read_ahead(values + k);
         __builtin_prefetch(rows + k + 512);
 #pragma GCC unroll 4
-        for (Index pair = 0; pair < Width / 2; ++pair) {
-          const Index at = k + 2 * pair;
-          sum[pair] +=
-              map(Pair{values[at], values[at + 1]}) * Pair{table[rows[at]], table[rows[at + 1]]};
+        for (Index part = 0; part < Width / lanes; ++part) {
+          const Index at = k + lanes * part;
+          sum[part] += map(gather([&](Index lane) { return values[at + lane]; })) *
+                       gather([&](Index lane) { return table[row_at(rows + at, lane)]; });
         }
       }
       return std::bit_cast<std::array<double, Width>>(sum);
@@ -82,6 +113,24 @@ template <Index Width, class Row, class Values>
 Group<Width, Row, Values> group_of(const Row* rows, Values values, Index length,
                                    const std::uint16_t* columns) {
   return {rows, values, length, columns};
+}
+
+/// Whether any of these columns passes the sieve, whose arrays start at the first of them.
+template <std::size_t Width>
+bool any_passes(const std::array<double, Width>& products, const ColumnMatrix::Sieve& sieve) {
+  if constexpr (Width == 1) {
+    return (*sieve.offsets - static_cast<float>(products[0])) * *sieve.factors <= sieve.cutoff;
+  } else {
+    decltype(Floats{} <= Floats{}) passed{};
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < Width; k += lanes) {
+      const Floats rounded = __builtin_convertvector(load<Doubles>(&products[k]), Floats);
+      passed |= (load<Floats>(sieve.offsets + k) - rounded) * load<Floats>(sieve.factors + k) <=
+                sieve.cutoff;
+    }
+    const auto words = std::bit_cast<std::array<std::uint64_t, lanes / 2>>(passed);
+    return (words.front() | words.back()) != 0;
+  }
 }
 
 /// y = Aᵀx if `transposed`, else y += A x, for a column-major A.
@@ -133,6 +182,38 @@ void ColumnMatrix::tile_products(Index t, std::span<const double> y, std::span<d
   sweep_tile(t, [y = y.data(), out = out.data()](const auto& group) {
     group.store_sums(out, y, std::identity());
   });
+}
+
+Index ColumnMatrix::sieve_tile(Index t, std::span<const double> y, Sieve sieve,
+                               std::span<Passed> passed) const {
+  Index position = 0;
+  Passed* next = passed.data();
+  const auto test = [&]<std::size_t Width>(const std::array<double, Width>& products) {
+    const auto from = [&](Index k) {
+      return Sieve{sieve.offsets + k, sieve.factors + k, sieve.cutoff};
+    };
+    if (any_passes(products, from(position))) [[unlikely]] {
+#pragma GCC unroll 8
+      for (Index k = 0; k < Index{Width}; ++k) {
+        *next = {position + k, products[k]};
+        next += any_passes(std::array{products[k]}, from(position + k)) ? 1 : 0;
+      }
+    }
+    position += Width;
+  };
+  if (!dense_values().empty()) {
+    std::array<double, tile_columns> products;  // NOLINT(*-member-init): written before it is read.
+    tile_products(t, y, products);
+    for (const double product : std::span(products).first(tile(t).size()))
+      test(std::array{product});
+  } else {
+    sweep_tile(t, [&, y = y.data()](const auto& group) {
+      __builtin_prefetch(sieve.offsets + position + 256);
+      __builtin_prefetch(sieve.factors + position + 256);
+      test(group.sums(y, std::identity()));
+    });
+  }
+  return next - passed.data();
 }
 
 void ColumnMatrix::tile_squares(Index t, std::span<const double> row_weights,

@@ -88,6 +88,25 @@ class ColumnMatrix {
   /// out_j = Σ_i row_weights_i · a_ij².
   void tile_squares(Index t, std::span<const double> row_weights, std::span<double> out) const;
 
+  /// The column at a position of its tile, in the order of storage.
+  [[nodiscard]] Index stored_column(Range tile, Index position) const {
+    return tile.begin + (tile.begin < order_.size() ? order_[tile.begin + position] : position);
+  }
+
+  /// Passes the columns with (offset − a_jᵀy) · factor ≤ cutoff in single precision. The arrays go
+  /// by position, so that a pass reads everything in sequence, and writes next to nothing.
+  struct Sieve {
+    const float* offsets;
+    const float* factors;
+    float cutoff;
+  };
+  struct Passed {
+    Index position;
+    double product;  ///< a_jᵀy.
+  };
+  /// Fills the front of `passed`, and returns how many columns those are.
+  Index sieve_tile(Index t, std::span<const double> y, Sieve sieve, std::span<Passed> passed) const;
+
  private:
   /// Stands in for the values of a 0/1 matrix.
   struct Ones {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cfloat>
 #include <cmath>
 #include <limits>
 
@@ -24,18 +25,20 @@ float score_of_key(std::uint64_t key) {
   return std::bit_cast<float>((ordered >> 31) != 0 ? ordered & 0x7fffffffU : ~ordered);
 }
 
-/// Few scores pass, so they are tested in vector-wide groups first.
-template <class Visit>
-void for_each_at_most(std::span<const float> scores, float cutoff, Visit visit) {
-  constexpr Index group = 32;
-  for (Index first = 0; first < std::ssize(scores); first += group) {
-    const auto count = static_cast<std::uint32_t>(std::min(group, std::ssize(scores) - first));
-    std::uint32_t passed = 0;
-    for (std::uint32_t k = 0; k < count; ++k)
-      passed |= (scores[first + k] <= cutoff ? 1U : 0U) << k;
-    for (; passed != 0; passed &= passed - 1) visit(first + std::countr_zero(passed));
-  }
+/// A cost in single precision, rounded to the side where the column's score is less.
+float flattering(double cost, float weight) {
+  const double side = weight > 0 ? 1 : -1;
+  const double least = side * cost - (0x1p-21 * std::abs(cost) + FLT_MIN);
+  return static_cast<float>(side *
+                            (least < -FLT_MAX ? -infinity : std::min<double>(least, FLT_MAX)));
 }
+
+/// A column that has passed the sieve.
+struct Suspect {
+  Index column;
+  double product;
+  float weight;
+};
 
 /// Keeps the `count` best of the columns that it is shown, in amortized constant time each.
 class Shortlist {
@@ -115,6 +118,7 @@ class Shortlist {
 Pricer::Pricer(const Model& model, Scaling scaling)
     : model_(model), scaling_(std::move(scaling)), taken_(model.local_columns()) {
   weights_.reserve(model.local_columns());
+  rough_costs_.reserve(model.local_columns());
 }
 
 void Pricer::take(std::span<const Index> columns) {
@@ -127,7 +131,7 @@ void Pricer::weigh_tile(Index t, std::span<const double> squared_scales) {
   const Range tile = model_.matrix.tile(t);
   std::array<double, ColumnMatrix::tile_columns> squares;  // NOLINT(*-member-init): filled next.
   model_.matrix.tile_squares(t, squared_scales, squares);
-  float* weights = weights_.extend(tile.size());
+  std::array<float, ColumnMatrix::tile_columns> weights;  // NOLINT(*-member-init): likewise.
   for (Index k = 0; k < tile.size(); ++k) {
     weights[k] =
         1 / std::sqrt(static_cast<float>(squares[k] > 0 ? clip(squares[k], 1e-36, 1e36) : 1));
@@ -142,13 +146,25 @@ void Pricer::weigh_tile(Index t, std::span<const double> squared_scales) {
     if (lower == upper) return std::numeric_limits<float>::quiet_NaN();
     return resting_value(lower, upper) == upper ? -1.0F : 1.0F;
   };
-  if (model_.lower.is_uniform() && model_.upper.is_uniform() && sign(0) == 1) return;
-  for (Index k = 0; k < tile.size(); ++k) weights[k] *= sign(tile.begin + k);
+  if (!model_.lower.is_uniform() || !model_.upper.is_uniform() || sign(0) != 1) {
+    for (Index k = 0; k < tile.size(); ++k) weights[k] *= sign(tile.begin + k);
+  }
+  std::array<float, ColumnMatrix::tile_columns> costs;  // NOLINT(*-member-init): likewise.
+  const double scale = cost_scale();
+  for (Index k = 0; k < tile.size(); ++k) {
+    costs[k] = flattering(scale * model_.cost[tile.begin + k], weights[k]);
+  }
+  float* stored_weights = weights_.extend(tile.size());
+  float* stored_costs = rough_costs_.extend(tile.size());
+  for (Index position = 0; position < tile.size(); ++position) {
+    const Index k = model_.matrix.stored_column(tile, position) - tile.begin;
+    stored_weights[position] = weights[k];
+    stored_costs[position] = costs[k];
+  }
 }
 
 Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among among) {
   const auto timed = model_.comm.time(Phase::pricing);
-  const double cost_scale = model_.sense() / scaling_.dual;
   Vector scaled_y(y.size());
   Vector squared_scales(y.size());
   for (std::size_t i = 0; i < y.size(); ++i) {
@@ -157,23 +173,33 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among
   }
 
   Shortlist shortlist(std::max<Index>(count, 1));
-  std::array<double, ColumnMatrix::tile_columns> products{};
-  std::array<float, ColumnMatrix::tile_columns> scores{};
-  for (Index t = 0; t < model_.matrix.tiles(); ++t) {
-    const Range tile = model_.matrix.tile(t);
-    model_.matrix.tile_products(t, scaled_y, products);
-    if (weights_.size() < tile.end) weigh_tile(t, squared_scales);
-    const double* cost = &model_.cost[tile.begin];
-    const float* weight = &weights_[tile.begin];
-    for (Index k = 0; k < tile.size(); ++k) {
-      scores[k] = static_cast<float>(cost_scale * cost[k] - products[k]) * weight[k];
+  const auto confirm = [&](std::span<const Suspect> suspects) {
+    for (const auto [j, product, weight] : suspects) {
+      if (taken_[j] && among == Among::untaken) continue;
+      const auto reduced_cost = static_cast<float>(cost_scale() * model_.cost[j] - product);
+      shortlist.show(sort_key(reduced_cost * weight, model_.first_column + j), j);
     }
-    for_each_at_most(std::span(scores).first(tile.size()), shortlist.cutoff(), [&](Index k) {
-      const Index j = tile.begin + k;
-      if (taken_[j] && among == Among::untaken) return;
-      shortlist.show(sort_key(scores[k], model_.first_column + j), j);
-    });
+  };
+  // The sieve errs only by passing too many. Those wait a tile, while their exact costs arrive.
+  const ColumnMatrix& matrix = model_.matrix;
+  std::vector<ColumnMatrix::Passed> passed(ColumnMatrix::tile_columns);
+  std::vector<Suspect> suspects;
+  for (Index t = 0; t < matrix.tiles(); ++t) {
+    const Range tile = matrix.tile(t);
+    if (weights_.size() < tile.end) weigh_tile(t, squared_scales);
+    const float* weights = &weights_[tile.begin];
+    const float cutoff = shortlist.cutoff() + 0x1p-20F * std::abs(shortlist.cutoff()) + FLT_MIN;
+    const Index found =
+        matrix.sieve_tile(t, scaled_y, {&rough_costs_[tile.begin], weights, cutoff}, passed);
+    confirm(suspects);
+    suspects.resize(found);
+    for (Index k = 0; k < found; ++k) {
+      const auto [position, product] = passed[k];
+      suspects[k] = {matrix.stored_column(tile, position), product, weights[position]};
+      __builtin_prefetch(&model_.cost[suspects[k].column]);
+    }
   }
+  confirm(suspects);
   longest_column_ = model_.comm.max(longest_column_);
   return shortlist.finish(model_.comm, taken_);
 }

@@ -40,11 +40,14 @@ class Pricer {
   [[nodiscard]] Index longest_column() const { return longest_column_; }
 
  private:
+  [[nodiscard]] double cost_scale() const { return model_.sense() / scaling_.dual; }
   void weigh_tile(Index t, std::span<const double> squared_scales);
 
   const Model& model_;
   Scaling scaling_;
-  Buffer<float> weights_;  // Score over reduced cost, or NaN. Filled during the first pass.
+  // Both are in the matrix's order of storage, and are filled during the first pass.
+  Buffer<float> weights_;  // Score over reduced cost, or NaN.
+  Buffer<float> rough_costs_;
   std::vector<bool> taken_;
   Index longest_column_ = 0;
 };

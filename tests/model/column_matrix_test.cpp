@@ -116,6 +116,33 @@ TEST_P(ColumnKernels, WeightedSquares) {
   EXPECT_THAT(squares, Pointwise(DoubleNear(1e-12), plain_transposed(weights)));
 }
 
+TEST_P(ColumnKernels, SievePassesTheColumnsWithinTheCutoff) {
+  const Vector y = random_vector(matrix.rows());
+  const Vector products = plain_transposed(y);
+  for (Index t = 0; t < matrix.tiles(); ++t) {
+    const Range tile = matrix.tile(t);
+    // Each column scores −1 or 1 by a rule of its own number, or has no score.
+    std::vector<float> offsets;
+    std::vector<float> factors;
+    std::vector<Index> expected;
+    for (Index position = 0; position < tile.size(); ++position) {
+      const Index j = matrix.stored_column(tile, position);
+      const float side = j % 2 == 0 ? 1 : -1;
+      offsets.push_back(static_cast<float>(products[j]) + (j % 11 == 0 ? -side : side));
+      factors.push_back(j % 5 == 0 ? NAN : side);
+      if (j % 11 == 0 && j % 5 != 0) expected.push_back(j);
+    }
+    std::vector<ColumnMatrix::Passed> passed(tile.size());
+    passed.resize(matrix.sieve_tile(t, y, {offsets.data(), factors.data(), 0}, passed));
+    std::vector<Index> found;
+    for (const auto [position, product] : passed) {
+      found.push_back(matrix.stored_column(tile, position));
+      EXPECT_NEAR(product, products[found.back()], 1e-12);
+    }
+    EXPECT_EQ(found, expected);
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Shapes, ColumnKernels,
                          testing::Values(MatrixShape{"sparse", 100, 9000, 0, 15, false},
                                          MatrixShape{"ones", 100, 3000, 0, 15, true},

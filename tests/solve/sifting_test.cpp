@@ -53,6 +53,26 @@ TEST(Pricer, OffersTheBestColumnsOfAllRanks) {
   }
 }
 
+TEST(Pricer, RanksReducedCostsThatSinglePrecisionCannotTellApart) {
+  constexpr Index n = 20'000;
+  SmallLp lp{.rows = {Vector(n, 1)}, .row_lower = {1}, .row_upper = {1}};
+  // The last columns are the best, and every third rests at its upper bound.
+  for (Index j = 0; j < n; ++j) {
+    const double side = j % 3 == 0 ? -1 : 1;
+    lp.cost.push_back(1e6 + 0.03 + side * 1e-7 * to_double(n - j));
+    lp.lower.push_back(side > 0 ? 0 : -infinity);
+    lp.upper.push_back(side > 0 ? infinity : 0);
+  }
+  Model model = distribute(lp);
+  model.matrix.slice();
+  std::vector<Index> expected;
+  for (Index j = std::max<Index>(0, n - 50 - model.first_column); j < model.local_columns(); ++j) {
+    expected.push_back(j);
+  }
+  EXPECT_EQ(Pricer(model, Scaling::none(model)).best_columns(Vector{1e6 + 0.03}, 50).columns,
+            expected);
+}
+
 TEST(Newton, FindsThePlantedOptimumWithEachSetting) {
   const std::vector<Options> settings = {{.method = Method::newton},
                                          {.method = Method::newton, .working_set = false},
