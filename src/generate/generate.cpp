@@ -51,7 +51,7 @@ Shape shape_of(const Recipe& recipe) {
 
 /// Collective. An empty model with room for this rank's columns.
 Model reserve_model(const Communicator& comm, const Recipe& recipe, Shape shape, Index columns) {
-  constexpr double column_bytes = 16;  // Its cost and its start.
+  constexpr double column_bytes = 12;  // Its cost and its place.
   constexpr double row_bytes = 48;     // Its bounds, and the generator's own tables.
   const double expected = shape.column_length * to_double(columns);
   const double nonzeros = expected + 8 * std::sqrt(expected);  // Room left unused is not resident.

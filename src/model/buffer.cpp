@@ -12,7 +12,8 @@ namespace {
 
 constexpr std::size_t huge_page = std::size_t{2} << 20;
 
-bool is_mapped(std::size_t bytes) { return bytes >= huge_page; }
+/// An array that grew on the heap would leave holes there of several times its size.
+bool is_mapped(std::size_t bytes) { return bytes >= huge_page / 8; }
 
 /// Only a hint: where the system refuses it, small pages serve.
 void prefer_huge_pages(void* start, std::size_t bytes) { madvise(start, bytes, MADV_HUGEPAGE); }

@@ -53,6 +53,16 @@ class Buffer {
     return data_ + size_ - count;
   }
 
+  /// A huge page is resident as a whole, so unused capacity may cost memory.
+  void shrink_to_fit() {
+    if (size_ == capacity_) return;
+    data_ = static_cast<T*>(resize_block(data_, capacity_ * sizeof(T), size_ * sizeof(T)));
+    capacity_ = size_;
+  }
+
+  /// Keeps the first `size` items, and the memory.
+  void truncate(Index size) { size_ = size; }
+
   void push_back(T value) { *extend(1) = value; }
 
  private:

@@ -149,17 +149,18 @@ void dense_product(bool transposed, Index rows, Index columns, const double* a, 
 template <class Kernel>
 void ColumnMatrix::sweep_tile(Index t, Kernel kernel) const {
   const Range columns = tile(t);
-  const Range runs = t < std::ssize(tiles_) ? tiles_[t].runs : Range{};
+  const Range runs = tiles_[t].runs;
   with_arrays([&](const auto* rows, auto values) {
-    if (runs.size() == 0) {
+    Index k = tiles_[t].first_entry;
+    if (tiles_[t].is_plain()) {
       const auto count = narrow<std::uint16_t>(columns.size());
       for (std::uint16_t j = 0; j < count; ++j) {
-        const Index k = starts_[columns.begin + j];
-        kernel(group_of<1>(rows + k, values + k, length(columns.begin + j), &j));
+        const Index end = tiles_[t].first_entry + places_[columns.begin + j];
+        kernel(group_of<1>(rows + k, values + k, end - k, &j));
+        k = end;
       }
       return;
     }
-    Index k = starts_[columns.begin];
     const std::uint16_t* order = &order_[columns.begin];
     for (Index r = runs.begin; r < runs.end; ++r) {
       const auto [entries, count] = runs_[r];

@@ -24,6 +24,7 @@ T* interleave(const std::array<const T*, Width>& from, Index length, T* __restri
 }  // namespace
 
 struct ColumnMatrix::Scratch {
+  std::vector<std::uint32_t> starts;
   std::vector<std::uint16_t> rows16;
   std::vector<std::int32_t> rows32;
   std::vector<double> values;
@@ -49,16 +50,30 @@ void canonicalize(std::vector<Entry>& column) {
   std::erase_if(column, [](const Entry& entry) { return entry.value == 0; });
 }
 
-ColumnMatrix::ColumnMatrix(Index rows) : rows_(narrow<std::int32_t>(rows)) { starts_.push_back(0); }
+ColumnMatrix::ColumnMatrix(Index rows) : rows_(narrow<std::int32_t>(rows)) {}
 
 void ColumnMatrix::reserve(Index columns, Index nonzeros) {
-  starts_.reserve(columns + 1);
+  places_.reserve(columns);
   short_rows() ? rows16_.reserve(nonzeros) : rows32_.reserve(nonzeros);
   reserved_nonzeros_ = nonzeros;
 }
 
+void ColumnMatrix::shrink_to_fit() {
+  places_.shrink_to_fit();
+  rows16_.shrink_to_fit();
+  rows32_.shrink_to_fit();
+  values_.shrink_to_fit();
+}
+
 void ColumnMatrix::append(std::span<const Entry> column) {
+  if (columns() % tile_columns == 0) {
+    tiles_.push_back({nonzeros(), {}});
+  } else if (order_.size() == columns()) {
+    unslice_last_tile();
+  }
+  const Index earlier = nonzeros();
   const Index count = std::ssize(column);
+  places_.push_back(narrow<std::uint32_t>(earlier + count - tiles_.back().first_entry));
   if (short_rows()) {
     std::ranges::transform(column, rows16_.extend(count),
                            [](const Entry& e) { return static_cast<std::uint16_t>(e.row); });
@@ -68,7 +83,7 @@ void ColumnMatrix::append(std::span<const Entry> column) {
   if (!all_ones() || std::ranges::any_of(column, [](const Entry& e) { return e.value != 1; })) {
     if (all_ones()) {
       values_.reserve(reserved_nonzeros_);
-      std::fill_n(values_.extend(nonzeros()), nonzeros(), 1.0);
+      std::fill_n(values_.extend(earlier), earlier, 1.0);
     }
     std::ranges::transform(column, values_.extend(count), &Entry::value);
   }
@@ -76,7 +91,21 @@ void ColumnMatrix::append(std::span<const Entry> column) {
     if (std::abs(e.value) <= largest_entry_) continue;
     largest_entry_ = std::isnan(e.value) ? HUGE_VAL : std::abs(e.value);
   }
-  starts_.push_back(nonzeros() + count);
+}
+
+void ColumnMatrix::unslice_last_tile() {
+  const Range last = tile(tiles() - 1);
+  const Tile was = tiles_.back();
+  order_.truncate(last.begin);
+  if (was.is_plain()) return;
+  std::vector<std::vector<Entry>> aside(last.size());
+  for (Index j = last.begin; j < last.end; ++j) copy_column(j, aside[j - last.begin]);
+  tiles_.pop_back();
+  runs_.resize(was.runs.begin);
+  places_.truncate(last.begin);
+  short_rows() ? rows16_.truncate(was.first_entry) : rows32_.truncate(was.first_entry);
+  if (!all_ones()) values_.truncate(was.first_entry);
+  for (const auto& column : aside) append(column);
 }
 
 void ColumnMatrix::copy_column(Index j, std::vector<Entry>& column) const {
@@ -96,14 +125,10 @@ ColumnMatrix ColumnMatrix::copy_columns(std::span<const Index> chosen) const {
   // Scattered columns miss the cache at every entry, so the misses are made to overlap.
   constexpr std::size_t ahead = 6;
   for (std::size_t k = 0; k < chosen.size(); ++k) {
-    if (k + 2 * ahead < chosen.size() && chosen[k + 2 * ahead] < moves_.size()) {
-      __builtin_prefetch(&starts_[chosen[k + 2 * ahead]]);
-      __builtin_prefetch(&moves_[chosen[k + 2 * ahead]]);
-    }
+    if (k + 2 * ahead < chosen.size()) __builtin_prefetch(&places_[chosen[k + 2 * ahead]]);
     if (k + ahead < chosen.size()) {
-      const auto [first, stride] = place(chosen[k + ahead]);
-      const Index end = first + std::min(length(chosen[k + ahead]) * stride, Index{256});
-      for (Index at = first; at < end; at += slice_width) {
+      const Place next = place(chosen[k + ahead]);
+      for (Index at = next.first; at < std::min(next.end(), next.first + 256); at += slice_width) {
         if (short_rows()) __builtin_prefetch(&rows16_[at]);
         if (!all_ones()) __builtin_prefetch(&values_[at]);
       }
@@ -119,41 +144,32 @@ std::span<const double> ColumnMatrix::dense_values() const {
   return dense ? std::span(values_.data(), values_.size()) : std::span<const double>();
 }
 
-Index ColumnMatrix::tiles() const {
-  return std::ssize(tiles_) + (columns() - moves_.size() + tile_columns - 1) / tile_columns;
-}
-
-Range ColumnMatrix::tile(Index t) const {
-  if (t < std::ssize(tiles_)) return tiles_[t].columns;
-  const Index begin = moves_.size() + (t - std::ssize(tiles_)) * tile_columns;
-  return {begin, std::min(begin + tile_columns, columns())};
-}
-
 void ColumnMatrix::slice() {
   if (!dense_values().empty()) return;
   order_.reserve(columns());
-  moves_.reserve(columns());
   Scratch scratch;
-  while (moves_.size() < columns()) slice_tile(tile(std::ssize(tiles_)), scratch);
+  while (order_.size() < columns()) slice_tile(order_.size() / tile_columns, scratch);
 }
 
-void ColumnMatrix::slice_tile(Range columns, Scratch& scratch) {
-  const Index* start = &starts_[columns.begin];
-  const Index count = columns.size();
+void ColumnMatrix::slice_tile(Index t, Scratch& scratch) {
+  const Index count = tile(t).size();
+  std::uint32_t* places = &places_[tile(t).begin];
   std::uint16_t* order = order_.extend(count);
-  std::int32_t* moves = moves_.extend(count);
-  Tile& tile = tiles_.emplace_back(Tile{columns, {std::ssize(runs_), std::ssize(runs_)}});
+  Tile& tile = tiles_[t];
+  scratch.starts.resize(count + 1);
+  std::copy_n(places, count, scratch.starts.begin() + 1);
+  const std::uint32_t* start = scratch.starts.data();
 
   // A counting sort by length.
   std::array<std::int32_t, longest_sliced_column + 2> next{};
   for (Index j = 0; j < count; ++j) {
-    ++next[std::min(start[j + 1] - start[j], longest_sliced_column + 1)];
+    ++next[std::min<Index>(start[j + 1] - start[j], longest_sliced_column + 1)];
   }
   if (next.back() > 0) {
-    std::fill_n(moves, count, 0);
     std::iota(order, order + count, 0);
     return;
   }
+  tile.runs.begin = std::ssize(runs_);
   for (std::int32_t length = 0; length <= longest_sliced_column; ++length) {
     if (next[length] > 0) runs_.push_back({length, next[length]});
   }
@@ -166,9 +182,9 @@ void ColumnMatrix::slice_tile(Range columns, Scratch& scratch) {
   // Copies the tile's part of one array aside, and writes it back in the new order.
   const auto rearrange = [&]<class T>(Buffer<T>& array, std::vector<T>& aside) {
     if (array.empty()) return;
-    T* to = array.data() + start[0];
-    aside.assign(to, array.data() + start[count]);
-    const auto source = [&](Index j) { return aside.data() + (start[j] - start[0]); };
+    T* to = array.data() + tile.first_entry;
+    aside.assign(to, to + start[count]);
+    const auto source = [&](Index j) { return aside.data() + start[j]; };
     const std::uint16_t* column = order;
     for (Index r = tile.runs.begin; r < tile.runs.end; ++r) {
       const auto [length, in_run] = runs_[r];
@@ -185,15 +201,16 @@ void ColumnMatrix::slice_tile(Range columns, Scratch& scratch) {
   rearrange(rows32_, scratch.rows32);
   rearrange(values_, scratch.values);
 
-  // A tile has at most 2²⁰ entries, so a move fits in 32 bits.
-  Index first = start[0];
+  // A sliced tile has fewer than 2²⁰ entries, so the masks drop nothing.
+  Index first = 0;
   for (Index r = tile.runs.begin; r < tile.runs.end; ++r) {
     const auto [length, in_run] = runs_[r];
     const Index interleaved = in_run - in_run % slice_width;
     for (Index s = 0; s < in_run; ++s, ++order) {
       const Index lane = s < interleaved ? s % slice_width : 0;
-      const Index move = first + (s - lane) * length + lane - start[*order];
-      moves[*order] = static_cast<std::int32_t>(2 * move + (s < interleaved ? 1 : 0));
+      places[*order] = std::bit_cast<std::uint32_t>(
+          SlicedPlace{static_cast<std::uint8_t>(length), s < interleaved,
+                      static_cast<std::uint32_t>(first + (s - lane) * length + lane) & 0x7fffffU});
     }
     first += Index{length} * in_run;
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -32,9 +34,9 @@ class ColumnMatrix {
   explicit ColumnMatrix(Index rows = 0);
 
   [[nodiscard]] Index rows() const { return rows_; }
-  [[nodiscard]] Index columns() const { return starts_.size() - 1; }
-  [[nodiscard]] Index nonzeros() const { return starts_[columns()]; }
-  [[nodiscard]] Index length(Index j) const { return starts_[j + 1] - starts_[j]; }
+  [[nodiscard]] Index columns() const { return places_.size(); }
+  [[nodiscard]] Index nonzeros() const { return short_rows() ? rows16_.size() : rows32_.size(); }
+  [[nodiscard]] Index length(Index j) const { return place(j).length; }
   [[nodiscard]] bool all_ones() const { return values_.empty(); }
   /// The largest |entry|; infinity if one is not finite.
   [[nodiscard]] double largest_entry() const { return largest_entry_; }
@@ -44,19 +46,19 @@ class ColumnMatrix {
   /// Optional: appending never copies what is already stored.
   void reserve(Index columns, Index nonzeros);
 
-  /// `column` must be canonical, with rows in [0, m).
+  void shrink_to_fit();
+
+  /// `column` must be canonical, with rows in [0, m). A tile holds fewer than 2³² entries.
   void append(std::span<const Entry> column);
 
-  /// Re-lays out the columns appended since the last call.
+  /// Re-lays out the tiles that have gained columns since the last call.
   void slice();
 
   /// Calls `visit(row, value)` for the entries of column j, by increasing row.
   template <class Visit>
   void for_each_entry(Index j, Visit visit) const {
-    const auto [first, stride] = place(j);
-    const Index end = first + length(j) * stride;
-    with_arrays([&, begin = first, step = stride](const auto* row, auto value) {
-      for (Index k = begin; k < end; k += step) visit(Index{row[k]}, value[k]);
+    with_arrays([&, at = place(j)](const auto* row, auto value) {
+      for (Index k = at.first; k < at.end(); k += at.stride) visit(Index{row[k]}, value[k]);
     });
   }
 
@@ -79,10 +81,13 @@ class ColumnMatrix {
   void add_normal_product(std::span<const double> weights, std::span<const double> y,
                           std::span<double> sums) const;
 
-  // Tiles partition the columns into runs of at most `tile_columns`. A caller fuses its own work
-  // into a pass by taking the tiles one at a time, with `out` as long as the tile.
-  [[nodiscard]] Index tiles() const;
-  [[nodiscard]] Range tile(Index t) const;
+  // Tiles partition the columns into runs of `tile_columns`, the last perhaps shorter. A caller
+  // fuses its own work into a pass by taking the tiles one at a time, with `out` as long as the
+  // tile.
+  [[nodiscard]] Index tiles() const { return std::ssize(tiles_); }
+  [[nodiscard]] Range tile(Index t) const {
+    return {t * tile_columns, std::min((t + 1) * tile_columns, columns())};
+  }
   /// out_j = a_jᵀy.
   void tile_products(Index t, std::span<const double> y, std::span<double> out) const;
   /// out_j = Σ_i row_weights_i · a_ij².
@@ -118,22 +123,37 @@ class ColumnMatrix {
     std::int32_t length;
     std::int32_t count;
   };
-  /// A tile with no runs was left plain.
   struct Tile {
-    Range columns;
+    Index first_entry;
     Range runs;
+
+    [[nodiscard]] bool is_plain() const { return runs.size() == 0; }
   };
   struct Scratch;
   struct Place {
     Index first;
+    Index length;
     Index stride;
+
+    [[nodiscard]] Index end() const { return first + length * stride; }
+  };
+  /// The word of `places_` for a column of a sliced tile.
+  struct SlicedPlace {
+    std::uint32_t length : 8;
+    std::uint32_t interleaved : 1;
+    std::uint32_t first : 23;  // Within the tile.
   };
 
   [[nodiscard]] bool short_rows() const { return rows_ <= Index{UINT16_MAX} + 1; }
 
   [[nodiscard]] Place place(Index j) const {
-    if (j >= moves_.size()) return {starts_[j], 1};
-    return {starts_[j] + (moves_[j] >> 1), (moves_[j] & 1) != 0 ? slice_width : 1};
+    const Tile& tile = tiles_[static_cast<std::size_t>(j) / tile_columns];
+    if (tile.is_plain()) {
+      const Index start = j % tile_columns == 0 ? 0 : places_[j - 1];
+      return {tile.first_entry + start, places_[j] - start, 1};
+    }
+    const auto at = std::bit_cast<SlicedPlace>(places_[j]);
+    return {tile.first_entry + at.first, at.length, at.interleaved != 0 ? slice_width : 1};
   }
 
   template <class Use>
@@ -147,10 +167,11 @@ class ColumnMatrix {
 
   template <class Kernel>
   void sweep_tile(Index t, Kernel kernel) const;
-  void slice_tile(Range columns, Scratch& scratch);
+  void slice_tile(Index t, Scratch& scratch);
+  void unslice_last_tile();
 
   Index rows_;
-  Buffer<Index> starts_;  // Of the plain layout.
+  Buffer<std::uint32_t> places_;  // Where a column ends in its plain tile, or a SlicedPlace.
   Buffer<std::uint16_t> rows16_;
   Buffer<std::int32_t> rows32_;
   Buffer<double> values_;
@@ -159,8 +180,8 @@ class ColumnMatrix {
 
   std::vector<Tile> tiles_;
   std::vector<Run> runs_;
-  Buffer<std::uint16_t> order_;  // Stored position → column, both within the tile.
-  Buffer<std::int32_t> moves_;   // 2 · (first entry − plain start) + 1 if interleaved.
+  // Stored position → column, both within the tile, for all tiles that `slice` has seen.
+  Buffer<std::uint16_t> order_;
 };
 
 }  // namespace widelp

@@ -12,8 +12,7 @@ std::string Model::row_name(Index i) const {
 }
 
 std::string Model::column_name(Index local) const {
-  return column_names.empty() ? 'C' + std::to_string(first_column + local)
-                              : std::string(column_names[local]);
+  return column_names.empty() ? 'C' + std::to_string(first_column + local) : column_names[local];
 }
 
 void Model::add_column(double column_cost, double column_lower, double column_upper,

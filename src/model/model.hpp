@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/column_matrix.hpp"
+#include "model/column_names.hpp"
 #include "model/compact_vector.hpp"
 #include "model/name_list.hpp"
 #include "parallel/communicator.hpp"
@@ -37,7 +38,7 @@ struct Model {
   Buffer<double> cost;
   CompactVector lower;
   CompactVector upper;
-  NameList column_names;  ///< Empty, or one for each local column.
+  ColumnNames column_names;  ///< Empty, or one for each local column.
 
   Index first_column = 0;  ///< The global number of local column 0.
   Index total_columns = 0;

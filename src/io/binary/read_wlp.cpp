@@ -34,7 +34,8 @@ class WlpReader {
     } else {
       read_columns<std::uint32_t>(model, progress);
     }
-    model.column_names = read_names(wlp::column_name_ends, wlp::column_name_text, columns_);
+    model.column_names =
+        read_names<ColumnNames>(wlp::column_name_ends, wlp::column_name_text, columns_);
     model.number_columns();
     return model;
   }
@@ -113,11 +114,13 @@ class WlpReader {
     model.row_upper = file_.read<double>(wlp::row_upper);
     require(std::ranges::equal(model.row_lower, model.row_upper, are_wlp_bounds),
             "a row has an impossible bound");
-    model.row_names = read_names(wlp::row_name_ends, wlp::row_name_text, {0, facts_.rows});
+    model.row_names =
+        read_names<NameList>(wlp::row_name_ends, wlp::row_name_text, {0, facts_.rows});
   }
 
-  [[nodiscard]] NameList read_names(wlp::Array ends, wlp::Array text, Range own) const {
-    NameList names;
+  template <class Names>
+  [[nodiscard]] Names read_names(wlp::Array ends, wlp::Array text, Range own) const {
+    Names names;
     if (length(ends) == 0) return names;
     Index begin = name_start(ends, own.begin);
     auto next_end = file_.cursor<Index>(ends, own);

@@ -6,6 +6,9 @@
 #include <algorithm>
 #include <memory>
 #include <numeric>
+#include <utility>
+
+#include "io/columns/packed_items.hpp"
 
 namespace widelp {
 namespace {
@@ -28,11 +31,12 @@ std::optional<Index> ColumnCollector::add(const Mentions& mentions) {
 
   pieces_.push_back({{store_.size(), store_.size()}});
   std::optional<Index> first_started;
+  std::string_view previous_name;
   std::vector<std::vector<RoutedItem>> outgoing(comm_.size());
   for (Index k = 0; k < mentions.size(); ++k) {
     const Index address = addresses[k];
     if (address == first_address + k) {
-      store(mentions, k);
+      store(mentions, k, std::exchange(previous_name, mentions.names[k]));
       first_started = first_started.value_or(k);
       continue;
     }
@@ -52,23 +56,25 @@ std::optional<Index> ColumnCollector::add(const Mentions& mentions) {
   return first_started;
 }
 
-void ColumnCollector::store(const Mentions& mentions, Index k) {
-  const auto append = [&](const void* data, std::size_t bytes) {
-    std::copy_n(static_cast<const char*>(data), bytes, store_.extend(narrow<Index>(bytes)));
-  };
+void ColumnCollector::store(const Mentions& mentions, Index k, std::string_view previous_name) {
   const std::string_view name = mentions.names[k];
+  const Index kept = std::ranges::mismatch(name, previous_name).in1 - name.begin();
+  const std::string_view added = name.substr(kept);
   const std::span<const Item> items = mentions.items_of(k);
-  const bool marked = mentions.details[k].marked;
-  const Header header{narrow<std::int32_t>(k), narrow<std::int32_t>(name.size()),
-                      narrow<std::int32_t>(items.size() + (marked ? 1 : 0)),
-                      narrow<std::int32_t>(1 + std::ranges::count_if(items, is_entry))};
-  const Item mark{Item::marked, 0};
-  append(&header, sizeof header);
-  append(name.data(), name.size());
-  append(items.data(), items.size_bytes());
-  if (marked) append(&mark, sizeof mark);
+  packed_.reserve((std::ssize(items) + 1) * longest_packed_item);
+  char* packed_end = packed_.data();
+  for (const Item item : items) put_item(packed_end, item);
+  if (mentions.details[k].marked) put_item(packed_end, {Item::marked, 1});
+  const Index packed_bytes = packed_end - packed_.data();
+  const Index weight = 1 + std::ranges::count_if(items, is_entry);
+
+  char* to = store_.extend(5 * Index{longest_varint} + std::ssize(added) + packed_bytes);
+  for (const Index number : {k, weight, kept, std::ssize(added), packed_bytes})
+    put_varint(to, number);
+  to = std::ranges::copy(added, to).out;
+  store_.truncate(std::copy(packed_.data(), packed_end, to) - store_.data());
   pieces_.back().stored.end = store_.size();
-  pieces_.back().weight += header.weight;
+  pieces_.back().weight += weight;
 }
 
 Index ColumnCollector::bytes() const {
@@ -105,29 +111,36 @@ std::vector<ColumnCollector::Shipment> ColumnCollector::plan_shipments() const {
   return shipments;
 }
 
-void ColumnCollector::pack_columns(Piece& piece, Range weights, Parcel& parcel) const {
+void ColumnCollector::pack_columns(Piece& piece, Range weights, Parcel& parcel) {
   if (!std::ranges::is_sorted(piece.later, {}, &LaterItem::first_mention)) {
     std::ranges::stable_sort(piece.later, {}, &LaterItem::first_mention);
   }
   auto later = piece.later.begin();
-  Unpacker in({store_.data() + piece.stored.begin, store_.data() + piece.stored.end});
+  std::string name;
+  const char* from = store_.data() + piece.stored.begin;
   for (Index weight = 0; weight < weights.end;) {
-    const auto header = in.take<Header>();
-    const std::string_view name = in.bytes(header.name_bytes);
-    const std::string_view items = in.bytes(header.items * sizeof(Item));
-    const auto later_end = std::find_if(later, piece.later.end(), [&](const LaterItem& next) {
-      return next.first_mention != header.mention;
-    });
     const bool wanted = weight >= weights.begin;
-    if (wanted) {
-      pack_name(parcel, name);
-      pack<Index>(parcel, header.items + (later_end - later));
-      pack_bytes(parcel, items);
-    }
-    for (weight += header.weight; later != later_end; ++later) {
-      if (wanted) pack(parcel, later->item);
+    const auto mention = static_cast<Index>(take_varint(from));
+    weight += static_cast<Index>(take_varint(from));
+    name.resize(take_varint(from));
+    const std::size_t added_bytes = take_varint(from);
+    const std::size_t item_bytes = take_varint(from);
+    name.append(from, added_bytes);
+    const std::string_view items(from + added_bytes, item_bytes);
+    from += added_bytes + item_bytes;
+
+    packed_.truncate(0);
+    for (; later != piece.later.end() && later->first_mention == mention; ++later) {
+      char* to = packed_.extend(longest_packed_item);
+      put_item(to, later->item);
+      packed_.truncate(to - packed_.data());
       weight += is_entry(later->item) ? 1 : 0;
     }
+    if (!wanted) continue;
+    pack_name(parcel, name);
+    pack(parcel, item_bytes + packed_.size());
+    pack_bytes(parcel, items);
+    pack_bytes(parcel, {packed_.data(), packed_.data() + packed_.size()});
   }
 }
 
@@ -153,7 +166,7 @@ void ColumnCollector::deliver(const Receiver& receive) {
   for (Index round = 0; round < rounds; ++round) {
     for (; next != shipments.end() && next->round == round; ++next) {
       Piece& piece = pieces_[next->piece];
-      outgoing[next->owner].reserve(piece.stored.size());
+      outgoing[next->owner].reserve(piece.stored.size() + piece.stored.size() / 4);
       pack_columns(piece, next->weights, outgoing[next->owner]);
       shipped[next->piece] += next->weights.size();
       if (shipped[next->piece] == piece.weight) release(piece);
@@ -161,8 +174,7 @@ void ColumnCollector::deliver(const Receiver& receive) {
     for (const Parcel& parcel : comm_.exchange(outgoing)) {
       for (Unpacker in(parcel); !in.empty();) {
         const std::string_view name = in.name();
-        items.resize(in.take<Index>());
-        in.take_all(std::span(items));
+        take_items(in.bytes(in.take<std::size_t>()), items);
         receive(name, items);
       }
     }

@@ -36,13 +36,6 @@ class ColumnCollector {
   void deliver(const Receiver& receive);
 
  private:
-  /// Starts a column in `store_`. Its name and its items follow.
-  struct Header {
-    std::int32_t mention;
-    std::int32_t name_bytes;
-    std::int32_t items;
-    std::int32_t weight;
-  };
   struct LaterItem {
     std::int32_t first_mention;
     Item item;
@@ -60,14 +53,17 @@ class ColumnCollector {
     Range weights;
   };
 
-  void store(const Mentions& mentions, Index k);
+  void store(const Mentions& mentions, Index k, std::string_view previous_name);
   [[nodiscard]] std::vector<Shipment> plan_shipments() const;
-  void pack_columns(Piece& piece, Range weights, Parcel& parcel) const;
+  void pack_columns(Piece& piece, Range weights, Parcel& parcel);
   void release(Piece& piece);
 
   Communicator comm_;
   NameDirectory directory_;  // Name → 2³² · the piece's number in the file + the first mention.
+  // For each column: its mention, its weight, the bytes that its name keeps of the one before in
+  // the piece, the bytes that it adds, the bytes of its items; then those two runs of bytes.
   Buffer<char> store_;
+  Buffer<char> packed_;        // The items of one column.
   std::vector<Piece> pieces_;  // This rank's: numbers rank, rank + size, … in the file.
   Index later_items_ = 0;
 };

@@ -153,6 +153,8 @@ void fill_columns(Model& model, ColumnCollector& collector, NegativeUpper negati
   ColumnFiller filler(model, negative_upper);
   collector.deliver(
       [&](std::string_view name, std::span<const Item> items) { filler.add(name, items); });
+  model.matrix.shrink_to_fit();
+  model.cost.shrink_to_fit();
   filler.report(source);
   model.number_columns();
 }

@@ -19,6 +19,7 @@ struct [[gnu::packed]] Item {
   static constexpr std::int32_t integer = -4;
   static constexpr std::int32_t binary = -5;  ///< Integer, and within [0, 1].
   static constexpr std::int32_t marked = -6;  ///< Integer, and in [0, 1] if it has no bound.
+  static constexpr std::int32_t lowest_slot = marked;
 
   std::int32_t slot;
   double value;

@@ -54,11 +54,6 @@ class Unpacker {
     return value;
   }
 
-  template <class T>
-  void take_all(std::span<T> values) {
-    bytes(values.size_bytes()).copy(reinterpret_cast<char*>(values.data()), values.size_bytes());
-  }
-
   std::string_view name() { return bytes(take<std::uint32_t>()); }
 
  private:
