@@ -15,8 +15,6 @@
 namespace widelp {
 namespace {
 
-bool is_banded(Index rows, Index bandwidth) { return 2 * bandwidth < rows - 1; }
-
 /// Extreme weights drive a factor's small entries into the subnormal range, where arithmetic is
 /// many times slower. Beside a unit diagonal they are as good as zero.
 class FlushSubnormals {
@@ -46,22 +44,21 @@ class DenseCholesky final : public Factorization {
   Vector assemble(NormalMatrix& matrix) override {
     [[maybe_unused]] const FlushSubnormals flush;
     Vector diagonal = single ? matrix.diagonal() : matrix.shifts();
-    triangle_.assemble(matrix, single ? unit_scale(diagonal) : Vector(), factor_);
+    triangle_.assemble(matrix, single ? unit_scale(diagonal) : Vector());
     if constexpr (!single) {
       for (Index j = 0; j < matrix.rows(); ++j) diagonal[j] += triangle_.column(j)[0];
     }
     rows_ = narrow<int>(matrix.rows());
     band_ = narrow<int>(triangle_.bandwidth());
-    banded_ = is_banded(rows_, band_);
-    leading_ = banded_ ? band_ + 1 : rows_;
+    banded_ = triangle_.banded();
+    leading_ = narrow<int>(triangle_.leading());
     return diagonal;
   }
 
   void unpack(Real diagonal) {
-    make_room(factor_, Index{leading_} * rows_);
     for (Index j = 0; j < rows_; ++j) {
       const auto column = triangle_.column(j);
-      Real* out = &factor_[j * leading_ + (banded_ ? 0 : j)];
+      Real* out = triangle_.factor() + j * leading_ + (banded_ ? 0 : j);
       if constexpr (single) {
         std::ranges::copy(column, out);
       } else {
@@ -78,15 +75,15 @@ class DenseCholesky final : public Factorization {
     unpack(static_cast<Real>(1 + regularization));
     int info = 0;
     if (banded_) {
-      Lapack<Real>::pbtrf("L", &rows_, &band_, factor_.data(), &leading_, &info, 1);
+      Lapack<Real>::pbtrf("L", &rows_, &band_, triangle_.factor(), &leading_, &info, 1);
     } else {
-      Lapack<Real>::potrf("L", &rows_, factor_.data(), &leading_, &info, 1);
+      Lapack<Real>::potrf("L", &rows_, triangle_.factor(), &leading_, &info, 1);
     }
     return info == 0;
   }
 
-  void solve_triangles(Real* x) const {
-    const Real* factor = factor_.data();
+  void solve_triangles(Real* x) {
+    const Real* factor = triangle_.factor();
     const int step = 1;
     for (const char* transpose : {"N", "T"}) {
       if (banded_) {
@@ -113,7 +110,6 @@ class DenseCholesky final : public Factorization {
   }
 
   PackedTriangle<Real> triangle_;
-  Buffer<Real> factor_;
   int rows_ = 0;
   int band_ = 0;
   int leading_ = 0;
@@ -139,11 +135,9 @@ Factorization::Estimate estimate_dense_cholesky(const NormalMatrix& matrix, Prec
   const double by_panels = width * census.columns * m * (m * cost::dense_flop + 1);
   const double assembly = std::min(census.assembly, by_panels) / ranks;
   const double handling = 3 * cost::streamed_entry + (ranks > 1 ? cost::reduced_entry : 0);
-  return {
-      .factor = assembly + width * (entries * handling + flops * cost::dense_flop),
-      .solve = width * 2 * entries * cost::streamed_entry,
-      // Summing over the ranks takes a buffer of up to the triangle's size.
-      .bytes = width * sizeof(double) * ((ranks > 1 ? 2 : 1) * entries + m * (banded ? band : m))};
+  return {.factor = assembly + width * (entries * handling + flops * cost::dense_flop),
+          .solve = width * 2 * entries * cost::streamed_entry,
+          .bytes = width * sizeof(double) * m * (banded ? 2 * band : m)};
 }
 
 }  // namespace widelp

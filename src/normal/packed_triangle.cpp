@@ -9,11 +9,16 @@
 namespace widelp {
 namespace {
 
-/// Sums the outer products of long columns into a square, a panel of them at a time.
+/// Sums the outer products of long columns into the lower half of a square, a panel at a time.
 template <class Real>
 class PanelSum {
  public:
-  PanelSum(Index rows, Buffer<Real>& square) : rows_(narrow<int>(rows)), square_(square) {}
+  /// With no `square`, one is made when it is needed.
+  PanelSum(Index rows, Real* square, Index leading)
+      : rows_(narrow<int>(rows)), square_(square), leading_(narrow<int>(leading)) {}
+
+  /// Column j of the sum, from the diagonal down.
+  [[nodiscard]] const Real* column(Index j) const { return square_ + j * leading_ + j; }
 
   void add(std::span<const std::int32_t> rows, const Real* values) {
     panel_.resize(panel_.size() + rows_);
@@ -25,12 +30,12 @@ class PanelSum {
   /// Whether the square holds a sum.
   bool flush() {
     if (panel_.empty()) return used_;
-    make_room(square_, Index{rows_} * rows_);
+    if (square_ == nullptr) square_ = own_square_.extend(Index{rows_} * leading_);
     const int columns = narrow<int>(std::ssize(panel_) / rows_);
     const Real one = 1;
     const Real kept = used_ ? 1 : 0;
-    Lapack<Real>::syrk("L", "N", &rows_, &columns, &one, panel_.data(), &rows_, &kept,
-                       square_.data(), &rows_, 1, 1);
+    Lapack<Real>::syrk("L", "N", &rows_, &columns, &one, panel_.data(), &rows_, &kept, square_,
+                       &leading_, 1, 1);
     panel_.clear();
     used_ = true;
     return true;
@@ -39,7 +44,9 @@ class PanelSum {
  private:
   static constexpr Index width = 256;
   int rows_;
-  Buffer<Real>& square_;
+  Real* square_;
+  int leading_;
+  Buffer<Real> own_square_;
   std::vector<Real> panel_;
   bool used_ = false;
 };
@@ -51,18 +58,15 @@ bool row_index_pays(const NormalMatrix& matrix) {
   return matrix.is_lasting() && matrix.census().nonzeros / matrix.comm().size() < most_nonzeros;
 }
 
-void sum_over_ranks(const Communicator& comm, std::span<double> values) { comm.sum_each(values); }
+void sum_piece(const Communicator& comm, std::span<double> values) { comm.sum_each(values); }
 
-void sum_over_ranks(const Communicator& comm, std::span<float> values) {
-  constexpr std::size_t longest_message = std::size_t{1} << 28;  // MPI counts are 32-bit.
+void sum_piece(const Communicator& comm, std::span<float> values) {
+  const int count = narrow<int>(values.size());
   comm.check_in();
   comm.profile().count_collective(narrow<Index>(values.size_bytes()));
   const auto timer = comm.time(Phase::reduction);
-  for (std::size_t done = 0; done < values.size(); done += longest_message) {
-    const int count = narrow<int>(std::min(longest_message, values.size() - done));
-    check_mpi(MPI_Allreduce(MPI_IN_PLACE, &values[done], count, MPI_FLOAT, MPI_SUM, comm.handle()),
-              "MPI_Allreduce");
-  }
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, values.data(), count, MPI_FLOAT, MPI_SUM, comm.handle()),
+            "MPI_Allreduce");
 }
 
 }  // namespace
@@ -70,9 +74,30 @@ void sum_over_ranks(const Communicator& comm, std::span<float> values) {
 template <class Real>
 void PackedTriangle<Real>::reset(Index rows, Index bandwidth) {
   bandwidth_ = bandwidth;
-  starts_.assign(rows + 1, 0);
-  for (Index j = 0; j < rows; ++j) starts_[j + 1] = starts_[j] + std::min(bandwidth + 1, rows - j);
-  make_room(values_, starts_[rows]);
+  starts_.resize(rows);
+  for (Index j = 0; j < rows; ++j) starts_[j] = (banded() ? j : rows - 1 - j) * leading();
+  const Index size = (banded() ? 2 : 1) * rows * leading();
+  if (values_.size() >= size) return;
+  values_ = {};
+  values_.extend(size);
+}
+
+// In pieces that stay in the cache, and that leave each rank a share worth a message.
+template <class Real>
+void PackedTriangle<Real>::sum_over_ranks(const Communicator& comm) {
+  if (comm.size() == 1) return;
+  const Index piece_entries = Index{1 << 15} * std::min(comm.size(), 256);
+  std::vector<Real> piece;
+  for (Index first = 0, end = 0; first < rows(); first = end) {
+    for (piece.clear(); end < rows() && std::ssize(piece) < piece_entries; ++end) {
+      piece.insert(piece.end(), column(end).begin(), column(end).end());
+    }
+    sum_piece(comm, piece);
+    const Real* sums = piece.data();
+    for (Index j = first; j < end; sums += column(j++).size()) {
+      std::copy_n(sums, column(j).size(), column(j).begin());
+    }
+  }
 }
 
 // Two columns of the triangle at a time: that halves the loads of the entries, and the loops whose
@@ -114,10 +139,10 @@ void PackedTriangle<Real>::assemble_by_rows(const Vector& scale) {
 
 template <class Real>
 void PackedTriangle<Real>::add_by_columns(const NormalMatrix& matrix, const Vector& scale,
-                                          Index shortest, Buffer<Real>& scratch) {
+                                          Index shortest) {
   const Index m = matrix.rows();
   const Index panel_length = shortest_panel_column(m, sizeof(Real));
-  PanelSum<Real> panels(m, scratch);
+  PanelSum<Real> panels(m, banded() ? nullptr : factor(), m + 1);
   std::vector<std::int32_t> rows(m);
   std::vector<Real> values(m);
   matrix.for_each_column({0, matrix.active_columns()},
@@ -138,16 +163,14 @@ void PackedTriangle<Real>::add_by_columns(const NormalMatrix& matrix, const Vect
   if (!panels.flush()) return;
   for (Index j = 0; j < m; ++j) {
     const auto sums = column(j);
-    std::transform(sums.begin(), sums.end(), &scratch[j * m + j], sums.begin(), std::plus());
+    std::transform(sums.begin(), sums.end(), panels.column(j), sums.begin(), std::plus());
   }
 }
 
 template <class Real>
-void PackedTriangle<Real>::assemble(const NormalMatrix& matrix, std::span<const double> scale,
-                                    Buffer<Real>& scratch) {
+void PackedTriangle<Real>::assemble(const NormalMatrix& matrix, std::span<const double> scale) {
   const Index m = matrix.rows();
   reset(m, matrix.census().bandwidth);
-  const std::span values(values_.data(), starts_[m]);
   Vector whole_scale = matrix.row_scale();
   for (std::size_t i = 0; i < scale.size(); ++i) whole_scale[i] *= scale[i];
 
@@ -157,14 +180,14 @@ void PackedTriangle<Real>::assemble(const NormalMatrix& matrix, std::span<const 
     index_->follow();
     assemble_by_rows(whole_scale);
     if (panel_length < Index{1} << matrix.census().longest_class()) {
-      add_by_columns(matrix, whole_scale, panel_length, scratch);
+      add_by_columns(matrix, whole_scale, panel_length);
     }
   } else {
     index_.reset();
-    std::ranges::fill(values, Real{0});
-    add_by_columns(matrix, whole_scale, 1, scratch);
+    for (Index j = 0; j < m; ++j) std::ranges::fill(column(j), Real{0});
+    add_by_columns(matrix, whole_scale, 1);
   }
-  sum_over_ranks(matrix.comm(), values);
+  sum_over_ranks(matrix.comm());
 }
 
 template class PackedTriangle<float>;

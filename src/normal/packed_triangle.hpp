@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <vector>
@@ -8,37 +9,38 @@
 
 namespace widelp {
 
-/// Makes room for `count` items, whose values are left unspecified.
-template <class T>
-void make_room(Buffer<T>& buffer, Index count) {
-  if (buffer.size() >= count) return;
-  buffer = {};
-  buffer.extend(count);
-}
+/// Whether LAPACK's band form pays.
+inline bool is_banded(Index rows, Index bandwidth) { return 2 * bandwidth < rows - 1; }
 
-/// The lower triangle of A D Aᵀ within its band, column after column with no gaps: the form in
-/// which a dense matrix is assembled and summed over the ranks.
+/// The lower triangle of A D Aᵀ within its band, as it is assembled and summed over the ranks, and
+/// room for its factor. A full factor is the lower half of a square, so the triangle lies in the
+/// upper half, its last column first.
 template <class Real>
 class PackedTriangle {
  public:
-  /// Forms S A D Aᵀ S, where S is `scale`, or I if that is empty. `scratch` is resized and
-  /// overwritten if long columns are added by BLAS-3. Collective.
-  void assemble(const NormalMatrix& matrix, std::span<const double> scale, Buffer<Real>& scratch);
+  /// Forms S A D Aᵀ S, where S is `scale`, or I if that is empty. Overwrites the factor.
+  /// Collective.
+  void assemble(const NormalMatrix& matrix, std::span<const double> scale);
 
-  [[nodiscard]] Index rows() const { return std::ssize(starts_) - 1; }
+  [[nodiscard]] Index rows() const { return std::ssize(starts_); }
   [[nodiscard]] Index bandwidth() const { return bandwidth_; }
 
   /// Column j, from the diagonal down.
   [[nodiscard]] std::span<Real> column(Index j) {
-    return {values_.data() + starts_[j], values_.data() + starts_[j + 1]};
+    return std::span(values_.data() + starts_[j], std::min(bandwidth_ + 1, rows() - j));
   }
+
+  /// The room for the factor, in LAPACK's full or band form.
+  [[nodiscard]] bool banded() const { return is_banded(rows(), bandwidth_); }
+  [[nodiscard]] Real* factor() { return values_.data() + (banded() ? rows() * leading() : 1); }
+  [[nodiscard]] Index leading() const { return banded() ? bandwidth_ + 1 : rows() + 1; }
 
  private:
   void reset(Index rows, Index bandwidth);
   void add_outer_product(std::span<const std::int32_t> rows, const Real* values);
   void assemble_by_rows(const Vector& scale);
-  void add_by_columns(const NormalMatrix& matrix, const Vector& scale, Index shortest,
-                      Buffer<Real>& scratch);
+  void add_by_columns(const NormalMatrix& matrix, const Vector& scale, Index shortest);
+  void sum_over_ranks(const Communicator& comm);
 
   Index bandwidth_ = 0;
   std::vector<Index> starts_;
