@@ -88,7 +88,7 @@ Attempt sifting_attempt(const Target& target, const Scaling& scaling, const Opti
   Attempt attempt = sifting.newton(start, budget);
   if (attempt.ending != Ending::stalled) return attempt;
   control.note("Newton's method has slowed down: the interior method goes on, on a working set");
-  return sifting.interior(attempt.point);
+  return sifting.interior(std::move(attempt.point));
 }
 
 bool tunes_newton(const NewtonOptions& options) {

@@ -116,10 +116,9 @@ class Shortlist {
 }  // namespace
 
 Pricer::Pricer(const Model& model, Scaling scaling)
-    : model_(model), scaling_(std::move(scaling)), taken_(model.local_columns()) {
-  weights_.reserve(model.local_columns());
-  rough_costs_.reserve(model.local_columns());
-}
+    : model_(model), scaling_(std::move(scaling)), taken_(model.local_columns()) {}
+
+void Pricer::shed() { weights_ = rough_costs_ = {}; }
 
 void Pricer::take(std::span<const Index> columns) {
   for (const Index j : columns) taken_[j] = true;
@@ -172,6 +171,8 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among
     squared_scales[i] = scaling_.rows[i] * scaling_.rows[i];
   }
 
+  weights_.reserve(model_.local_columns());
+  rough_costs_.reserve(model_.local_columns());
   Shortlist shortlist(std::max<Index>(count, 1));
   const auto confirm = [&](std::span<const Suspect> suspects) {
     for (const auto [j, product, weight] : suspects) {

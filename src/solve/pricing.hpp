@@ -36,6 +36,9 @@ class Pricer {
   void take(std::span<const Index> columns);
   void release_all();
 
+  /// Gives up the memory that the next pass can fill again.
+  void shed();
+
   /// The most entries in any column; known after the first pass.
   [[nodiscard]] Index longest_column() const { return longest_column_; }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "methods/interior/interior.hpp"
 #include "methods/newton/newton.hpp"
@@ -45,6 +46,23 @@ std::vector<Index> sample_of_columns(const Model& model, Index count) {
   }
   return columns;
 }
+
+/// The test of a point is the peak of a solve's memory, and mostly its end, so the pricer makes
+/// way.
+class SiftingMonitor final : public TargetMonitor {
+ public:
+  SiftingMonitor(const Target& target, const WorkingSet& set, Pricer& pricer, double tolerance,
+                 Control& control)
+      : TargetMonitor(target, set.formulation(), tolerance, control), pricer_(pricer) {}
+
+  bool accepts(const Iterate& iterate) override {
+    pricer_.shed();
+    return TargetMonitor::accepts(iterate);
+  }
+
+ private:
+  Pricer& pricer_;
+};
 
 }  // namespace
 
@@ -93,7 +111,7 @@ Attempt Sifting::newton(const Snapshot* start, std::optional<double> budget) {
   const auto add_violated = [&](std::span<const double> y) {
     return set.add_violated(y, std::max(per_row(priced_columns), set.size() / 4));
   };
-  TargetMonitor monitor(target_, set.formulation(), options_.tolerance, control_);
+  SiftingMonitor monitor(target_, set, pricer_, options_.tolerance, control_);
   const Ending ending = run_newton(set.form(),
                                    {options_.newton, normal_settings(options_, control_),
                                     add_violated, budget, resumed_beta(start)},
@@ -102,10 +120,10 @@ Attempt Sifting::newton(const Snapshot* start, std::optional<double> budget) {
   return monitor.finish(ending, "newton");
 }
 
-Attempt Sifting::interior(const Point& start) {
+Attempt Sifting::interior(Point start) {
   WorkingSet set = set_around(start);
-  const Iterate first = set.formulation().from_user(start);
-  TargetMonitor monitor(target_, set.formulation(), options_.tolerance, control_);
+  const Iterate first = set.formulation().from_user(std::exchange(start, {}));
+  SiftingMonitor monitor(target_, set, pricer_, options_.tolerance, control_);
   Ending ending = Ending::stalled;
   // A warm start pays only if it is better centred than a cold one, whose μ is about 1.
   if (InteriorPoint warm(set.form(), normal_settings(options_, control_), &first); warm.mu() < 1) {

@@ -17,7 +17,7 @@ class Sifting {
   Attempt newton(const Snapshot* start, std::optional<double> budget);
 
   /// The interior method, on the columns that are in use or cheap at `start` and those priced in.
-  Attempt interior(const Point& start);
+  Attempt interior(Point start);
 
  private:
   [[nodiscard]] WorkingSet set_around(const Point& start);

@@ -30,7 +30,7 @@ struct Attempt {
 };
 
 /// The Monitor of a method that runs on a Formulation of a Target's model.
-class TargetMonitor final : public Monitor {
+class TargetMonitor : public Monitor {
  public:
   TargetMonitor(const Target& target, const Formulation& formulation, double tolerance,
                 Control& control);
