@@ -122,6 +122,7 @@ ExitStatus run_check(const Communicator& comm, const Arguments& arguments) {
   const Console console(comm, quiet);
   if (command_line.wants_help) return show_help(syntax, console);
   source.take_operands(syntax, command_line, {"a solution file"});
+  warn_of_unused_sizes(source, command_line, console);
 
   const Model model = load_model(comm, source, console).model;
   const Solution solution = read_solution(model, command_line.operands.back());

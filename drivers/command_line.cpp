@@ -194,7 +194,8 @@ void apply_config(const Communicator& comm, const Syntax& syntax, const std::str
       refuse(fmt::format("{}: unknown option '{}'{}", place, name, option_hint(syntax, name, "")));
     }
     if (name == "config") refuse(place + ": one configuration file cannot name another");
-    if (!overridden.contains(name)) set_option(*option, value, place + ": " + name);
+    if (overridden.contains(name) || overridden.contains(option->rival)) continue;
+    set_option(*option, value, place + ": " + name);
     command_line.given.insert(name);
   }
 }

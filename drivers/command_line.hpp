@@ -15,6 +15,7 @@ struct Option {
   std::string name;  ///< Without the dashes.
   std::string help;
   Binding binding;
+  std::string rival = {};  ///< Overrides this one too, from the command line.
 };
 
 struct OptionGroup {

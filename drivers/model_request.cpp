@@ -20,8 +20,8 @@ OptionGroup ModelRequest::size_options() {
 
 OptionGroup ModelRequest::sense_options() {
   return {"Objective",
-          {{"maximize", "maximize, whatever the model says", bind_flag(maximize)},
-           {"minimize", "minimize, whatever the model says", bind_flag(minimize)}}};
+          {{"maximize", "maximize, whatever the model says", bind_flag(maximize), "minimize"},
+           {"minimize", "minimize, whatever the model says", bind_flag(minimize), "maximize"}}};
 }
 
 OptionGroup ModelRequest::all_options() {

@@ -52,7 +52,7 @@ OptionGroup solver_options(Options& options) {
 
 OptionGroup task_options(SolveRequest& request) {
   return {"Task",
-          {{"start", "warm-start from an earlier solution", bind_text(request.start)},
+          {{"start", "warm-start from an earlier solution", bind_text(request.start), "resume"},
            {"project", "find the optimum nearest to a point, or the least-norm optimum",
             bind_text(request.project, "FILE|zero")},
            {"repair", "correct an infeasible or unbounded model by the least change, and solve it",
@@ -79,7 +79,7 @@ OptionGroup restart_options(SolveRequest& request) {
            {"checkpoint-interval", "between checkpoints (600)",
             bind_number(request.checkpoint_interval, non_negative, "SECONDS")},
            {"resume", "go on from a checkpoint, with any method and any number of ranks",
-            bind_text(request.resume)}}};
+            bind_text(request.resume), "start"}}};
 }
 
 OptionGroup newton_options(NewtonOptions& newton) {

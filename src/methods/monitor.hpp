@@ -8,6 +8,9 @@
 
 namespace widelp {
 
+/// About what a method allocates for each column of its form, beside the entries.
+inline constexpr Index method_column_bytes = 28 * sizeof(double);
+
 /// A method's own figures for its current iterate, in the units of its StandardForm.
 struct StepReport {
   std::string_view method;

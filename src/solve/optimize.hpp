@@ -15,7 +15,7 @@ Attempt polish(const Target& target, const Options& options, Control& control, P
 
 /// About what a method on all the columns allocates on this rank.
 inline double all_columns_bytes(const Model& model) {
-  return 28 * sizeof(double) * to_double(model.local_columns());
+  return to_double(method_column_bytes * model.local_columns());
 }
 
 }  // namespace widelp

@@ -5,15 +5,10 @@
 #include <functional>
 #include <numeric>
 
+#include "methods/monitor.hpp"
 #include "parallel/memory.hpp"
 
 namespace widelp {
-namespace {
-
-/// About what the methods allocate for a column, beside its entries.
-constexpr Index column_bytes = 256;
-
-}  // namespace
 
 WorkingSet::WorkingSet(const Model& model, const Scaling& scaling, Pricer& pricer,
                        std::vector<Index> columns)
@@ -37,7 +32,7 @@ void WorkingSet::include(std::span<const Index> columns) {
   if (count > 100'000) {
     double bytes = 0;
     for (const Index j : columns)
-      bytes += to_double(model.matrix.length(j) * model.matrix.entry_bytes() + column_bytes);
+      bytes += to_double(model.matrix.length(j) * model.matrix.entry_bytes() + method_column_bytes);
     require_memory(model.comm, bytes, "the working set");
   }
   size_ += count;

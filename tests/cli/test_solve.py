@@ -97,6 +97,15 @@ def test_config_sets_options_and_the_command_line_wins(encoding):
     ]
 
 
+@pytest.mark.parametrize(("saved", "given"), [("maximize", "minimize"), ("minimize", "maximize")])
+def test_command_line_wins_over_the_opposite_option_in_a_config(saved, given):
+    Path("run.cfg").write_text(f"{saved} = true")
+    model = "--generate transport --rows 10"
+    objective = solve(f"{model} --{given} --config run.cfg")["objective"]
+    assert objective == solve(f"{model} --{given}")["objective"]
+    assert objective != solve(f"{model} --config run.cfg")["objective"]
+
+
 def test_projection_finds_the_nearest_optimum():
     Path("plan.txt").write_text("x 1\n")
     assert solve("edge.mps --project zero")["distance"] == approx(math.sqrt(2))
