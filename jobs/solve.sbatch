@@ -45,12 +45,16 @@ pass_on_warning() {
 
 # Prints nothing if the job should be requeued.
 reason_to_stop() {
-  if [[ $(report_field status) != interrupted || ! -f $checkpoint ]]; then
+  local state # A busy controller may not answer, and scancel also sends TERM.
+  state=$(squeue --noheader --jobs "$SLURM_JOB_ID" --format %T) || state=RUNNING
+  if [[ $(report_field status) != interrupted ]]; then
     echo "the solve has ended"
-  elif $cancelled || [[ $(squeue --noheader --jobs "$SLURM_JOB_ID" --format %T) != RUNNING ]]; then
+  elif $cancelled || [[ $state != RUNNING ]]; then
     echo "the job was cancelled"
   elif ! $warned; then
     echo "the interrupt was not the time limit's warning"
+  elif [[ ! -f $checkpoint ]]; then
+    echo "no checkpoint was saved: ask for more time"
   elif (($(report_field iterations) <= $(report_field resumed_at))); then
     echo "no iteration was completed: ask for more time"
   elif ((restarts >= max_requeues)); then
@@ -63,14 +67,23 @@ trap cancelled=true TERM
 
 mkdir -p "$results"
 rm -f "$report" # An earlier run's must not pass for this one's.
-options=(--checkpoint "$checkpoint" --checkpoint-interval "$checkpoint_interval"
-  --report "$report" --solution "$results/solution.sol")
+# Of repeated options the last holds, so the user's override those before the loop.
+options=(--checkpoint-interval "$checkpoint_interval" --solution "$results/solution.sol")
+while (($#)); do
+  if [[ ! -f $checkpoint || ${1%%=*} != --start ]]; then
+    options+=("$1")
+  elif [[ $1 == --start ]]; then
+    shift # The checkpoint takes the place of a warm start.
+  fi
+  shift
+done
+options+=(--checkpoint "$checkpoint" --report "$report")
 [[ ! -f $checkpoint ]] || options+=(--resume "$checkpoint")
 
 export OPENBLAS_NUM_THREADS=${OPENBLAS_NUM_THREADS:-1}
 read -ra launch <<<"$launcher"
 # In the background, or the shell would not run its traps before the solver ends.
-"${launch[@]}" "$widelp" solve "$@" "${options[@]}" &
+"${launch[@]}" "$widelp" solve "${options[@]}" &
 solver=$!
 # A `wait` that a trap cuts short can lose the exit status.
 while kill -0 "$solver" 2>/dev/null; do sleep 0.2 || true; done

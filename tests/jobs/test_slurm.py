@@ -105,9 +105,11 @@ def test_under_srun_the_time_limit_itself_warns_and_the_job_finishes(cluster, tm
     ("change", "said"),
     [
         ({}, "requeuing after iteration 9"),
+        ({"STATE": ""}, "requeuing after iteration 9"),  # squeue fails.
         ({"SIGNALS": ""}, "not the time limit's warning"),
         ({"SIGNALS": "USR1 TERM"}, "cancelled"),
         ({"STATE": "COMPLETING"}, "cancelled"),
+        ({"SAVED": "nothing"}, "no checkpoint was saved"),
         ({"RESUMED_AT": 9}, "no iteration was completed"),
         ({"SLURM_RESTART_COUNT": 10}, "the cap of 10"),
         ({"STATUS": "optimal"}, "the solve has ended"),
@@ -117,9 +119,9 @@ def test_only_a_warned_job_that_made_progress_is_requeued(tmp_path, change, said
     settings = {"SIGNALS": "USR1", "STATE": "RUNNING", "RESUMED_AT": 4, "STATUS": "interrupted"}
     settings |= change
     report = {"status": settings["STATUS"], "iterations": 9, "resumed_at": settings["RESUMED_AT"]}
-    executable(tmp_path / "squeue", 'echo "$STATE"')
+    executable(tmp_path / "squeue", '[[ $STATE ]] && echo "$STATE"')
     executable(tmp_path / "scontrol", 'echo "$@" >"$WIDELP_RESULTS/asked"')
-    solver = f"""trap '' USR1; cd "$WIDELP_RESULTS"; touch checkpoint
+    solver = f"""trap '' USR1; cd "$WIDELP_RESULTS"; touch "${{SAVED:-checkpoint}}"
         echo '{json.dumps(report, indent=2)}' >report.json
         for name in $SIGNALS; do kill -s "$name" $PPID; done; exit 3"""
     done = run(
@@ -134,4 +136,28 @@ def test_only_a_warned_job_that_made_progress_is_requeued(tmp_path, change, said
     assert said in done.stdout
     assert done.returncode == 3
     asked = [path.read_text() for path in tmp_path.glob("asked")]
-    assert asked == ([] if change else ["requeue 7\n"])
+    assert asked == (["requeue 7\n"] if said.startswith("requeuing") else [])
+
+
+@pytest.mark.parametrize("start", [["--start", "{}"], ["--start={}"]])
+def test_a_warm_started_job_resumes_and_writes_the_solution_where_asked(tmp_path, start):
+    model = ("--generate", "cover", "--rows", 30, "--columns", 3000, "--density", 0.1)
+    first, last = tmp_path / "first.sol", tmp_path / "last.sol"
+    assert run(WIDELP, "solve", *model, "--seed", 2, "--solution", first).returncode == 0
+    executable(tmp_path / "squeue", "echo RUNNING")
+
+    def job(*options: object) -> dict:
+        done = run(
+            *(JOBS / "solve.sbatch", *(word.format(first) for word in start), *model, *options),
+            PATH=f"{tmp_path}:{os.environ['PATH']}",
+            SLURM_JOB_ID=7,
+            WIDELP_LAUNCHER="env",
+            WIDELP_RESULTS=tmp_path,
+        )
+        assert not done.stderr
+        return json.loads((tmp_path / "report.json").read_text())
+
+    assert job("--iteration-limit", 2)["status"] == "iteration_limit"
+    report = job("--solution", last)
+    assert (report["status"], report["resumed_at"]) == ("optimal", 2)
+    assert last.exists()
