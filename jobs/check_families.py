@@ -11,9 +11,9 @@ import tempfile
 from pathlib import Path
 
 from measure.command import count, make_parser, parse, positive, run_command
+from measure.comparison import relative_error
 from measure.families import GENERATORS, Recipe, add_size_options
 from measure.program import Widelp
-from measure.references import relative_error
 
 
 def parse_arguments() -> argparse.Namespace:

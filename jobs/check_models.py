@@ -13,12 +13,14 @@ import csv
 import math
 import tempfile
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from measure.command import make_parser, parse, positive, run_command
+from measure.comparison import relative_error, shifted_mean
 from measure.program import Widelp
-from measure.references import VERDICTS, Reference, read_references, relative_error, shifted_mean
+from measure.references import VERDICTS, Reference, read_references
 
 GRACE_SECONDS = 60  # Past the time limit, for reading and for one factorization.
 LINE = "{:<24} {:>5} {:<8} {:<17} {:>8} {:<16} {:>6} {:>8} {:>8}  {}"
@@ -69,6 +71,11 @@ def judge(reference: Reference, status: str, error: float, agreement: float) -> 
     return "right", ""
 
 
+def check_options(solved_with: Mapping[str, object]) -> list[object]:
+    senses = [f"--{sense}" for sense in ("maximize", "minimize") if solved_with[sense]]
+    return ["--tolerance", solved_with["tolerance"], *senses]
+
+
 def try_model(widelp: Widelp, reference: Reference, ranks: int, args: argparse.Namespace) -> Row:
     with tempfile.TemporaryDirectory() as scratch:
         solution = Path(scratch, "model.sol")
@@ -84,7 +91,8 @@ def try_model(widelp: Widelp, reference: Reference, ranks: int, args: argparse.N
         if not report or outcome.overran:
             note = outcome.cause()
         if args.check and result == "right":
-            check = widelp.call(ranks, ["check", reference.path, solution])
+            words = ["check", reference.path, solution, *check_options(report["options"])]
+            check = widelp.call(ranks, words, timeout)
             if check.exit_status != 0:
                 result, note = "WRONG", f"widelp check: {check.cause()}"
     work = (report.get("method", ""), report.get("iterations", 0))

@@ -11,10 +11,10 @@ import tempfile
 from pathlib import Path
 
 from measure.command import count, make_parser, positive, run_command
+from measure.comparison import relative_error
 from measure.display import number, on_ranks
 from measure.families import Recipe, add_size_options
 from measure.program import Widelp
-from measure.references import relative_error
 from measure.runs import typical, widelp_run
 
 CHANGES_COSTS = {"cover": True, "vertex": False}

@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -15,7 +15,6 @@ SUFFIXES = [
     for kind in (".mps", ".lp", ".wlp")
     for packing in ("", ".gz", ".bz2", ".xz", ".zst")
 ]
-SHIFT_SECONDS = 0.1  # Keeps the quickest models from ruling a mean or a ratio.
 
 
 @dataclass(frozen=True)
@@ -60,13 +59,3 @@ def parse_row(row: dict[str, str], files: dict[str, Path], place: str) -> Refere
     except ValueError:
         raise MeasureError(f"{place}: the objective '{row['objective']}' is no number") from None
     return Reference(name, path, status, objective)
-
-
-def relative_error(value: float, reference: float) -> float:
-    return abs(value - reference) / max(1.0, abs(reference))
-
-
-def shifted_mean(seconds: Iterable[float]) -> float:
-    """The geometric mean, shifted by SHIFT_SECONDS."""
-    logarithms = [math.log(value + SHIFT_SECONDS) for value in seconds]
-    return math.exp(sum(logarithms) / len(logarithms)) - SHIFT_SECONDS

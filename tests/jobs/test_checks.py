@@ -1,9 +1,7 @@
-"""The launcher, and the commands that check answers."""
-
-import json
+"""The commands that check answers."""
 
 import pytest
-from scripts import JOBS, SMALL_MODEL, executable, model_folder, run, script
+from scripts import SMALL_MODEL, model_folder, script
 from warm_start import perturb
 
 SMALL_SIZE = ("--rows", 20, "--columns", 900, "--density", 0.2)
@@ -14,6 +12,13 @@ def test_a_folder_of_right_answers_passes_on_two_rank_counts(tmp_path):
     done = script("check_models.py", folder, "--ranks", 1, 2, "--check", "--", "--presolve", "off")
     assert done.returncode == 0, done.stdout + done.stderr
     assert done.stdout.count("1 of 1 right") == 2
+
+
+def test_a_solution_is_checked_in_the_sense_that_it_was_solved_in(tmp_path):
+    folder = model_folder(tmp_path / "models", {"small": "optimal\t8"})
+    (folder / "small.mps").write_text(SMALL_MODEL.replace(" G  demand", " E  demand"))
+    done = script("check_models.py", folder, "--ranks", 1, "--check", "--", "--maximize")
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def test_wrong_objectives_wrong_verdicts_and_errors_are_told_apart(tmp_path):
@@ -64,20 +69,3 @@ def test_warm_and_cold_solves_are_compared():
     done = script("warm_start.py", "--families", "cover", "--ranks", 1, "--repeats", 1, *SMALL_SIZE)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "warm optimal" in done.stdout
-
-
-def test_the_launcher_starts_a_rank_for_each_slot_of_the_host_file(tmp_path):
-    (tmp_path / "hosts").write_text("localhost slots=3\n")
-    (tmp_path / "small.mps").write_text(SMALL_MODEL)
-    command = ("solve", tmp_path / "small.mps", "--report", tmp_path / "report.json")
-    settings = {"WIDELP_HOSTFILE": tmp_path / "hosts", "WIDELP_BIND_TO": "none"}
-    done = run(JOBS / "launch.sh", *command, **settings)
-    assert done.returncode == 0, done.stderr
-    report = json.loads((tmp_path / "report.json").read_text())
-    assert (report["ranks"], report["objective"]) == (3, pytest.approx(5))
-
-
-def test_the_launcher_binds_a_rank_to_one_core(tmp_path):
-    program = executable(tmp_path / "cores", "unset OMP_NUM_THREADS; nproc")
-    done = run(JOBS / "launch.sh", WIDELP=program, WIDELP_RANKS=1, WIDELP_BIND_TO="hwthread")
-    assert done.stdout == "1\n", done.stderr

@@ -16,15 +16,15 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ..command import count, make_parser, positive, run_command
+from ..comparison import relative_error
 from ..families import Recipe
 from ..hardware import describe_hardware
 from ..program import BOUND_LAUNCHER, MeasureError, Widelp
-from ..references import relative_error
 from ..runs import Run, widelp_run
 from .cases import FAMILIES, Case, list_cases
 from .page import write_results
 from .peers import PEERS, Entrant, Peers, Rules, race
-from .record import LARGE_MODEL, Facts, Record
+from .record import LARGE_MODEL, Facts, Record, read_facts
 from .standings import AGREEMENT, Standing
 
 PARTS = ("models", "bandwidth", "widelp", "peers")
@@ -59,7 +59,9 @@ def select(cases: list[Case], only: list[str], skip: list[str]) -> list[Case]:
 
 
 def judged(result: Run, objective: float) -> Run:
-    if result.status == "optimal" and relative_error(result.objective, objective) > AGREEMENT:
+    """Against an `objective` of NaN, any number is right."""
+    error = relative_error(result.objective, objective)
+    if result.status == "optimal" and (error > AGREEMENT or not math.isfinite(result.objective)):
         result.status = "wrong"
     return result
 
@@ -144,6 +146,9 @@ class Benchmark:
 
 def main() -> bool:
     args = parse_arguments()
+    if not args.parts:
+        write_results(Record(args.output, read_facts(args.output / "facts.json")))
+        return True
     cases = select(list_cases(args.columns, args.seed, args.folder), args.only, args.skip)
     benchmark = Benchmark(args)
     try:

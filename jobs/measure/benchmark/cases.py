@@ -58,7 +58,7 @@ class Case:
     def prepare(self, widelp: Widelp, ranks: int, folder: Path) -> Path:
         """Makes the file in `folder`, unless it is there."""
         path = folder / f"{self.name}.mps"
-        if isinstance(self.source, Path) and self.source.suffix not in UNPACKERS:
+        if isinstance(self.source, Path) and self.source.suffix.lower() == ".mps":
             return self.source
         if path.exists():
             return path
@@ -66,6 +66,9 @@ class Case:
         print(f"writing {path}", flush=True)
         if isinstance(self.source, Recipe):
             widelp.require(ranks, ["generate", *self.source.words(), "--output", path])
+            return path
+        if self.source.suffix not in UNPACKERS or not self.source.stem.lower().endswith(".mps"):
+            widelp.require(ranks, ["convert", self.source, path])
             return path
         partial = path.with_suffix(".partial")
         with UNPACKERS[self.source.suffix](self.source) as packed, partial.open("wb") as plain:

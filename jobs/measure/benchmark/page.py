@@ -4,8 +4,8 @@ import csv
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from ..comparison import SHIFT_SECONDS
 from ..display import can_plot, number, on_ranks, table, write_page
-from ..references import SHIFT_SECONDS
 from ..runs import typical
 from .peers import PEERS, TOLERANCE
 from .plots import plot_profile, plot_times

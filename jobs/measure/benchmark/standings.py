@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..comparison import SHIFT_SECONDS
 from ..display import number
-from ..references import SHIFT_SECONDS
 from ..runs import Run, typical
 from .cases import FAMILIES
 from .record import LARGE_MODEL

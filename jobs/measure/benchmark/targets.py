@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..references import shifted_mean
+from ..comparison import shifted_mean
 from ..runs import Run, typical
 from .cases import FAMILIES
 from .record import Facts

@@ -1,0 +1,99 @@
+"""The peer benchmark: its arithmetic, and a small run."""
+
+import math
+import shutil
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+from measure.benchmark.__main__ import judged
+from measure.benchmark.peers import Entrant, Rules, race
+from measure.benchmark.standings import rank_models
+from measure.benchmark.targets import folder_targets, generated_targets
+from measure.runs import Run, read_csv
+from scripts import WIDELP, model_folder, script
+
+
+def timed(model: str, solver: str, seconds: float, status: str = "optimal") -> Run:
+    return Run(model, solver, 2, status, solve_seconds=seconds)
+
+
+def limits_in_race(needs: dict[str, float], rules: Rules) -> list[float]:
+    limits = []
+
+    def solve(entrant: Entrant, limit: float) -> Run:
+        limits.append(limit)
+        if needs[entrant.solver] > limit:
+            return timed("model", entrant.solver, limit, "stopped")
+        status = "wrong" if entrant.solver == "careless" else "optimal"
+        return timed("model", entrant.solver, needs[entrant.solver], status)
+
+    list(race(solve, [Entrant(name, "off") for name in needs], rules))
+    return limits
+
+
+def test_only_a_right_answer_shortens_the_race():
+    needs = {"careless": 2.0, "steady": 9.0, "slow": 30.0, "quick": 4.0, "last": 5.0}
+    assert limits_in_race(needs, Rules(60, math.inf, 3, full=False)) == [60, 60, 9, 9, 4]
+    assert limits_in_race(needs, Rules(60, 3, 3, full=False)) == [60, 60, 3, 3, 3]
+    assert limits_in_race(needs, Rules(60, 3, 3, full=True)) == [60] * 5
+
+
+@pytest.mark.parametrize(
+    ("rival", "shown", "verdict"),
+    [
+        (timed("cover", "clp-dual", 30, "stopped"), "30.0", "met"),
+        (timed("cover", "clp-dual", 10, "stopped"), "≥ 10.0", "not shown"),
+        (timed("cover", "clp-dual", 10), "10.0", "missed"),
+        (timed("cover", "clp-dual", 10, "wrong"), "30.0", "met"),
+    ],
+)
+def test_a_ratio_claims_no_more_than_the_stopped_peers_allow(rival, shown, verdict):
+    ours = [timed("cover", "widelp", seconds) for seconds in (0.5, 1, 7)]
+    standings = rank_models([*ours, timed("cover", "highs-ipx", 30), rival])
+    target = next(generated_targets(standings, 2))
+    assert (str(target.measured), target.verdict()) == (shown, verdict)
+
+
+def test_real_models_are_compared_by_shifted_means_and_a_miss_fails_both_targets():
+    runs = [timed("a", "widelp", 0.1), timed("b", "widelp", 0.7)]  # √(0.2 · 0.8) − 0.1 = 0.3
+    runs += [timed("a", "clp-dual", 4.9), timed("b", "clp-dual", 0.1)]  # √(5 · 0.2) − 0.1 = 0.9
+    mean, worst = folder_targets(rank_models(runs), 2)
+    assert (mean.measured.value, worst.measured.value) == pytest.approx((3, 4))
+    assert (mean.verdict(), worst.verdict()) == ("met", "missed")
+    runs[0].status = "time_limit"
+    assert [t.verdict() for t in folder_targets(rank_models(runs), 2)] == ["missed", "missed"]
+
+
+@pytest.mark.parametrize("reference", [5.0, math.nan])
+def test_an_objective_that_is_no_number_is_wrong(reference):
+    answers = [Run("a", "clp-dual", 2, "optimal", objective=value) for value in (5.0, math.nan)]
+    assert [judged(answer, reference).status for answer in answers] == ["optimal", "wrong"]
+
+
+@pytest.mark.skipif(
+    not (shutil.which("clp") and find_spec("highspy") and Path(f"{WIDELP}_bandwidth").exists()),
+    reason="needs clp, highspy and Google Benchmark",
+)
+def test_the_benchmark_judges_real_peers_and_reruns_widelp_alone(tmp_path):
+    folder = model_folder(tmp_path / "models", {"small": "optimal\t5", "off": "optimal\t6"})
+    output = tmp_path / "results"
+    common = ("--folder", folder, "--output", output, "--columns", 900, "--repeats", 1)
+    common += ("--ranks", 1, "--only", "transport", "small", "off")
+    done = script("measure.benchmark", *common, "--full", "--peers", "clp-dual", "highs-ipx")
+    assert done.returncode == 0, done.stderr
+    first = read_csv(output / "runs.csv")
+    assert {run.solver for run in first} == {"widelp", "clp-dual", "highs-ipx"}
+    assert all(run.status == ("wrong" if run.model == "off" else "optimal") for run in first)
+    assert "Not every peer has run" in (output / "benchmark.md").read_text()
+
+    assert script("measure.benchmark", *common, "--parts", "widelp").returncode == 0
+    second = read_csv(output / "runs.csv")
+    assert len(second) == len(first)
+    kept = {(run.solver, run.solve_seconds) for run in first}
+    assert {r.solver for r in second if (r.solver, r.solve_seconds) not in kept} == {"widelp"}
+    assert script("measure.benchmark", *common, "--seed", 5).returncode == 2
+
+    (output / "benchmark.md").unlink()
+    assert script("measure.benchmark", "--output", output, "--parts").returncode == 0
+    assert (output / "benchmark.md").exists()
