@@ -25,7 +25,7 @@ if(WIDELP_BUILD_TESTS AND WIDELP_BUILD_PROGRAM)
   add_subdirectory(tests)
 endif()
 
-if(PROJECT_IS_TOP_LEVEL)
+if(PROJECT_IS_TOP_LEVEL AND WIDELP_BUILD_PROGRAM)
   add_subdirectory(jobs)
 endif()
 

@@ -63,15 +63,17 @@ if(WIDELP_FUZZER) # Set by tests/fuzz/run.sh.
 endif()
 
 # End-to-end tests of the built program: one ctest entry for each test_*.py of the folder.
+# Further arguments add to their environment.
 find_program(WIDELP_PYTEST pytest)
 function(widelp_pytest_suite folder)
   file(GLOB files CONFIGURE_DEPENDS ${folder}/test_*.py)
+  set(environment WIDELP=$<TARGET_FILE:widelp_program> MPIRUN=${MPIEXEC_EXECUTABLE}
+    PYTHONDONTWRITEBYTECODE=1 ${ARGN})
   foreach(file ${files})
     get_filename_component(stem ${file} NAME_WE)
     string(REPLACE "test_" "${folder}." name ${stem})
     add_test(NAME ${name} COMMAND ${WIDELP_PYTEST} -q -rs -p no:cacheprovider ${file})
-    set_tests_properties(${name} PROPERTIES TIMEOUT 1200 LABELS program ENVIRONMENT
-      "WIDELP=$<TARGET_FILE:widelp_program>;MPIRUN=${MPIEXEC_EXECUTABLE};PYTHONDONTWRITEBYTECODE=1")
+    set_tests_properties(${name} PROPERTIES TIMEOUT 1200 LABELS program ENVIRONMENT "${environment}")
     if(NOT WIDELP_PYTEST)
       set_tests_properties(${name} PROPERTIES DISABLED ON)
     endif()
@@ -79,7 +81,7 @@ function(widelp_pytest_suite folder)
 endfunction()
 
 widelp_pytest_suite(cli)
-widelp_pytest_suite(tools)
+widelp_pytest_suite(tools ${mpi_environment})
 
 add_subdirectory(${PROJECT_SOURCE_DIR}/docs/examples examples)
 function(widelp_example_test example ranks expected)

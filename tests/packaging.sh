@@ -8,14 +8,14 @@
 #   fetch    the examples through FetchContent from a git URL
 #   petsc64  the tests against Debian's PETSc with 64-bit indices
 #
-# WIDELP_JOBS sets the number of compilers, and WIDELP_CMAKE_OPTIONS adds to each configuration.
+# WIDELP_COMPILERS sets the number of compilers, and WIDELP_CMAKE_OPTIONS adds to each configuration.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 source jobs/setup.sh
 allow_local_mpirun
 
 checkout=$PWD
-jobs=${WIDELP_JOBS:-$(parallel_jobs)}
+jobs=${WIDELP_COMPILERS:-$(parallel_jobs)}
 read -ra more_options <<<"${WIDELP_CMAKE_OPTIONS:-}"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

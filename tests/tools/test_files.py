@@ -6,10 +6,11 @@ import subprocess
 import zlib
 from pathlib import Path
 
-import highspy
-import numpy as np
 import pytest
 from pytest import approx
+
+highspy = pytest.importorskip("highspy")
+np = pytest.importorskip("numpy")
 
 # The optimum is 37 at (2, 6, 0), with row duals (0, 1.5, 1).
 MODEL = """Maximize
