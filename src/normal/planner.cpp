@@ -4,6 +4,7 @@
 #include <string>
 
 #include "normal/cost.hpp"
+#include "normal/fill_probe.hpp"
 #include "normal/long_columns.hpp"
 #include "normal/mumps_cholesky.hpp"
 #include "normal/scalapack_cholesky.hpp"
@@ -67,6 +68,12 @@ bool Planner::analysis_may_pay() const {
   return std::max(sparse, assembly) + analysis_cost() / uses_ < 0.9 * dense_cost();
 }
 
+/// Asked only where a dense factor is cheap, so that a wrong guess is too.
+bool Planner::analysis_is_futile() const {
+  return !sparse_ && dense_cost() < analysis_cost() &&
+         long_column_threshold(matrix_) >= matrix_.rows() && looks_inseparable(matrix_);
+}
+
 double Planner::likely_cost() const {
   if (planned_version_ == matrix_.version()) return choice_.cost;
   if (!analysis_may_pay()) return dense_cost();
@@ -102,6 +109,10 @@ void Planner::plan_automatically() {
   }
   if (dense_fits ? !analysis_may_pay() : !has_sparse_cholesky()) return;
   if (!fits(sparse_analysis_bytes(matrix_))) return;
+  if (dense_fits && analysis_is_futile()) {
+    precedent_ = {matrix_.census().pairs, dense_cost()};
+    return;
+  }
 
   // A pattern that has grown is likely to grow again, and must then be analyzed again.
   const double upkeep = sparse_ ? analysis_cost() / uses_ : 0;

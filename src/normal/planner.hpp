@@ -45,6 +45,7 @@ class Planner {
   [[nodiscard]] double dense_cost() const;
   [[nodiscard]] double precedent_cost() const;
   [[nodiscard]] bool analysis_may_pay() const;
+  [[nodiscard]] bool analysis_is_futile() const;  ///< Collective.
   [[nodiscard]] bool single_precision_pays() const;
   bool fits(double bytes);
   void consider(LinearSolver solver, const Factorization::Estimate& estimate, double cost);

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "normal/conjugate_gradients.hpp"
+#include "normal/fill_probe.hpp"
 #include "normal/normal_equations.hpp"
 #include "normal/row_index.hpp"
 #include "normal/test_system.hpp"
@@ -40,6 +41,35 @@ TEST(Choice, FactorsASmallMatrixDensely) {
   NormalEquations equations(world(), system.block(), {});
   solve_checked(equations, system, 1e-10, 1e-10);
   EXPECT_EQ(equations.back_end(), "dense");
+}
+
+TEST(FillProbe, TellsARandomPatternFromOnesThatAnOrderingSplits) {
+  constexpr Index rows = 400;
+  const auto is_inseparable = [](const System& system) {
+    NormalMatrix matrix(world(), system.block());
+    matrix.update(system.local_weights(), system.shifts);
+    return looks_inseparable(matrix);
+  };
+  const auto with_cliques = [](Index count, auto belongs) {
+    std::vector<Column> columns(count);
+    for (Index k = 0; k < count; ++k) {
+      for (std::int32_t i = 0; i < rows; ++i) {
+        if (belongs(k, i)) columns[k].push_back({i, 1});
+      }
+    }
+    return columns;
+  };
+  System random(rows);
+  random.append_random({.columns = 4 * rows, .length = 10});
+  EXPECT_TRUE(is_inseparable(random));
+
+  System two_blocks(rows);
+  two_blocks.append(with_cliques(2, [](Index k, Index i) { return i % 3 % 2 == k; }));
+  EXPECT_FALSE(is_inseparable(two_blocks));
+
+  System arrow(rows);  // Any two rows share the first tenth.
+  arrow.append(with_cliques(rows, [](Index k, Index i) { return i == k || i < rows / 10; }));
+  EXPECT_FALSE(is_inseparable(arrow));
 }
 
 TEST(Choice, IteratesOnALargeWellConditionedMatrix) {
