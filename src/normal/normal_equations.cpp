@@ -57,6 +57,12 @@ class NormalEquations::State {
     return {.residual = solution_.residual(), .iterations = iterations_};
   }
 
+  void shed() {
+    factor_ = nullptr;
+    factor_tried_ = false;
+    planner_.shed();
+  }
+
   [[nodiscard]] Index rows() const { return matrix_.rows(); }
   [[nodiscard]] std::string_view back_end() const { return back_end_; }
   [[nodiscard]] double work() const { return work_; }
@@ -230,6 +236,8 @@ void NormalEquations::solve_trusting(std::span<const double> rhs, std::span<doub
                                      double tolerance) {
   state_->solve(rhs, d, tolerance, true);
 }
+
+void NormalEquations::shed() { state_->shed(); }
 
 std::string_view NormalEquations::back_end() const { return state_->back_end(); }
 

@@ -53,6 +53,9 @@ class NormalEquations {
   /// once and trusted, and `tolerance` binds only the cheaper ways to solve.
   void solve_trusting(std::span<const double> rhs, std::span<double> d, double tolerance);
 
+  /// Gives up memory that the next update would overwrite. A solve before that factors again.
+  void shed();
+
   /// The back end of the last solve: "dense", "sparse", "cg", "scalapack" or "mumps".
   [[nodiscard]] std::string_view back_end() const;
 

@@ -26,6 +26,9 @@ class Planner {
   /// precision only if that is `least` and pays. Collective.
   Factorization* factorization(Precision least);
 
+  /// Frees a dense factorization, which unlike a sparse one has no analysis to lose.
+  void shed() { dense_.reset(); }
+
   /// Of the last factorization given out.
   [[nodiscard]] const Factorization::Estimate& estimate() const { return given_estimate_; }
 

@@ -27,4 +27,7 @@ double peak_memory();
 /// Such as "1.5 GB", in powers of 1000.
 std::string format_bytes(double bytes);
 
+/// Hands the holes in the heap back to the system.
+void release_free_memory();
+
 }  // namespace widelp

@@ -6,6 +6,7 @@
 
 #include "methods/interior/interior.hpp"
 #include "methods/newton/newton.hpp"
+#include "parallel/memory.hpp"
 
 namespace widelp {
 namespace {
@@ -123,6 +124,7 @@ Attempt Sifting::newton(const Snapshot* start, std::optional<double> budget) {
 Attempt Sifting::interior(Point start) {
   WorkingSet set = set_around(start);
   const Iterate first = set.formulation().from_user(std::exchange(start, {}));
+  release_free_memory();  // Newton's method and `start` leave holes that little here would fill.
   SiftingMonitor monitor(target_, set, pricer_, options_.tolerance, control_);
   Ending ending = Ending::stalled;
   // A warm start pays only if it is better centred than a cold one, whose μ is about 1.
@@ -151,8 +153,10 @@ Ending Sifting::follow_path(InteriorPoint& method, WorkingSet& set, Monitor& mon
     method.step();
     const Iterate& iterate = method.iterate();
     const bool go_on = monitor.proceed(method.report(), iterate, {});
-    const bool worth_asking = method.is_near_optimal(options_.tolerance) || method.stalled();
-    if (worth_asking && monitor.accepts(iterate)) return Ending::accepted;
+    if (method.is_near_optimal(options_.tolerance) || method.stalled()) {
+      method.shed();  // Like the pricer.
+      if (monitor.accepts(iterate)) return Ending::accepted;
+    }
     if (!go_on) return Ending::stopped;
 
     const Index size = set.size();

@@ -70,6 +70,21 @@ TEST_P(Conformance, FindsAKnownSolution) {
   }
 }
 
+TEST_P(Conformance, SolvesAgainAfterShedding) {
+  System system(2, false);
+  system.append({{{0, 1}}, {{0, 1}, {1, 2}}, {{1, -1}}});
+  system.weights = {3, 1, 2};
+  NormalEquations equations = equations_of(system);
+  expect_solves(equations, system);
+  equations.shed();
+  const Vector rhs = system.product(system.random_vector());
+  Vector d(2);
+  equations.solve(rhs, d, 1e-10);
+  EXPECT_LE(system.residual(rhs, d), 1.01e-10);
+  equations.shed();
+  expect_solves(equations, system);
+}
+
 TEST_P(Conformance, SolvesSparseBandedAndFullMatrices) {
   for (const Shape shape : {Shape{.columns = 400, .length = 3},
                             {.columns = 400, .length = 150},

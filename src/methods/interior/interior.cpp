@@ -121,6 +121,8 @@ bool InteriorPoint::is_near_optimal(double tolerance) const {
 
 bool InteriorPoint::stalled() const { return state_->watch.stalled(); }
 
+void InteriorPoint::shed() { state_->normal.shed(); }
+
 void InteriorPoint::take_new_columns() {
   extend_to_all_columns(state_->form, state_->point);
   state_->residuals.measure(state_->form, state_->point);

@@ -44,6 +44,9 @@ class InteriorPoint {
   /// their resting values; the right-hand side and the costs are read again; a stall is forgotten.
   void take_new_columns();
 
+  /// Gives up memory that the next step would overwrite.
+  void shed();
+
   [[nodiscard]] Saved save() const;
   /// Goes back to a saved point, and takes the columns appended since.
   void restore(const Saved& saved);
