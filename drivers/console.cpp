@@ -55,10 +55,4 @@ void ProgressLine::erase() {
   if (std::exchange(visible_, false)) put(stderr, "\r\033[K");
 }
 
-std::string counted(Index count, std::string_view noun) {
-  std::string digits = std::to_string(count);
-  for (Index k = std::ssize(digits) - 3; k > 0; k -= 3) digits.insert(k, ",");
-  return fmt::format("{} {}{}", digits, noun, count == 1 ? "" : "s");
-}
-
 }  // namespace widelp

@@ -47,7 +47,4 @@ class ProgressLine {
   double next_draw_;
 };
 
-/// Such as "1 row" or "1,000,000 columns".
-std::string counted(Index count, std::string_view noun);
-
 }  // namespace widelp

@@ -7,6 +7,7 @@
 #include "file_guard.hpp"
 #include "io/output_file.hpp"
 #include "io/solution_file.hpp"
+#include "model/counted.hpp"
 #include "solve_request.hpp"
 #include "version.hpp"
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "io/model_file.hpp"
+#include "model/counted.hpp"
 #include "signals.hpp"
 
 namespace widelp {

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "model/counted.hpp"
+
 namespace widelp {
 namespace {
 

@@ -12,6 +12,7 @@
 #include "io/report.hpp"
 #include "io/solution_file.hpp"
 #include "launch.hpp"
+#include "model/counted.hpp"
 #include "parallel/memory.hpp"
 #include "petsc_session.hpp"
 #include "signals.hpp"

@@ -7,10 +7,12 @@ source jobs/setup.sh
 
 install_packages "${build_packages[@]}"
 configure_build "$build_dir"
-cmake --build "$build_dir" --target widelp_program --parallel "$(parallel_jobs)"
+cmake --build "$build_dir" --target widelp_program widelp --parallel "$(parallel_jobs)"
 
 allow_local_mpirun
-command=(mpirun -np "${RANKS:-2}" "$build_dir/bin/widelp" solve
+command=(mpirun -np "${RANKS:-2}")
+((EUID != 0)) || command+=(--allow-run-as-root) # So that the command shown can be pasted.
+command+=("$build_dir/bin/widelp" solve
   --generate planted --rows 1000 --columns 1e6 --density 0.01 --seed 1 "$@")
 printf '\n$ %s\n' "${command[*]}"
 "${command[@]}"

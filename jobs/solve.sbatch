@@ -65,6 +65,10 @@ reason_to_stop() {
 trap pass_on_warning USR1
 trap cancelled=true TERM
 
+if ! command -v "$widelp" >/dev/null; then
+  say "cannot find '$widelp': set WIDELP to the program" >&2
+  exit 2
+fi
 mkdir -p "$results"
 rm -f "$report" # An earlier run's must not pass for this one's.
 # Of repeated options the last holds, so the user's override those before the loop.
@@ -94,7 +98,9 @@ reason=$(reason_to_stop)
 if [[ -z $reason ]]; then
   say "requeuing after iteration $(report_field iterations)"
   scontrol requeue "$SLURM_JOB_ID"
+elif [[ -f $report ]]; then
+  say "not requeuing, as $reason: $(report_field status), with the results in $results"
 else
-  say "not requeuing, as $reason (exit status $status; see $results)"
+  say "not requeuing, as '$widelp' left no report (exit status $status): see above"
 fi
 exit "$status"

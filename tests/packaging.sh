@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
 # The ways to install and embed widelp that need builds of their own, from the last commit.
 #
-#   tests/packaging.sh [prefix] [deb] [fetch] [petsc64]        (default: all four)
+#   tests/packaging.sh [prefix] [deb] [fetch] [petsc64] [readme]        (default: all)
 #
 #   prefix   the program and find_package from a moved prefix, with the source and build deleted
 #   deb      the same from the Debian package, which it installs and removes (needs root)
 #   fetch    the examples through FetchContent from a git URL
 #   petsc64  the tests against Debian's PETSc with 64-bit indices
+#   readme   the quick start, then the library commands of the README as they stand
 #
 # WIDELP_COMPILERS sets the number of compilers, and WIDELP_CMAKE_OPTIONS adds to each configuration.
 set -euo pipefail
@@ -99,8 +100,19 @@ stage_petsc64() {
   ctest --test-dir source64/build --output-on-failure --no-tests=error --parallel "$jobs"
 }
 
+stage_readme() {
+  git clone --quiet "$checkout" newcomer
+  (
+    cd newcomer
+    unset WIDELP_BUILD_DIR
+    jobs/quickstart.sh | grep 'Status *optimal'
+    sed -n '/^## As a library/,/^## Speed/p' README.md | grep -E '^(cmake|mpirun) ' >commands.sh
+    HOME=$work bash -e commands.sh | grep 'optimal: 452.25 rolls'
+  )
+}
+
 stages=("$@")
-((${#stages[@]})) || stages=(prefix deb fetch petsc64)
+((${#stages[@]})) || stages=(prefix deb fetch petsc64 readme)
 for stage in "${stages[@]}"; do
   echo "== $stage"
   "stage_$stage"

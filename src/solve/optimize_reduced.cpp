@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "model/counted.hpp"
 #include "solve/dualize.hpp"
 #include "solve/optimize.hpp"
 #include "solve/presolve/presolve.hpp"
@@ -41,8 +42,9 @@ Attempt run_presolved(const Target& target, Control& control, const Snapshot* st
       presolve(target.model, [&] { return control.should_stop(); });
   if (!presolved) return run(target, start);
   const Model& model = presolved->model;
-  control.note(fmt::format("Presolve leaves {} rows, {} columns and {} non-zeros", model.rows(),
-                           model.total_columns, model.total_nonzeros));
+  control.note(fmt::format("Presolve leaves {}, {} and {}", counted(model.rows(), "row"),
+                           counted(model.total_columns, "column"),
+                           counted(model.total_nonzeros, "non-zero")));
   return run_on_derived(target, *presolved, start, [&](const Target& rest, const Snapshot* first) {
     if (model.total_columns > 0) return run(rest, first);
     const Point point{{}, Vector(model.rows())};

@@ -139,6 +139,12 @@ def test_only_a_warned_job_that_made_progress_is_requeued(tmp_path, change, said
     assert asked == (["requeue 7\n"] if said.startswith("requeuing") else [])
 
 
+def test_a_missing_program_is_named_with_the_cure(tmp_path):
+    done = run(JOBS / "solve.sbatch", SLURM_JOB_ID=7, WIDELP=tmp_path / "absent")
+    assert done.returncode == 2
+    assert "set WIDELP" in done.stderr
+
+
 @pytest.mark.parametrize("start", [["--start", "{}"], ["--start={}"]])
 def test_a_warm_started_job_resumes_and_writes_the_solution_where_asked(tmp_path, start):
     model = ("--generate", "cover", "--rows", 30, "--columns", 3000, "--density", 0.1)
