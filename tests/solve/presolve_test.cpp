@@ -166,7 +166,7 @@ TEST(Dualize, LeavesOneRowOfAnL1Fit) {
   }
   if (world().is_root()) model.add_column(0, -infinity, infinity, ones);
   model.number_columns();
-  expect_solved_as_tall(model, 200 * 201, "leaves 1 rows");
+  expect_solved_as_tall(model, 200 * 201, "leaves 1 row,");
 }
 
 }  // namespace
