@@ -25,7 +25,8 @@ mkdir -p "$directory/$parser/corpus"
 cp "${seeds[@]}" "$directory/$parser/corpus"
 allow_local_mpirun
 # Open MPI leaks from plug-ins that it has unloaded by exit, which no suppression can name.
+# A valid xz or zstd header may reserve a window of gigabytes; the limit on resident memory stays.
 ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 \
   WIDELP_FUZZ_INPUT="$directory/$parser/input.$parser" exec "$directory/tests/fuzzer" \
-  -max_total_time="$seconds" -timeout=20 -max_len=4096 -print_final_stats=1 \
+  -max_total_time="$seconds" -timeout=20 -max_len=4096 -malloc_limit_mb=4200 -print_final_stats=1 \
   -artifact_prefix="$directory/$parser/" "${@:3}" "$directory/$parser/corpus"
