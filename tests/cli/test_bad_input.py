@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import resource
 from pathlib import Path
 
 import pytest
@@ -34,6 +35,23 @@ def test_bad_file_gets_one_message_on_three_ranks(kind):
     for cause in ["bad.mps", *causes]:
         assert cause in result.error()
     assert not Path("out.sol").exists()
+
+
+def test_sound_archive_is_not_called_damaged_for_want_of_memory():
+    window = 2**31
+    text = Path("plant.mps").read_bytes()
+    frame_with_that_window = bytes.fromhex("28b52ffd00a8")
+    last_raw_block = (len(text) << 3 | 1).to_bytes(3, "little") + text
+    Path("long.mps.zst").write_bytes(frame_with_that_window + last_raw_block)
+    assert run("solve long.mps.zst").exit_status == 0
+
+    result = run(
+        "solve long.mps.zst",
+        env={"OPENBLAS_NUM_THREADS": "1"},  # Each of its threads reserves address space.
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (window, window)),
+    )
+    assert result.exit_status == 2
+    assert "out of memory" in result.error()
 
 
 @pytest.mark.parametrize(

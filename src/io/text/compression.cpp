@@ -5,6 +5,7 @@
 #include <lzma.h>
 #include <zlib.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 #include <algorithm>
 #include <array>
@@ -42,7 +43,8 @@ const std::uint8_t* as_octets(const char* data) {
 }
 std::uint8_t* as_octets(char* data) { return reinterpret_cast<std::uint8_t*>(data); }
 
-/// With valid arguments, the codecs fail to start or to compress only for want of memory.
+/// With valid arguments, the codecs fail to start or to compress only for want of memory. A step
+/// of decoding may want memory too, for its window, and that must not be blamed on the file.
 void require_codec(bool succeeded) {
   if (!succeeded) throw std::bad_alloc();
 }
@@ -60,6 +62,7 @@ class GzipDecoder : public Decoder {
     stream_.next_out = as_octets(output.data());
     stream_.avail_out = narrow<uInt>(output.size());
     const int code = inflate(&stream_, Z_NO_FLUSH);
+    require_codec(code != Z_MEM_ERROR);
     return {state(code == Z_STREAM_END, code == Z_OK || code == Z_BUF_ERROR), stream_.avail_in,
             stream_.avail_out};
   }
@@ -79,6 +82,7 @@ class Bzip2Decoder : public Decoder {
     stream_.next_out = output.data();
     stream_.avail_out = narrow<unsigned>(output.size());
     const int code = BZ2_bzDecompress(&stream_);
+    require_codec(code != BZ_MEM_ERROR);
     return {state(code == BZ_STREAM_END, code == BZ_OK), stream_.avail_in, stream_.avail_out};
   }
 
@@ -97,6 +101,7 @@ class XzDecoder : public Decoder {
     stream_.next_out = as_octets(output.data());
     stream_.avail_out = output.size();
     const lzma_ret code = lzma_code(&stream_, LZMA_RUN);
+    require_codec(code != LZMA_MEM_ERROR);
     return {state(code == LZMA_STREAM_END, code == LZMA_OK || code == LZMA_BUF_ERROR),
             stream_.avail_in, stream_.avail_out};
   }
@@ -117,6 +122,7 @@ class ZstdDecoder : public Decoder {
     ZSTD_inBuffer in{input.data(), input.size(), 0};
     ZSTD_outBuffer out{output.data(), output.size(), 0};
     const std::size_t code = ZSTD_decompressStream(context_.get(), &out, &in);
+    require_codec(ZSTD_getErrorCode(code) != ZSTD_error_memory_allocation);
     return {state(code == 0, ZSTD_isError(code) == 0), in.size - in.pos, out.size - out.pos};
   }
 
