@@ -149,7 +149,7 @@ bool any_passes(const std::array<double, Width>& products, const ColumnMatrix::S
 
 /// Turns the products a_jᵀy of the columns from `first` on into their x̄. Returns whether any of
 /// those is not zero.
-[[gnu::always_inline]] inline bool descend(const ColumnMatrix::Descent& d, Index first, Index count,
+[[gnu::always_inline]] inline bool descend(const ColumnMatrix::Descent d, Index first, Index count,
                                            double* values) {
   std::uint64_t bits = 0;
   if (d.projected != nullptr) [[unlikely]] {

@@ -4,6 +4,12 @@
 
 namespace widelp {
 
+double RowSpace::dot(const Communicator& comm, std::span<const double> a,
+                     std::span<const double> b) const {
+  const double total = widelp::dot(counted(comm, a), b);
+  return is_split ? comm.sum(total) : total;
+}
+
 double RowSpace::largest(const Communicator& comm, std::span<const double> rows) const {
   return is_split ? comm.max(max_norm(rows)) : max_norm(rows);
 }

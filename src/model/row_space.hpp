@@ -25,16 +25,26 @@ struct RowSpace {
     return comm.is_root() ? long_pieces.columns() : 0;
   }
 
+  /// The rows that this rank counts in a sum.
+  [[nodiscard]] std::span<const double> counted(const Communicator& comm,
+                                                std::span<const double> rows) const {
+    return is_split && !comm.is_root() ? rows.first(local_rows) : rows;
+  }
+
   // The rest is collective.
 
   [[nodiscard]] double largest(const Communicator& comm, std::span<const double> rows) const;
-  /// Σ term(i), where this rank has `rows` rows, with each linking row counted once.
+  /// Each linking row counts once, here and in the next.
+  [[nodiscard]] double dot(const Communicator& comm, std::span<const double> a,
+                           std::span<const double> b) const;
+  /// Σ term(rows[i]).
   template <class Term>
-  [[nodiscard]] double sum(const Communicator& comm, Index rows, Term term) const {
-    const Index end = is_split && !comm.is_root() ? local_rows : rows;
+  [[nodiscard]] double sum(const Communicator& comm, std::span<const double> rows,
+                           Term term) const {
+    const std::span own = counted(comm, rows);
     double total = 0;
 #pragma omp simd reduction(+ : total)
-    for (Index i = 0; i < end; ++i) total += term(i);
+    for (std::size_t i = 0; i < own.size(); ++i) total += term(own[i]);
     return is_split ? comm.sum(total) : total;
   }
 

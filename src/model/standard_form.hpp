@@ -37,6 +37,17 @@ struct StandardForm {
   [[nodiscard]] Vector transposed_product(std::span<const double> y) const;
 };
 
+/// A form's columns for a loop under `omp simd reduction`. There GCC reads a vector's address anew
+/// for each entry, and then gathers where it could load: such a loop indexes only local spans.
+struct ColumnSpans {
+  explicit ColumnSpans(const StandardForm& form)
+      : cost(form.cost), lower(form.lower), upper(form.upper) {}
+
+  std::span<const double> cost;
+  std::span<const double> lower;
+  std::span<const double> upper;
+};
+
 /// A point of a StandardForm: x for its local columns, and y for its rows.
 struct Iterate {
   Vector x;

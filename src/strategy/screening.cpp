@@ -79,9 +79,7 @@ Termination screen_and_solve(Search& search, bool is_warm) {
     const auto newton = make_continuation(set, search.normal_settings());
     const Run run{.name = "newton", .method = *newton, .formulation = set, .is_prelude = true};
     if (const Termination end = drive(search, run); end != Termination::slowed) return end;
-    const bool is_crowded =
-        to_double(set.form().total_columns) > crowded_share * to_double(set.columns());
-    core.emplace(screen, search.position->point, is_crowded ? crowded_radius : core_radius);
+    core.emplace(screen, search.position->point, set.is_crowded() ? crowded_radius : core_radius);
   }
   for (int attempt = 0; attempt < most_cores; ++attempt) {
     search.position->point = core->estimate();

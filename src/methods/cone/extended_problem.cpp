@@ -94,9 +94,10 @@ Vector ExtendedProblem::project(std::span<double> t, std::span<const double> r) 
 }
 
 double ExtendedProblem::weighted_dot(std::span<const double> a, std::span<const double> b) const {
+  const std::span weights = weights_;
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
-  for (std::size_t k = 0; k < a.size(); ++k) sum += a[k] * weights_[k] * b[k];
+  for (std::size_t k = 0; k < a.size(); ++k) sum += a[k] * weights[k] * b[k];
   return comm().sum(sum);
 }
 

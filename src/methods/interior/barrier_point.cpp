@@ -24,17 +24,18 @@ struct ResidualShare {
 };
 
 /// Stores the reduced costs of the columns that are not fixed. `values` goes from Aᵀy to x.
-void measure_columns(const StandardForm& form, const Vector& x, Range columns, double* values,
-                     Vector& reduced, ResidualShare& share) {
+void measure_columns(const StandardForm& form, std::span<const double> x, Range columns,
+                     double* values, std::span<double> reduced, ResidualShare& share) {
+  const ColumnSpans own(form);
   double objective = 0;
   double fixed_objective = 0;
   double x_sum = 0;
   double root_sum = 0;
 #pragma omp simd reduction(+ : objective, fixed_objective, x_sum, root_sum)
   for (Index j = columns.begin; j < columns.end; ++j) {
-    const double d = form.cost[j] - values[j - columns.begin];
-    const double moves = form.lower[j] == form.upper[j] ? 0 : 1;
-    objective += form.cost[j] * x[j];
+    const double d = own.cost[j] - values[j - columns.begin];
+    const double moves = own.lower[j] == own.upper[j] ? 0 : 1;
+    objective += own.cost[j] * x[j];
     fixed_objective += (1 - moves) * d * x[j];
     x_sum += moves * std::abs(x[j]);
     root_sum += moves * std::sqrt(std::abs(x[j]));
@@ -47,19 +48,22 @@ void measure_columns(const StandardForm& form, const Vector& x, Range columns, d
   share.root_sum += root_sum;
 }
 
-void measure_side(const BoundSide& side, const Vector& bounds, const Vector& x, Range columns,
-                  Vector& dual_residual, Vector& bound_residual, ResidualShare& share) {
+void measure_side(const BoundSide& side, std::span<const double> bounds, std::span<const double> x,
+                  Range columns, std::span<double> dual_residual, std::span<double> bound_residual,
+                  ResidualShare& share) {
   constexpr double rounding = 4 * std::numeric_limits<double>::epsilon();
   double objective = 0;
   double complementarity = 0;
   double pairs = 0;
   double largest = share.bound_norm;
   const double sign = side.sign;
+  const std::span slack = side.slack;
+  const std::span dual = side.dual;
   const Index end = side.end_of(columns);
 #pragma omp simd reduction(+ : objective, complementarity, pairs) reduction(max : largest)
   for (Index j = columns.begin; j < end; ++j) {
-    const double z = side.dual[j];
-    const double s = side.slack[j];
+    const double z = dual[j];
+    const double s = slack[j];
     const double value = x[j];
     const double given = bounds[j];
     const double bound = z > 0 ? given : value - sign;
@@ -117,13 +121,13 @@ void Residuals::measure(const StandardForm& form, Sweep& sweep, const BarrierPoi
   const RowSpace& space = form.row_space;
   form.comm.reduce(sums, maxima, space.linking(primal));
   std::ranges::transform(form.rhs, primal, primal.begin(), std::minus());
-  const auto over_rows = [&](auto term) { return space.sum(form.comm, form.rows(), term); };
-  y_sum = over_rows([&](Index i) { return std::abs(y[i]); });
-  typical_y = std::pow(over_rows([&](Index i) { return std::sqrt(std::abs(y[i])); }) /
-                           (1 + over_rows([](Index /*i*/) { return 1.0; })),
+  const auto over_rows = [&](auto term) { return space.sum(form.comm, y, term); };
+  y_sum = over_rows([](double value) { return std::abs(value); });
+  typical_y = std::pow(over_rows([](double value) { return std::sqrt(std::abs(value)); }) /
+                           (1 + over_rows([](double /*value*/) { return 1.0; })),
                        2);
   objective = sums[0];
-  dual_objective = over_rows([&](Index i) { return form.rhs[i] * y[i]; }) + sums[1];
+  dual_objective = space.dot(form.comm, form.rhs, y) + sums[1];
   complementarity = sums[2];
   pairs = sums[3];
   x_sum = sums[4];

@@ -20,6 +20,26 @@ void move_between(const Vector& base, Vector& values, double weight) {
   for (std::size_t j = 0; j < values.size(); ++j) values[j] = between(base[j], values[j], weight);
 }
 
+/// The pairs of one side, and what a direction does to them.
+class Pairs {
+ public:
+  Pairs(const BarrierPoint& point, const Direction& direction, int side)
+      : slack_(point.sides[side].slack),
+        dual_(point.sides[side].dual),
+        p_(direction.sides[side].slack),
+        total_(direction.sides[side].total) {}
+
+  [[nodiscard]] double product(Index j) const { return slack_[j] * dual_[j]; }
+  [[nodiscard]] double p(Index j) const { return p_[j]; }
+  [[nodiscard]] double q(Index j) const { return total_[j] - p_[j]; }
+
+ private:
+  std::span<const double> slack_;
+  std::span<const double> dual_;
+  std::span<const double> p_;
+  std::span<const double> total_;
+};
+
 }  // namespace
 
 void Aim::set_totals(const BarrierPoint& point, Range columns, Direction& direction) const {
@@ -56,9 +76,8 @@ void Aim::set_totals(const BarrierPoint& point, Range columns, Direction& direct
 
 void Gauge::add(Range columns) {
   for (const int k : {0, 1}) {
-    const BoundSide& side = point_.sides[k];
-    const Direction::Side& change = direction_.sides[k];
-    const Index end = side.end_of(columns);
+    const Pairs pairs(point_, direction_, k);
+    const Index end = point_.sides[k].end_of(columns);
     double by_p = 0;
     double by_q = 0;
     double by_both = 0;
@@ -66,9 +85,9 @@ void Gauge::add(Range columns) {
     double dual = inverses_[weights.size()];
 #pragma omp simd reduction(+ : by_p, by_q, by_both) reduction(max : primal, dual)
     for (Index j = columns.begin; j < end; ++j) {
-      const double p = change.slack[j];
-      const double q = change.total[j] - p;
-      const double product = side.slack[j] * side.dual[j];
+      const double p = pairs.p(j);
+      const double q = pairs.q(j);
+      const double product = pairs.product(j);
       by_p += product * p;
       by_q += product * q;
       by_both += product * p * q;
@@ -83,16 +102,14 @@ void Gauge::add(Range columns) {
 }
 
 void Gauge::add_blends(int k, Range columns) {
-  const BoundSide& side = point_.sides[k];
-  const Direction::Side& own = direction_.sides[k];
-  const Direction::Side& other = base_->sides[k];
+  const Pairs own(point_, direction_, k);
+  const Pairs base(point_, *base_, k);
   double by_own_p = 0;
   double by_own_q = 0;
 #pragma omp simd reduction(+ : by_own_p, by_own_q)
   for (Index j = columns.begin; j < columns.end; ++j) {
-    const double product = side.slack[j] * side.dual[j];
-    by_own_p += product * own.slack[j] * (other.total[j] - other.slack[j]);
-    by_own_q += product * other.slack[j] * (own.total[j] - own.slack[j]);
+    by_own_p += own.product(j) * own.p(j) * base.q(j);
+    by_own_q += own.product(j) * base.p(j) * own.q(j);
   }
   sums_[3] += by_own_p;
   sums_[4] += by_own_q;
@@ -100,18 +117,18 @@ void Gauge::add_blends(int k, Range columns) {
   for (std::size_t w = 1; w < weights.size(); w += 2) {
     double* primal = &inverses_[w];
     double* dual = &inverses_[weights.size() + w];
+    const double weight_0 = weights[w];
+    const double weight_1 = weights[w + 1];
     double primal_0 = primal[0];
     double primal_1 = primal[1];
     double dual_0 = dual[0];
     double dual_1 = dual[1];
 #pragma omp simd reduction(max : primal_0, primal_1, dual_0, dual_1)
     for (Index j = columns.begin; j < columns.end; ++j) {
-      const double minus_q = own.slack[j] - own.total[j];
-      const double minus_base_q = other.slack[j] - other.total[j];
-      primal_0 = std::max(primal_0, between(-other.slack[j], -own.slack[j], weights[w]));
-      primal_1 = std::max(primal_1, between(-other.slack[j], -own.slack[j], weights[w + 1]));
-      dual_0 = std::max(dual_0, between(minus_base_q, minus_q, weights[w]));
-      dual_1 = std::max(dual_1, between(minus_base_q, minus_q, weights[w + 1]));
+      primal_0 = std::max(primal_0, -between(base.p(j), own.p(j), weight_0));
+      primal_1 = std::max(primal_1, -between(base.p(j), own.p(j), weight_1));
+      dual_0 = std::max(dual_0, -between(base.q(j), own.q(j), weight_0));
+      dual_1 = std::max(dual_1, -between(base.q(j), own.q(j), weight_1));
     }
     std::ranges::copy(std::array{primal_0, primal_1}, primal);
     std::ranges::copy(std::array{dual_0, dual_1}, dual);
@@ -167,14 +184,13 @@ StepLengths choose_step(const Communicator& comm, const BarrierPoint& point,
   double primal = 1;  // The inverses of the steps.
   double dual = 1;
   for (const int k : {0, 1}) {
-    const BoundSide& side = point.sides[k];
-    const Direction::Side& change = direction.sides[k];
-    const Index n = side.size();
+    const Pairs pairs(point, direction, k);
+    const Index n = point.sides[k].size();
 #pragma omp simd reduction(max : primal, dual)
     for (Index j = 0; j < n; ++j) {
-      const double product = side.slack[j] * side.dual[j];
-      const double p = change.slack[j];
-      const double q = change.total[j] - p;
+      const double product = pairs.product(j);
+      const double p = pairs.p(j);
+      const double q = pairs.q(j);
       // Each may fall to floor / (the product at the other's full step), within the limits above.
       const double by_dual = std::max(product * (1 + full.dual * q), 1e-300);
       const double by_slack = std::max(product * (1 + full.primal * p), 1e-300);

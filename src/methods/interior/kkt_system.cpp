@@ -75,8 +75,7 @@ void KktSystem::find_weights(Range columns) {
 }
 
 double KktSystem::length_of(const Vector& rows) const {
-  const auto square = [&](Index i) { return rows[i] * rows[i]; };
-  return std::sqrt(form_.row_space.sum(form_.comm, form_.rows(), square));
+  return std::sqrt(form_.row_space.dot(form_.comm, rows, rows));
 }
 
 double KktSystem::update_cost() const { return normal_.work() / solve_cost_; }

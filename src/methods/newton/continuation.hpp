@@ -4,9 +4,6 @@
 
 namespace widelp {
 
-/// With more than this share of the columns open, screening has little left to save.
-inline constexpr double crowded_share = 0.25;
-
 /// A form that is made afresh of the columns that multipliers leave open, while the others rest.
 /// Its y is the change of those multipliers, each in its row's *width*. At β = 1 a column crosses
 /// its box over about one width. Functions that are not accessors are collective.
@@ -32,6 +29,12 @@ class ColumnScreen {
   [[nodiscard]] virtual Index columns() const = 0;
   /// Whether those are only a sample of the model.
   [[nodiscard]] virtual bool is_sample() const = 0;
+
+  /// Whether so many columns are open that screening has little left to save.
+  [[nodiscard]] bool is_crowded() const {
+    constexpr double crowded_share = 0.25;
+    return to_double(form().total_columns) > crowded_share * to_double(columns());
+  }
 };
 
 /// Collective. Golikov and Evtushenko's function with its centre held in the middle of the boxes,

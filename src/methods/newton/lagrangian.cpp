@@ -126,8 +126,9 @@ void AugmentedLagrangian::compute_z_from(Index first) {
   evaluate();
 }
 
-void AugmentedLagrangian::evaluate() {
-  double active = 0;
+/// Shifts z so that each block has its total. Returns how many blocks have a column inside its box.
+Index AugmentedLagrangian::balance_blocks() {
+  Index open_blocks = 0;
   for (Index block = 0; block < form_.blocks.size(); ++block) {
     const auto [first, end] = form_.blocks.columns(block);
     const auto z = std::span(z_).subspan(first, end - first);
@@ -138,25 +139,38 @@ void AugmentedLagrangian::evaluate() {
       z_[j] += shift * weights_[j];
       any_inside |= form_.lower[j] < z_[j] && z_[j] < form_.upper[j];
     }
-    active -= any_inside ? 1 : 0;
+    open_blocks += any_inside ? 1 : 0;
   }
+  return open_blocks;
+}
+
+void AugmentedLagrangian::evaluate() {
+  double active = -to_double(balance_blocks());
+  const ColumnSpans columns(form_);
+  const std::span z = z_;
+  const std::span centre = centre_;
+  const std::span weights = weights_;
+  const std::span hessian_weights = hessian_weights_;
+  const std::span xs = iterate_.x;
+  const double beta = beta_;
   double objective = 0;
   double bound_terms = 0;
   double squared_movement = 0;
   double dual_violation = 0;
 #pragma omp simd reduction(+ : objective, bound_terms, squared_movement, active) \
     reduction(max : dual_violation)
-  for (std::size_t j = 0; j < z_.size(); ++j) {
-    const double x = clip(z_[j], form_.lower[j], form_.upper[j]);
-    const bool inside = std::min(x - form_.lower[j], form_.upper[j] - x) > 0;
-    const double to_dual = 1 / (beta_ * weights_[j]);
-    iterate_.x[j] = x;
-    hessian_weights_[j] = inside ? weights_[j] : 0;
+  for (std::size_t j = 0; j < z.size(); ++j) {
+    const double x = clip(z[j], columns.lower[j], columns.upper[j]);
+    const bool inside = std::min(x - columns.lower[j], columns.upper[j] - x) > 0;
+    const double weight = weights[j];
+    const double to_dual = 1 / (beta * weight);
+    xs[j] = x;
+    hessian_weights[j] = inside ? weight : 0;
     active += inside ? 1 : 0;
-    objective += form_.cost[j] * x;
-    bound_terms += (x - z_[j]) * to_dual * x;
-    squared_movement += (x - centre_[j]) * (x - centre_[j]);
-    dual_violation = std::max(dual_violation, std::abs(x - centre_[j]) * to_dual);
+    objective += columns.cost[j] * x;
+    bound_terms += (x - z[j]) * to_dual * x;
+    squared_movement += (x - centre[j]) * (x - centre[j]);
+    dual_violation = std::max(dual_violation, std::abs(x - centre[j]) * to_dual);
   }
   std::array sums = {objective, bound_terms, squared_movement, active};
   gradient_ = form_.residual(iterate_.x, sums, std::span(&dual_violation, 1));

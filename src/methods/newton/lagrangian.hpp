@@ -51,6 +51,7 @@ class AugmentedLagrangian {
 
  private:
   void compute_z_from(Index first);
+  Index balance_blocks();
   void evaluate();
   Vector newton_direction();
   void adapt_shift(double length);

@@ -11,8 +11,8 @@ namespace {
 
 constexpr int most_trials = 60;
 
-/// dS/dt and −d²S/dt².
-std::array<double, 2> derivatives_at(const SearchLine& line, double t) {
+/// What this rank's blocks take from dS/dt, and their part of −d²S/dt².
+std::array<double, 2> sums_over_blocks(const SearchLine& line, double t) {
   const StandardForm& form = line.form;
   double lost = 0;
   double curvature = 0;
@@ -40,30 +40,40 @@ std::array<double, 2> derivatives_at(const SearchLine& line, double t) {
     }
     if (inside > 0) curvature -= speeds * speeds / inside;
   }
+  return {lost, curvature};
+}
+
+/// dS/dt and −d²S/dt².
+std::array<double, 2> derivatives_at(const SearchLine line, double t) {
+  const ColumnSpans columns(line.form);
+  double lost = 0;
+  double curvature = 0;
 #pragma omp simd reduction(+ : lost, curvature)
-  for (Index j = form.blocks.first_loose(); j < form.columns(); ++j) {
-    const double speed = line.weights[j] * line.products[j];
+  for (Index j = line.form.blocks.first_loose(); j < std::ssize(line.z); ++j) {
+    const double product = line.products[j];
+    const double speed = line.weights[j] * product;
     const double z = line.z[j] + t * speed;
-    const double x = clip(z, form.lower[j], form.upper[j]);
-    lost += line.products[j] * (x - clip(line.z[j], form.lower[j], form.upper[j]));
-    curvature += x == z ? line.products[j] * speed : 0;
+    const double x = clip(z, columns.lower[j], columns.upper[j]);
+    lost += product * (x - clip(line.z[j], columns.lower[j], columns.upper[j]));
+    curvature += x == z ? product * speed : 0;
   }
-  std::array sums = {lost, curvature};
-  form.comm.sum_each(sums);
+  std::array sums = sums_over_blocks(line, t);
+  add_multiple(1, std::array{lost, curvature}, sums);
+  line.form.comm.sum_each(sums);
   return {line.slope - sums[0], sums[1]};
 }
 
-double gain_at(const SearchLine& line, double t) {
-  const StandardForm& form = line.form;
+double gain_at(const SearchLine line, double t) {
+  const ColumnSpans columns(line.form);
   double lost = 0;
 #pragma omp simd reduction(+ : lost)
   for (std::size_t j = 0; j < line.z.size(); ++j) {
     const double z = line.z[j] + t * line.weights[j] * line.products[j];
-    const double before = clip(line.z[j], form.lower[j], form.upper[j]);
-    const double after = clip(z, form.lower[j], form.upper[j]);
+    const double before = clip(line.z[j], columns.lower[j], columns.upper[j]);
+    const double after = clip(z, columns.lower[j], columns.upper[j]);
     lost += (after - before) * (z - (after + before) / 2) / line.weights[j];
   }
-  return t * line.slope - form.comm.sum(lost);
+  return t * line.slope - line.form.comm.sum(lost);
 }
 
 }  // namespace

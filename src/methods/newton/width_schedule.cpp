@@ -34,10 +34,6 @@ bool WidthSchedule::may_be_last(double open) const {
   return !screen_.is_sample() && (open <= near_enough * wanted() || rounds_.has_ties);
 }
 
-bool WidthSchedule::is_crowded() const {
-  return to_double(screen_.form().total_columns) > crowded_share * to_double(screen_.columns());
-}
-
 /// Returns how many rows have reached their edge.
 Index WidthSchedule::adapt_widths(const Vector& moves, double excess) {
   const Vector blame = screen_.blame();
@@ -64,7 +60,7 @@ WidthSchedule::Next WidthSchedule::end_round(const Vector& moves, double open) {
   const bool have_stayed =
       open > stubborn_share * rounds_.open && rounds_.share_left * near_enough < 1;
   rounds_.stubborn = have_stayed ? rounds_.stubborn + 1 : 0;
-  rounds_.has_ties |= rounds_.stubborn > (is_crowded() ? 2 : 0);
+  rounds_.has_ties |= rounds_.stubborn > (screen_.is_crowded() ? 2 : 0);
   rounds_.open = open;
   ++rounds_.count;
 
@@ -73,7 +69,7 @@ WidthSchedule::Next WidthSchedule::end_round(const Vector& moves, double open) {
                          (rounds_.share_left * near_enough >= 1 && strays == 0);
   // Rows that are running off along a ray open all their columns too.
   const bool runs_off = max_norm(widths_) >= running_off;
-  const bool is_tied_throughout = is_crowded() && !runs_off;
+  const bool is_tied_throughout = screen_.is_crowded() && !runs_off;
   if (screen_.is_sample() && runs_off) {  // It may lack the few columns that keep a row feasible.
     std::ranges::fill(widths_, 1);
     rounds_ = {};

@@ -33,7 +33,6 @@ class WidthSchedule {
   };
 
   [[nodiscard]] double wanted() const;
-  [[nodiscard]] bool is_crowded() const;
   Index adapt_widths(const Vector& moves, double excess);
 
   const ColumnScreen& screen_;

@@ -4,7 +4,7 @@ namespace widelp {
 namespace {
 
 /// Σ v² / step.
-double weighted_squares(const Vector& v, const Vector& steps) {
+double weighted_squares(std::span<const double> v, std::span<const double> steps) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
   for (std::size_t k = 0; k < v.size(); ++k) sum += v[k] * v[k] / steps[k];
@@ -165,11 +165,10 @@ Halpern::Lengths Halpern::lengths(const Iterate& z) const {
 }
 
 Halpern::Lengths Halpern::data_lengths() const {
-  constexpr double no_limit = 1e9;  // As modellers write it.
   double sides = 0;
   for (Index i = 0; i < problem_.form.rows(); ++i) {
     const double side = std::min(std::abs(row_lower_[i]), std::abs(row_upper_[i]));
-    if (side < no_limit) sides += steps_.rows[i] * side * side;
+    if (side < huge_bound) sides += steps_.rows[i] * side * side;
   }
   double costs = 0;
   for (Index k = 0; k < problem_.size(); ++k) {

@@ -1,6 +1,5 @@
 #include "methods/pdhg/subproblem.hpp"
 
-#include "normal/cost.hpp"
 #include "parallel/memory.hpp"
 
 namespace widelp {
@@ -27,7 +26,7 @@ Subproblem::Subproblem(const RangedForm& whole, std::vector<Index> chosen, const
   }
   total_nonzeros = comm.sum(nonzeros);
   const double bytes = to_double(nonzeros * form.matrix().entry_bytes());
-  if (comm.max(bytes) > cost::trifling_bytes) require_memory(comm, bytes, "the working set");
+  if (comm.max(bytes) > trifling_bytes) require_memory(comm, bytes, "the working set");
   matrix = form.matrix().copy_columns(columns);
   matrix.slice();
 

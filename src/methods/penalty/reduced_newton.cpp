@@ -78,6 +78,10 @@ double ReducedNewton::best_length(double epsilon, double slope_at_zero,
   const auto timer = form_.comm.time(Phase::line_search);
   const double inverse = 1 / epsilon;
   const Index n = form_.columns();
+  const ColumnSpans columns(form_);
+  const std::span products = products_;
+  const std::span reduced = reduced_;
+  const std::span before = iterate_.x;
   double low = 0;
   double high = 1;
   double length = 1;
@@ -86,10 +90,10 @@ double ReducedNewton::best_length(double epsilon, double slope_at_zero,
     double curvature = 0;
 #pragma omp simd reduction(+ : fall, curvature)
     for (Index j = 0; j < n; ++j) {
-      const double p = products_[j];
+      const double p = products[j];
       const Response x =
-          response((length * p - reduced_[j]) * inverse, form_.lower[j], form_.upper[j]);
-      fall += p * (x.value - iterate_.x[j]);
+          response((length * p - reduced[j]) * inverse, columns.lower[j], columns.upper[j]);
+      fall += p * (x.value - before[j]);
       curvature += p * p * x.slope;
     }
     std::array sums = {fall, curvature};
