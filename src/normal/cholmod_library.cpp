@@ -65,7 +65,7 @@ cholmod_sparse view(const Pattern& pattern, Triangle triangle, const double* val
 bool is_hopeless(const Communicator& comm, double entries) {
   constexpr double best_gain = 3;
   const double bytes = sizeof(double) * entries / best_gain / comm.size();
-  return bytes > cost::trifling_bytes && bytes > available_memory_per_rank(comm);
+  return !fits_on_each_rank(comm, bytes);
 }
 
 }  // namespace

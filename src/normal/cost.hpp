@@ -35,9 +35,6 @@ inline constexpr double distributed_flop = 1.5 * dense_flop;
 inline constexpr double sent_entry = 150;        ///< Handed to PETSc for another rank.
 inline constexpr double distributed_call = 3e6;  ///< The latency of a distributed solver.
 
-/// So little memory is taken without asking the system, which is slow to answer.
-inline constexpr double trifling_bytes = 1e8;
-
 /// An ordering by minimum degree, with the symbolic factorization.
 inline double ordering(double rows, double entries) {
   return analyzed_entry * (entries + 5 * rows);

@@ -6,7 +6,6 @@
 
 #include "normal/blocks/block_cholesky.hpp"
 #include "normal/blocks/own_matrix.hpp"
-#include "normal/cost.hpp"
 #include "parallel/memory.hpp"
 
 namespace widelp {
@@ -30,7 +29,7 @@ std::unique_ptr<LocalForm> LocalForm::find(const FormMap& whole, NormalEquations
   constexpr double bytes_per_column = 40 * sizeof(double);
   const double columns = to_double(std::ssize(own.short_columns().weights));
   const double bytes = form.comm.max(bytes_per_entry * load + bytes_per_column * columns);
-  if (bytes > cost::trifling_bytes && bytes > available_memory_per_rank(form.comm)) return nullptr;
+  if (!fits_on_each_rank(form.comm, bytes)) return nullptr;
   return std::make_unique<LocalForm>(whole, equations, std::move(blocks));
 }
 

@@ -27,8 +27,7 @@ FactorSize dense_size(double rows) { return {rows * rows * rows / 3, rows * rows
 
 FactorOutlook outlook_of(const Communicator& comm, FactorSize size) {
   const double bytes = sizeof(double) * size.entries / comm.size();
-  return {size.flops * cost::dense_flop,
-          bytes < cost::trifling_bytes || bytes < available_memory_per_rank(comm)};
+  return {size.flops * cost::dense_flop, fits_on_each_rank(comm, bytes)};
 }
 
 #ifdef WIDELP_HAVE_CHOLMOD

@@ -98,7 +98,7 @@ double Planner::likely_cost() const {
 }
 
 bool Planner::fits(double bytes) {
-  if (bytes < cost::trifling_bytes) return true;
+  if (bytes < trifling_bytes) return true;
   if (!memory_) memory_ = available_memory_per_rank(matrix_.comm());
   return bytes < memory_share * *memory_;
 }

@@ -128,6 +128,10 @@ double available_memory_per_rank(const Communicator& comm) {
   return share;
 }
 
+bool fits_on_each_rank(const Communicator& comm, double bytes, double share) {
+  return bytes < trifling_bytes || bytes < share * available_memory_per_rank(comm);
+}
+
 void require_memory(const Communicator& comm, double bytes, std::string_view what) {
   for (const auto& [hash, node] : node_budgets(comm, bytes)) {  // The same on all ranks.
     if (node.most_wanted > node.address_space) {

@@ -21,6 +21,12 @@ double address_space_left();
 /// the least address space left.
 double available_memory_per_rank(const Communicator& comm);
 
+/// So little memory is taken without asking the system, which is slow to answer.
+inline constexpr double trifling_bytes = 1e8;
+
+/// Collective. Whether `bytes`, the same on all ranks, fit into this share of a rank's memory.
+bool fits_on_each_rank(const Communicator& comm, double bytes, double share = 1);
+
 /// Collective. Each rank is about to allocate `bytes` more for `what`, such as "the model".
 /// Throws an input error on all ranks if the ranks of some node ask for more than it has, or some
 /// rank for more than its address space.

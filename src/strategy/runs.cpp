@@ -63,9 +63,9 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
 }  // namespace
 
 void require_room_for_rows(const Communicator& comm, Index rows, double vectors) {
-  constexpr double trifling_bytes = 1e7;  // Not worth asking the system, which is slow to answer.
+  constexpr double unasked_bytes = trifling_bytes / 10;  // A solve asks for several such sets.
   const double bytes = vectors * sizeof(double) * to_double(rows);
-  if (bytes > trifling_bytes)
+  if (bytes > unasked_bytes)
     require_memory(comm, bytes, "a copy of " + counted(rows, "row") + " on each rank");
 }
 

@@ -184,7 +184,7 @@ bool dual_fits(const Model& model) {
   // At worst an entry is held as sent, as received and in the dual.
   const double bytes =
       44 * to_double(model.total_nonzeros) / model.comm.size() + 100 * to_double(model.rows());
-  return bytes < 1e8 || bytes < available_memory_per_rank(model.comm);
+  return fits_on_each_rank(model.comm, bytes);
 }
 
 }  // namespace

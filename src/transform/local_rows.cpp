@@ -239,7 +239,7 @@ bool local_copy_fits(const Model& model) {
   const double bytes =
       (10 * to_double(model.total_nonzeros) + 60 * to_double(model.total_columns)) /
       model.comm.size();
-  return bytes < 1e8 || bytes < available_memory_per_rank(model.comm);
+  return fits_on_each_rank(model.comm, bytes);
 }
 
 }  // namespace

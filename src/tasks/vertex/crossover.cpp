@@ -89,7 +89,8 @@ class Crossover {
     const double bytes = bytes_per_entry * to_double(entries);
     // Asking the system costs more than a small remainder does.
     return remainder_.columns() <= room() && entries <= INT32_MAX &&
-           (bytes < 1e8 || model_.comm.all(!model_.comm.is_root() || bytes <= available_memory()));
+           (bytes < trifling_bytes ||
+            model_.comm.all(!model_.comm.is_root() || bytes <= available_memory()));
   }
 
   [[nodiscard]] bool can_enter(Index j) const {

@@ -96,7 +96,7 @@ double share_removed(const Size& before, const Size& after) {
 /// Collective. Whether a copy of this size leaves most of the free memory to the solve.
 bool copy_fits(const Model& model, const Size& size) {
   const double bytes = (12 * size.nonzeros + 48 * size.columns) / model.comm.size();
-  return bytes < 1e8 || bytes < available_memory_per_rank(model.comm) / 3;
+  return fits_on_each_rank(model.comm, bytes, 1.0 / 3);
 }
 
 /// The maps between the points of a model and of what presolve has left of it.
