@@ -100,10 +100,15 @@ void require_row_entries(const Communicator& comm, const Rows& rows, Index colum
                   std::ssize(rows.lower));
 }
 
-void require_row_bounds(const Communicator& comm, std::span<const double> lower,
-                        std::span<const double> upper, Index rows) {
+void require_own_row_bounds(const Communicator& comm, std::span<const double> lower,
+                            std::span<const double> upper, Index rows) {
   require_bounds(comm, "row_lower", lower, rows, -infinity);
   require_bounds(comm, "row_upper", upper, rows, infinity);
+}
+
+void require_row_bounds(const Communicator& comm, std::span<const double> lower,
+                        std::span<const double> upper, Index rows) {
+  require_own_row_bounds(comm, lower, upper, rows);
   require_same(comm, "row_lower", lower);
   require_same(comm, "row_upper", upper);
 }

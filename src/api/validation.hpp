@@ -21,6 +21,8 @@ void require_columns(const Communicator& comm, const Columns& columns, Index row
 void require_column_bounds(const Communicator& comm, std::span<const double> lower,
                            std::span<const double> upper, Index columns);
 void require_row_entries(const Communicator& comm, const Rows& rows, Index columns);
+void require_own_row_bounds(const Communicator& comm, std::span<const double> lower,
+                            std::span<const double> upper, Index rows);
 
 /// Collective, like the next. The data must also be the same on every rank.
 void require_row_bounds(const Communicator& comm, std::span<const double> lower,
