@@ -6,6 +6,7 @@
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <cstring>
 
 namespace widelp {
 namespace {
@@ -17,6 +18,7 @@ constexpr std::size_t start_up_bytes = std::size_t{128} << 20;
 
 // No constructor has run when these are set, so they have none.
 cpu_set_t given_cores;
+bool are_cores_hidden = false;
 bool is_tight = false;
 
 rlim_t address_limit() {
@@ -27,19 +29,30 @@ rlim_t address_limit() {
   return least;
 }
 
+bool asks_for_threads(char** environment) {
+  for (; environment != nullptr && *environment != nullptr; ++environment) {
+    if (std::strstr(*environment, "_NUM_THREADS=") != nullptr) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
-void hide_cores_if_limited() {
+void hide_cores(int /*argc*/, char** /*argv*/, char** environment) {
   if (sched_getaffinity(0, sizeof given_cores, &given_cores) != 0) return;
-  if (address_limit() >= ample_bytes_a_core * CPU_COUNT(&given_cores)) return;
+  is_tight = address_limit() < ample_bytes_a_core * CPU_COUNT(&given_cores);
+  if (!is_tight && asks_for_threads(environment)) return;
   cpu_set_t one_core{};
   CPU_SET(std::max(0, sched_getcpu()), &one_core);
-  is_tight = sched_setaffinity(0, sizeof one_core, &one_core) == 0;
+  are_cores_hidden = sched_setaffinity(0, sizeof one_core, &one_core) == 0;
+}
+
+void show_cores() {
+  if (are_cores_hidden) sched_setaffinity(0, sizeof given_cores, &given_cores);  // They were ours.
 }
 
 bool fit_into_address_limit() {
   if (address_limit() == RLIM_INFINITY) return true;
-  if (is_tight) sched_setaffinity(0, sizeof given_cores, &given_cores);  // They were ours before.
 #ifdef __GLIBC__
   mallopt(M_ARENA_MAX, 1);
 #endif

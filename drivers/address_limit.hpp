@@ -5,10 +5,12 @@
 namespace widelp {
 
 /// Must run before the libraries are loaded. OpenBLAS then starts a thread for each core that it
-/// may use, each with a work space of its own, so under a tight limit it is shown only one core.
-void hide_cores_if_limited();
+/// may use, each spinning and with a work space of its own. So it is shown only one core, unless
+/// the environment asks for threads and the limit has room for them.
+void hide_cores(int argc, char** argv, char** environment);
+void show_cores();
 
-/// Undoes that, and keeps malloc from reserving an arena for each thread. False if what is left of
+/// Keeps malloc from reserving an arena for each thread under a limit. False if what is left of
 /// the limit is too little to start MPI.
 bool fit_into_address_limit();
 

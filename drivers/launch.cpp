@@ -88,6 +88,7 @@ void shorten_start_up() {
     // All such processes would share one folder, which the first to end removes under the others.
     set_unless_set("OMPI_MCA_orte_create_session_dirs", "0");
     set_unless_set("HWLOC_COMPONENTS", "-opencl,-gl,-pci,-linuxio");  // No survey of devices.
+    set_unless_set("HWLOC_PLUGINS_BLACKLIST", "hwloc_opencl,hwloc_gl,hwloc_pci,hwloc_xml_libxml");
   }
 }
 

@@ -75,6 +75,7 @@ ExitStatus exit_status_of(Error::Kind kind) {
 }
 
 ExitStatus run_program(const Arguments& words) {
+  show_cores();
   // Before MPI starts, which can take long enough for a scheduler's warning to arrive.
   if (!words.empty() && words[0] == "solve") catch_stop_signals();
   survive_failed_writes();
@@ -109,8 +110,8 @@ ExitStatus run_program(const Arguments& words) {
 }
 
 // The loader calls this before the constructor of any library.
-[[gnu::used,
-  gnu::section(".preinit_array")]] void (*const before_libraries)() = hide_cores_if_limited;
+[[gnu::used, gnu::section(".preinit_array")]] void (*const before_libraries)(int, char**,
+                                                                             char**) = hide_cores;
 
 }  // namespace
 }  // namespace widelp
