@@ -59,7 +59,8 @@ class ColumnPool {
   virtual ~ColumnPool() = default;
   /// Adds the best columns, if y violates the dual constraint of any. Returns how many it does.
   virtual Index add_violated(std::span<const double> y) = 0;
-  /// Adds those of the nearest dual constraints that are lacking. Returns their largest violation.
+  /// Adds those of the nearest dual constraints that are lacking, if one of them is very near.
+  /// Returns their largest violation.
   virtual double add_nearest(std::span<const double> y) = 0;
   /// At the last y priced, no dual constraint that is lacking was nearer than this.
   [[nodiscard]] virtual double margin() const = 0;

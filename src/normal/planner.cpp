@@ -127,7 +127,7 @@ std::unique_ptr<BlockCholesky> Planner::analyze_blocks(Layout& layout, double cu
                    lifetime_ * std::max(block_precedent_.cost, whole / 2) > 2 * whole;
   const double border = border_cost(matrix_.comm(), to_double(layout.border()));
   deal_blocks(matrix_, cut ? border + std::max(cut_budget, analysis.factor) : 0, layout);
-  return make_block_cholesky(matrix_, layout, uses_);
+  return make_block_cholesky(matrix_, layout, lifetime_);
 }
 
 void Planner::consider_blocks(Layout layout, double cut_budget) {

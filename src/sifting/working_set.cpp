@@ -9,11 +9,14 @@ namespace widelp {
 namespace {
 
 // Sizes, in columns for each row.
-constexpr double sampled_columns = 6;    // The first set of a cold start.
-constexpr double cheap_columns = 4;      // Beside those that a start uses.
-constexpr double priced_columns = 3;     // Added at once if any is violated.
-constexpr double nearest_columns = 2.5;  // Kept in the set whether violated or not.
-constexpr double spare_columns = 300;    // On top of each, so that tiny sets cost few passes.
+constexpr double sampled_columns = 6;  // The first set of a cold start.
+constexpr double cheap_columns = 4;    // Beside those that a start uses.
+constexpr double priced_columns = 3;   // Added at once if any is violated.
+constexpr double nearest_columns = 3;  // Taken into the set whether violated or not.
+constexpr double spare_columns = 300;  // On top of each, so that tiny sets cost few passes.
+
+/// Of the margin: no column that is further off is worth a new analysis of the normal equations.
+constexpr double urgent_share = 0.3;
 
 }  // namespace
 
@@ -81,15 +84,19 @@ Pricer::Offer WorkingSet::price(std::span<const double> y, Index count, Pricer::
   return offer;
 }
 
-Index WorkingSet::add_violated(std::span<const double> y) {
-  if (!may_lack_columns(y)) return 0;
-  const Index count = std::max(per_row(priced_columns), size_ / 4);
-  const Pricer::Offer offer = price(y, count, Pricer::Among::untaken);
-  if (offer.violated > 0) {
+void WorkingSet::include_if(bool is_needed, const Pricer::Offer& offer) {
+  if (is_needed) {
     include(offer.columns);
   } else {
     margin_ = offer.least_score;
   }
+}
+
+Index WorkingSet::add_violated(std::span<const double> y) {
+  if (!may_lack_columns(y)) return 0;
+  const Index count = std::max(per_row(priced_columns), size_ / 4);
+  const Pricer::Offer offer = price(y, count, Pricer::Among::untaken);
+  include_if(offer.violated > 0, offer);
   return offer.violated;
 }
 
@@ -97,7 +104,7 @@ double WorkingSet::add_nearest(std::span<const double> y) {
   if (!may_lack_columns(y)) return 0;
   const Index count = std::max(per_row(nearest_columns), size_ / 6);
   const Pricer::Offer offer = price(y, count, Pricer::Among::all);
-  include(offer.columns);
+  include_if(offer.violated > 0 || offer.least_score < urgent_share * offer.margin, offer);
   return offer.violated > 0 ? -offer.least_score : 0;
 }
 

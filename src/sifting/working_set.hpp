@@ -26,6 +26,7 @@ class WorkingSet final : public ColumnPool {
   [[nodiscard]] Index per_row(double columns) const;
   [[nodiscard]] bool may_lack_columns(std::span<const double> y) const;
   Pricer::Offer price(std::span<const double> y, Index count, Pricer::Among among);
+  void include_if(bool is_needed, const Pricer::Offer& offer);
   void include(std::span<const Index> columns);
 
   Formulation formulation_;
