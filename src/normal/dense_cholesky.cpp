@@ -8,7 +8,7 @@
 #include "normal/flush_subnormals.hpp"
 #include "normal/lapack.hpp"
 #include "normal/packed_triangle.hpp"
-#include "normal/tiled_cholesky.hpp"
+#include "normal/shared_cholesky.hpp"
 
 namespace widelp {
 namespace {
@@ -33,15 +33,16 @@ class DenseCholesky final : public Factorization {
 
   Vector assemble(NormalMatrix& matrix) override {
     [[maybe_unused]] const FlushSubnormals flush;
-    Vector diagonal = single ? matrix.diagonal() : matrix.shifts();
-    triangle_.assemble(matrix, single ? unit_scale(diagonal) : Vector());
-    if constexpr (!single) {
-      for (Index j = 0; j < matrix.rows(); ++j) diagonal[j] += triangle_.column(j)[0];
-    }
+    triangle_.assemble(matrix, single ? unit_scale(matrix.diagonal()) : Vector());
     rows_ = narrow<int>(matrix.rows());
     band_ = narrow<int>(triangle_.bandwidth());
     banded_ = triangle_.banded();
     leading_ = narrow<int>(triangle_.leading());
+    if constexpr (single) return matrix.diagonal();
+    Vector diagonal(rows_);
+    for (Index j = 0; j < rows_; ++j) diagonal[j] = triangle_.column(j)[0];
+    matrix.comm().sum_each(diagonal);
+    add_multiple(1, matrix.shifts(), diagonal);
     return diagonal;
   }
 
@@ -62,8 +63,12 @@ class DenseCholesky final : public Factorization {
 
   bool decompose(Pacer& pacer, double regularization) override {
     [[maybe_unused]] const FlushSubnormals flush;
-    unpack(pacer, static_cast<Real>(1 + regularization));
-    if (!banded_) return tiled_cholesky(pacer, rows_, triangle_.factor(), leading_);
+    unpack(pacer, pacer.comm().is_root() ? static_cast<Real>(1 + regularization) : 0);
+    const Square<Real> square = {triangle_.factor(), rows_, leading_};
+    if (!banded_) return shared_cholesky(pacer, square, {0, rows_});
+    sum_triangle<Real>(pacer, rows_, [&](Index j) {
+      return std::span(square.at(0, j), triangle_.column(j).size());
+    });
     int info = 0;
     pacer.run(Pacer::Call::numeric, band_flops(rows_, band_) * cost::dense_flop, [&] {
       Lapack<Real>::pbtrf("L", &rows_, &band_, triangle_.factor(), &leading_, &info, 1);
@@ -120,7 +125,8 @@ Factorization::Estimate estimate_dense_cholesky(const NormalMatrix& matrix, Prec
   const double band = to_double(census.bandwidth + 1);
   const bool banded = is_banded(matrix.rows(), census.bandwidth);
   const double entries = band * (m - band / 2);
-  const double flops = banded ? band_flops(m, band) : m * m * (m + slow_start) / 3;
+  const double flops =
+      banded ? band_flops(m, band) : shared_cholesky_flops(m, ranks) + m * m * slow_start / 3;
   const double by_panels = width * census.columns * m * (m * cost::dense_flop + 1);
   const double assembly = std::min(census.assembly, by_panels) / ranks;
   const double handling = 3 * cost::streamed_entry + (ranks > 1 ? cost::reduced_entry : 0);

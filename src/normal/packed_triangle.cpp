@@ -6,7 +6,6 @@
 
 #include "normal/cost.hpp"
 #include "normal/lapack.hpp"
-#include "normal/tiled_cholesky.hpp"
 
 namespace widelp {
 namespace {
@@ -165,7 +164,6 @@ void PackedTriangle<Real>::assemble(const NormalMatrix& matrix, std::span<const 
                             [&](Index j) { std::ranges::fill(column(j), Real{0}); });
     add_by_columns(matrix, whole_scale, 1);
   }
-  sum_triangle<Real>(matrix.pacer(), m, [this](Index j) { return column(j); });
 }
 
 template class PackedTriangle<float>;

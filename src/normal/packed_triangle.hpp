@@ -12,9 +12,9 @@ namespace widelp {
 /// Whether LAPACK's band form pays.
 inline bool is_banded(Index rows, Index bandwidth) { return 2 * bandwidth < rows - 1; }
 
-/// The lower triangle of A D Aᵀ within its band, as it is assembled and summed over the ranks, and
-/// room for its factor. A full factor is the lower half of a square, so the triangle lies in the
-/// upper half, its last column first.
+/// This rank's term of the lower triangle of A D Aᵀ within its band, and room for the factor. A
+/// full factor is the lower half of a square, so the triangle lies in the upper half, its last
+/// column first.
 template <class Real>
 class PackedTriangle {
  public:

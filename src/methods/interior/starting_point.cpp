@@ -52,14 +52,14 @@ Iterate least_squares_iterate(const StandardForm& form, Equations& normal) {
   }
   normal.update(weights, Vector(form.rows(), rank_shift));
 
-  normal.solve(form.residual(iterate.x), iterate.y, accuracy);
+  normal.solve_trusting(form.residual(iterate.x), iterate.y, accuracy);
   Vector work = form.transposed_product(iterate.y);
   for (Index j = 0; j < n; ++j) {
     iterate.x[j] += weights[j] * work[j];
     work[j] = weights[j] * form.cost[j];
   }
 
-  normal.solve(form.product(work), iterate.y, accuracy);
+  normal.solve_trusting(form.product(work), iterate.y, accuracy);
   return iterate;
 }
 

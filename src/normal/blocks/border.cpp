@@ -5,14 +5,12 @@
 
 #include "normal/cost.hpp"
 #include "normal/lapack.hpp"
-#include "normal/tiled_cholesky.hpp"
+#include "normal/shared_cholesky.hpp"
 
 namespace widelp {
 namespace {
 
 constexpr Index panel_width = 256;  // Enough for the full speed of BLAS-3.
-/// Every rank factors and solves with so many columns, so they are fewer.
-constexpr int shared_width = 128;
 
 double triangle_cost(Index length) {
   return to_double(length * (length + 1)) / 2 * cost::scattered_entry;
@@ -103,42 +101,12 @@ void Border::change_diagonal(const Communicator& comm,
   }
 }
 
-// From the left, a few columns at a time. Before they are summed, each rank updates its part of
-// them with its share of the earlier columns. So the ranks split the work, and send no more.
-bool Border::factor_columns(Pacer& pacer, int first, int end) {
-  const Communicator& comm = pacer.comm();
-  const int step = comm.size() > 1 ? shared_width : 2 * shared_width;
-  const auto entry = [&](Index row, Index column) { return square_.data() + column * size_ + row; };
-  const double one = 1;
-  const double minus_one = -1;
-  for (int k = first; k < end; k += step) {
-    const int width = std::min(step, end - k);
-    const int height = size_ - k;
-    const int below = height - width;
-    const Range share = even_share(k - first, comm.rank(), comm.size());
-    const int depth = narrow<int>(share.size());
-    pacer.announce((2.0 * (k - first) / comm.size() + width) * height * width * cost::dense_flop);
-    const double* earlier = entry(k, first + share.begin);
-    add_square(width, depth, -1, earlier, size_, 1, entry(k, k), size_);
-    dgemm_("N", "T", &below, &width, &depth, &minus_one, earlier + width, &size_, earlier, &size_,
-           &one, entry(k + width, k), &size_, 1, 1);
-    sum_triangle<double>(pacer, width,
-                         [&](Index j) { return std::span(entry(k + j, k + j), height - j); });
-    int info = 0;
-    dpotrf_("L", &width, entry(k, k), &size_, &info, 1);
-    if (below == 0) return info == 0;
-    if (comm.any(info != 0)) return false;
-    dtrsm_("R", "L", "T", "N", &below, &width, &one, entry(k, k), &size_, entry(k + width, k),
-           &size_, 1, 1, 1, 1);
-  }
-  return true;
-}
-
 //   [ R   Cᵀ ]   [ L₁    ] [ I    ] [ L₁ᵀ  Wᵀ  ]
 //   [ C  −N  ] = [ W  L₂ ] [   −I ] [      L₂ᵀ ],    W = C L₁⁻ᵀ,   L₂ L₂ᵀ = N + W Wᵀ.
 bool Border::factor(Pacer& pacer) {
   const int columns = size_ - linking_rows_;
-  bool definite = factor_columns(pacer, 0, linking_rows_);
+  const Square<double> square = {square_.data(), size_, size_};
+  bool definite = shared_cholesky(pacer, square, {0, linking_rows_});
   if (definite && columns > 0) {
     const Range share = even_share(linking_rows_, pacer.comm().rank(), pacer.comm().size());
     double* w = square_.data() + linking_rows_;
@@ -147,7 +115,7 @@ bool Border::factor(Pacer& pacer) {
       add_square(columns, narrow<int>(share.size()), 1, w + share.begin * size_, size_, -1,
                  w + Index{linking_rows_} * size_, size_);
     });
-    definite = factor_columns(pacer, linking_rows_, size_);
+    definite = shared_cholesky(pacer, square, {linking_rows_, size_});
   }
   for (Index j = 0; j < size_; ++j) definite = definite && std::isfinite(square_[j * size_ + j]);
   return definite;

@@ -39,7 +39,6 @@ class Border {
   void solve(std::span<double> x) const;
 
  private:
-  [[nodiscard]] bool factor_columns(Pacer& pacer, int first, int end);
   [[nodiscard]] double panel_cost() const;
   [[nodiscard]] double compact_cost(Index length, Index count) const;
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "normal/cost.hpp"
+#include "normal/shared_cholesky.hpp"
 
 namespace widelp {
 namespace {
@@ -64,9 +65,7 @@ double linking_load(const NormalMatrix& matrix, const Layout& layout) {
 
 double border_cost(const Communicator& comm, double size) {
   const double handling = 3 * cost::streamed_entry + (comm.size() > 1 ? cost::reduced_entry : 0);
-  constexpr double unshared = 100;  // What all ranks repeat, as a depth of the update.
-  const double depth = std::min(size / 3, size / 3 / comm.size() + unshared);
-  return size * size * (depth * cost::dense_flop + handling / 2);
+  return shared_cholesky_flops(size, comm.size()) * cost::dense_flop + size * size * handling / 2;
 }
 
 LongColumns choose_long_columns(const NormalMatrix& matrix, double budget) {

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "normal/pacer.hpp"
+
+namespace widelp {
+
+/// Sums a triangle over the ranks, in place. `column(j)` is its column j. Collective.
+template <class Real>
+void sum_triangle(Pacer& pacer, Index order, const std::function<std::span<Real>(Index)>& column);
+
+/// A view of the lower half of a square matrix, by columns.
+template <class Real>
+struct Square {
+  Real* values;
+  int order;
+  int leading;
+
+  [[nodiscard]] Real* at(Index row, Index column) const { return values + column * leading + row; }
+};
+
+/// Each rank holds a term of a sum, and all end with these columns of the sum's Cholesky factor.
+/// Columns before them take no part. False at a pivot ≤ 0. Collective.
+template <class Real>
+[[nodiscard]] bool shared_cholesky(Pacer& pacer, Square<Real> square, Range columns);
+
+/// On each rank, for all the columns.
+double shared_cholesky_flops(double order, int ranks);
+
+}  // namespace widelp
