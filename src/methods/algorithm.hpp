@@ -60,8 +60,8 @@ class ColumnPool {
   /// Adds the best columns, if y violates the dual constraint of any. Returns how many it does.
   virtual Index add_violated(std::span<const double> y) = 0;
   /// Adds those of the nearest dual constraints that are lacking, if one of them is very near.
-  /// Returns their largest violation.
-  virtual double add_nearest(std::span<const double> y) = 0;
+  /// y may be out by `noise`. Returns their largest violation.
+  virtual double add_nearest(std::span<const double> y, double noise) = 0;
   /// At the last y priced, no dual constraint that is lacking was nearer than this.
   [[nodiscard]] virtual double margin() const = 0;
   virtual void release_memory() = 0;

@@ -100,11 +100,11 @@ Index WorkingSet::add_violated(std::span<const double> y) {
   return offer.violated;
 }
 
-double WorkingSet::add_nearest(std::span<const double> y) {
+double WorkingSet::add_nearest(std::span<const double> y, double noise) {
   if (!may_lack_columns(y)) return 0;
   const Index count = std::max(per_row(nearest_columns), size_ / 6);
   const Pricer::Offer offer = price(y, count, Pricer::Among::all);
-  include_if(offer.violated > 0 || offer.least_score < urgent_share * offer.margin, offer);
+  include_if(offer.least_score + noise < urgent_share * std::max(offer.margin, 0.0), offer);
   return offer.violated > 0 ? -offer.least_score : 0;
 }
 

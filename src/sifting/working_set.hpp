@@ -18,7 +18,7 @@ class WorkingSet final : public ColumnPool {
   [[nodiscard]] Index size() const { return size_; }
 
   Index add_violated(std::span<const double> y) override;
-  double add_nearest(std::span<const double> y) override;
+  double add_nearest(std::span<const double> y, double noise) override;
   [[nodiscard]] double margin() const override { return margin_; }
   void release_memory() override { pricer_.release_memory(); }
 

@@ -157,7 +157,7 @@ class LatePool final : public ColumnPool {
  public:
   explicit LatePool(std::function<void()> add) : add_(std::move(add)) {}
   Index add_violated(std::span<const double> /*y*/) override { return 0; }
-  double add_nearest(std::span<const double> /*y*/) override {
+  double add_nearest(std::span<const double> /*y*/, double /*noise*/) override {
     if (++pricings_ == 2) add_();
     return 0;
   }

@@ -32,6 +32,7 @@ constexpr int most_steps_on_a_set = 150;
 constexpr double most_mu_growth = 100;
 constexpr double bearable_overrun = 30;  // Of a new column's violation, over the set's margin.
 constexpr double least_margin = 1e-9;    // Below it, a violation is noise.
+constexpr double rounded_score = 1e-14;  // The rounding error of a scaled reduced cost.
 constexpr double settled_mu = 1e-6;      // Below it, new columns raise μ as a matter of course.
 
 /// How nearly y is a Farkas ray, or x an improving ray: any solution is about this many times
@@ -144,7 +145,9 @@ class InteriorPoint final : public Algorithm {
   void follow_pool() {
     const Index known = form_.total_columns;
     if (steps_on_set_++ > 0) {
-      if (pool_->add_nearest(iterate().y) > bearable_) {
+      // Tied columns seem violated by the error in y, and each that enters unsettles the rows.
+      const double noise = clip(residuals_.dual_error(), rounded_score, tolerance_);
+      if (pool_->add_nearest(iterate().y, noise) > bearable_) {
         point_ = before_;  // The step ran far past columns that it did not know of.
       } else {
         reach_ = std::abs(pool_->margin());
