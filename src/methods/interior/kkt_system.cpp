@@ -20,6 +20,9 @@ constexpr double bearable_miss = 30;  // Times that: a step is cheaper than anot
 // The relative residual that is asked of the normal equations.
 constexpr double tightest_solve = 1e-12;  // Refinement gets the rest more cheaply.
 constexpr double loosest_solve = 0.1;
+// What one solve cannot reach with a factor, the next is not asked for, unless it is far off.
+constexpr double miss_margin = 4;
+constexpr double most_conceded = 1e-6;
 
 constexpr int most_refinements = 4;
 constexpr double sound_gain = 100;  // Of one round, with a factor that needs no iteration.
@@ -50,6 +53,7 @@ void KktSystem::update() {
       nullptr, [this](Range columns, auto /*values*/) { find_weights(columns); }, nullptr);
   regularization_.set_shifts(point_.iterate.y, residuals_);
   normal_.update(weights_, regularization_.shifts());
+  attainable_ = tightest_solve;
 
   const double gap = residuals_.complementarity / (1 + std::abs(residuals_.objective));
   allowed_error_ = std::max({share_of_residual * residuals_.primal_norm,
@@ -121,7 +125,8 @@ void KktSystem::solve(const Aim& aim, Direction& direction) {
     row_work_[i] += primal_change_[i];
   }
   direction.y.resize(form_.rows());
-  solve_normal(direction.y);
+  const double missed = solve_normal(direction.y, attainable_);
+  attainable_ = clip(miss_margin * missed, attainable_, most_conceded);
 
   Gauge gauge(point_, direction, aim.kind == Aim::Kind::outliers ? aim.base : nullptr);
   const auto after = [&](Range columns, std::span<double> products) {
@@ -135,15 +140,16 @@ void KktSystem::solve(const Aim& aim, Direction& direction) {
   gauge.finish(form_.comm);
 }
 
-/// The right-hand side is `row_work_`.
-void KktSystem::solve_normal(std::span<double> dy) {
-  const double tolerance =
-      clip(allowed_error_ / length_of(row_work_), tightest_solve, loosest_solve);
-  if (careful_) {
-    normal_.solve(row_work_, dy, tolerance);
-  } else {
+/// The right-hand side is `row_work_`. Returns the relative residual if it is known to be too
+/// large, and else 0.
+double KktSystem::solve_normal(std::span<double> dy, double tightest) {
+  const double tolerance = clip(allowed_error_ / length_of(row_work_), tightest, loosest_solve);
+  if (!careful_) {
     normal_.solve_trusting(row_work_, dy, tolerance);
+    return 0;
   }
+  const double residual = normal_.solve(row_work_, dy, tolerance).residual;
+  return residual > tolerance ? residual : 0;
 }
 
 /// Leaves the error of the first Newton equation in `row_work_`, and returns its largest entry.
@@ -162,7 +168,7 @@ double KktSystem::measure_error(const Vector& dx, const Vector& dy) {
 /// One round of refinement, from the error in `row_work_`. Correcting dx itself, and not only dy,
 /// also removes the cancellation in Θ (Aᵀdy − h). Returns the error that is left.
 double KktSystem::correct(Direction& direction, double error) {
-  solve_normal(corrected_y_);
+  solve_normal(corrected_y_, tightest_solve);
   corrected_x_.resize(form_.columns());
   const auto add = [&](Range columns, std::span<double> products) {
 #pragma omp simd

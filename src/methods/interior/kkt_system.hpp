@@ -37,7 +37,7 @@ class KktSystem {
  private:
   void find_weights(Range columns);
   void find_right_side(Direction& direction, Range columns, std::span<double> values) const;
-  void solve_normal(std::span<double> dy);
+  double solve_normal(std::span<double> dy, double tightest);
   double measure_error(const Vector& dx, const Vector& dy);
   double correct(Direction& direction, double error);
   void complete_sides(Direction& direction, Range columns) const;
@@ -54,6 +54,7 @@ class KktSystem {
   Vector primal_change_;      // What A dx + δ dy should be, as of the last solve.
   double allowed_error_ = 0;  // In that.
   bool careful_ = false;      // Whether one application of the factor has proved too inaccurate.
+  double attainable_ = 0;     // The relative residual that this factor's solves are asked for.
 
   Index counted_columns_ = -1;  // Of all ranks, when the next was found.
   double solve_cost_ = 0;       // On the busiest rank.
