@@ -59,21 +59,21 @@ Vector geometric_row_scales(const Model& model, const ColumnMatrix& whole_sample
   const std::optional<ColumnMatrix> significant = significant_entries(model.comm, whole_sample);
   const ColumnMatrix& sample = significant ? *significant : whole_sample;
   for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-    Vector sums(2 * m);  // Then counts.
+    Vector sums(2 * m);  // Each beside its count.
     for (Index j = 0; j < sample.columns(); ++j) {
       if (sample.length(j) < 2) continue;
       double mean = 0;
       sample.for_each_entry(j, [&](Index i, double a) { mean += rough_log2(a) + logs[i]; });
       mean /= to_double(sample.length(j));
       sample.for_each_entry(j, [&](Index i, double a) {
-        sums[i] += rough_log2(a) + logs[i] - mean;
-        ++sums[m + i];
+        sums[2 * i] += rough_log2(a) + logs[i] - mean;
+        ++sums[2 * i + 1];
       });
     }
     model.comm.sum_each(sums);
     double largest_change = 0;
     for (Index i = 0; i < m; ++i) {
-      const double change = sums[i] / std::max(1.0, sums[m + i]);
+      const double change = sums[2 * i] / std::max(1.0, sums[2 * i + 1]);
       logs[i] -= change;
       largest_change = std::max(largest_change, std::abs(change));
     }
@@ -111,7 +111,9 @@ double Scaling::column(double squared_norm) const {
 Scaling choose_scaling(const Model& model) {
   const Index wanted_entries = 200 * model.rows() + 50000;  // Enough for a mean over each row.
   const std::vector<Index> columns = sample_columns(model, model.total_nonzeros / wanted_entries);
-  const ColumnMatrix sample = model.matrix.copy_columns(columns);
+  std::optional<ColumnMatrix> copy;
+  if (std::ssize(columns) < model.local_columns()) copy = model.matrix.copy_columns(columns);
+  const ColumnMatrix& sample = copy ? *copy : model.matrix;
   Scaling scaling{.rows = geometric_row_scales(model, sample), .scale_columns = true};
 
   TypicalSize costs;

@@ -11,9 +11,8 @@ namespace widelp {
 namespace {
 
 constexpr double affordable_cost = 3e10;  // That of a dense factor of 14,000 rows.
-constexpr double affordable_iterations =
-    1000;                              // For one factor: an easy model takes about so many.
-constexpr double budget_factors = 10;  // A third of an interior solve.
+constexpr double easy_iterations = 1000;  // An easy model takes about so many: one factor's worth.
+constexpr double budget_factors = 10;     // A third of an interior solve.
 
 /// On a working set of a few columns for each row.
 double iteration_cost(const Model& model) {
@@ -30,7 +29,7 @@ bool no_factor_is_affordable(const Search& search) {
   const Model& model = search.model();
   const FactorOutlook& factor = search.factor_outlook(affordable_cost);
   const bool is_dear =
-      factor.cost > std::max(affordable_cost, affordable_iterations * iteration_cost(model));
+      factor.cost > std::max(affordable_cost, easy_iterations * iteration_cost(model));
   const bool has_handed_over = search.position && search.position->method == "interior";
   if (factor.fits && (!is_dear || has_handed_over)) return false;
   const double bytes = to_double(pdhg_column_bytes * model.local_columns());

@@ -11,8 +11,7 @@ constexpr double narrowest = 1e-6;   // What is still open then is tied.
 constexpr double widest = 1e13;      // Beside a multiplier so large, the costs count for nothing.
 constexpr double running_off = 1e3;  // Scaling seldom misjudges a multiplier by more.
 constexpr double near_enough = 1.3;  // Times the open columns wanted: not worth another round.
-constexpr double stubborn_share =
-    0.7;                           // Of the open columns, left by a round that should cut them.
+constexpr double stubborn_share = 0.7;  // Of the open columns, left by a round that narrows.
 constexpr double tied_excess = 2;  // Times the open columns wanted: a larger sample has as many.
 constexpr double sample_strays = 0.03;  // The share of the rows that a sample need not settle.
 constexpr int most_rounds_on_a_sample = 12;

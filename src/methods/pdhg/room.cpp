@@ -12,8 +12,8 @@ constexpr double urgent_pull = 1;
 constexpr double calm_pull = 0.3;
 constexpr double slight_pull = 0.25;
 
-constexpr double worthwhile_size =
-    0.75;  // Of the present set: making a new one costs 20 iterations.
+/// Of the present set: making a new one costs 20 iterations.
+constexpr double worthwhile_size = 0.75;
 
 }  // namespace
 
