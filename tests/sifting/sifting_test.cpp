@@ -6,6 +6,7 @@
 
 #include "generate/generate.hpp"
 #include "sifting/pricing.hpp"
+#include "sifting/working_set.hpp"
 #include "support/models.hpp"
 #include "tasks/solve.hpp"
 
@@ -143,6 +144,19 @@ TEST(Sifting, ARemoteBoundCostsNoDigits) {
   lp.lower[0] = -1e15;
   Model model = distribute(lp);
   expect_optimum(solve(model, {.method = Method::newton, .presolve = false}), -0.1);
+}
+
+TEST(WorkingSet, TakesInTiedColumnsOnlyIfTheyAreViolatedBeyondTheNoise) {
+  constexpr int columns = 3000;
+  Model model = distribute({Vector(columns, 1), {Vector(columns, 1)}, {2}, {2}});
+  model.matrix.slice();
+  Pricer pricer(model, Scaling::none(model));
+  WorkingSet set(model, Scaling::none(model), pricer, nullptr);
+  const Index size = set.size();
+  set.add_nearest(Vector{1 + 1e-10}, 1e-8);
+  EXPECT_EQ(set.size(), size);
+  EXPECT_NEAR(set.add_nearest(Vector{1 + 1e-6}, 1e-8), 1e-6, 1e-9);
+  EXPECT_GT(set.size(), size);
 }
 
 TEST(WarmStart, WorksWhenARankHasNoColumnInTheWorkingSet) {
