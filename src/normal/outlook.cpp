@@ -120,9 +120,11 @@ FactorSize foretell_size(const Model& model) { return dense_size(to_double(model
 
 }  // namespace
 
-FactorOutlook foretell_factor(const Model& model, double trifling_cost) {
-  const FactorOutlook dense = outlook_of(model.comm, dense_size(to_double(model.rows())));
-  if (dense.fits && dense.cost < trifling_cost) return {};
+FactorOutlook dense_factor_outlook(const Model& model) {
+  return outlook_of(model.comm, dense_size(to_double(model.rows())));
+}
+
+FactorOutlook foretell_factor(const Model& model) {
   const auto timer = model.comm.time(Phase::factorization);
   return outlook_of(model.comm, foretell_size(model));
 }

@@ -11,8 +11,10 @@ struct FactorOutlook {
 };
 
 /// Collective. Foretells that from a sample of the rows, for a few passes over A: analyzing a
-/// hopeless matrix can take longer than solving the model without it. If even a dense factor fits
-/// and costs less than `trifling_cost`, nothing is sampled and the cost is given as 0.
-FactorOutlook foretell_factor(const Model& model, double trifling_cost);
+/// hopeless matrix can take longer than solving the model without it.
+FactorOutlook foretell_factor(const Model& model);
+
+/// Collective. The worst case, which is known at once.
+FactorOutlook dense_factor_outlook(const Model& model);
 
 }  // namespace widelp

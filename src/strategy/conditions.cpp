@@ -1,7 +1,6 @@
 #include "strategy/conditions.hpp"
 
 #include "methods/newton/newton.hpp"
-#include "normal/cost.hpp"
 #include "parallel/memory.hpp"
 #include "sifting/working_set.hpp"
 #include "strategy/method_table.hpp"
@@ -67,8 +66,7 @@ bool is_narrow_and_sparse(const Search& search) {
   const Model& model = search.model();
   if (model.rows() < many_rows || !is_wider(search, newton_width) || is_wider(search, width))
     return false;
-  const double dense = std::pow(to_double(model.rows()), 3) / 3 * cost::dense_flop;
-  return foretell_factor(model, 0).cost < sparse_share * dense &&
+  return search.factor_outlook().cost < sparse_share * dense_factor_outlook(model).cost &&
          model.comm.all(all_columns_bytes(model) <= available_memory_per_rank(model.comm) / 2);
 }
 

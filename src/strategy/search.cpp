@@ -54,8 +54,8 @@ void Search::resize_unit() {
 
 Pricer& Search::pricer() { return pricer_ ? *pricer_ : pricer_.emplace(model(), scaling()); }
 
-const FactorOutlook& Search::factor_outlook(double trifling_cost) const {
-  return outlook_ ? *outlook_ : outlook_.emplace(foretell_factor(model(), trifling_cost));
+const FactorOutlook& Search::factor_outlook() const {
+  return outlook_ ? *outlook_ : outlook_.emplace(foretell_factor(model()));
 }
 
 NormalSettings Search::normal_settings() const {

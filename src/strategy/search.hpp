@@ -40,13 +40,12 @@ class Search {
   void undo_transforms();
   [[nodiscard]] Point to_goal(Point of_model) const;
 
-  /// Both are of `model()`, and made on first use.
+  /// These three are of `model()`, and made on first use.
   const Scaling& scaling();
   Pricer& pricer();
+  [[nodiscard]] const FactorOutlook& factor_outlook() const;
   /// Makes `size_reached` the unit of x, until the model changes.
   void resize_unit();
-  /// Likewise; see `foretell_factor`.
-  [[nodiscard]] const FactorOutlook& factor_outlook(double trifling_cost) const;
 
   [[nodiscard]] NormalSettings normal_settings() const;
   /// For a cold start on this formulation.

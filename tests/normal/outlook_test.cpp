@@ -29,7 +29,7 @@ double foretold_flops(Index columns, int length, const std::function<Index(Index
     model.add_column(0, 0, 1, column);
   }
   model.number_columns();
-  return foretell_factor(model, 0).cost / cost::dense_flop;
+  return foretell_factor(model).cost / cost::dense_flop;
 }
 
 TEST(Outlook, ForetellsTheFactorOfATangleAndOfBlocks) {

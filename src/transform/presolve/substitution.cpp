@@ -13,8 +13,7 @@ namespace widelp {
 namespace {
 
 constexpr Index longest_pivot_column = 64;
-constexpr double least_pivot =
-    0.01;  // Of the largest entry in its row: errors grow by the inverse.
+constexpr double least_pivot = 0.01;  // Of its row's largest entry: errors grow by the inverse.
 /// The columns of a row become a clique in A Aᵀ, so a long one is worth more than its non-zeros.
 constexpr double most_fill = 2;
 
