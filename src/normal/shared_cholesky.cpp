@@ -8,11 +8,12 @@
 namespace widelp {
 namespace {
 
-/// Of a panel, which every rank factors and solves with. So it is narrow where there are several.
+/// A panel is factored by every rank, so it is narrow where there are several.
 int panel_width(int order, int ranks) {
-  constexpr int largest_whole = 3000;  // Takes a quarter of a second, and cannot be stopped.
   constexpr int full_speed = 256;      // Of BLAS-3.
-  if (ranks > 1) return full_speed / 2;
+  constexpr int largest_whole = 3000;  // Takes a quarter of a second, and cannot be stopped.
+  constexpr int least_shared = 600;    // Below it, sharing saves less than its collectives cost.
+  if (ranks > 1) return order < least_shared ? order : full_speed / 2;
   return order <= largest_whole ? order : full_speed;
 }
 
@@ -89,6 +90,7 @@ bool shared_cholesky(Pacer& pacer, Square<Real> square, Range columns) {
   const Communicator& comm = pacer.comm();
   const int width = panel_width(square.order, comm.size());
   const double flop = cost::dense_flop * sizeof(Real) / sizeof(double);
+  bool is_definite = true;
   for (Index k = columns.begin; k < columns.end; k += width) {
     const Range panel = {k, std::min(k + width, columns.end)};
     const double entries = to_double((square.order - k) * panel.size());
@@ -100,11 +102,9 @@ bool shared_cholesky(Pacer& pacer, Square<Real> square, Range columns) {
       return std::span(square.at(k + j, k + j), square.order - k - j);
     });
     pacer.announce((entries - to_double(panel.size() * panel.size()) * 2 / 3) * width * flop);
-    const bool is_definite = factor_panel(square, panel);
-    if (panel.end == square.order) return is_definite;
-    if (!comm.all(is_definite)) return false;
+    is_definite = is_definite && factor_panel(square, panel);
   }
-  return true;
+  return is_definite;
 }
 
 double shared_cholesky_flops(double order, int ranks) {

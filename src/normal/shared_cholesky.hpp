@@ -19,7 +19,7 @@ struct Square {
 };
 
 /// Each rank holds a term of a sum, and all end with these columns of the sum's Cholesky factor.
-/// Columns before them take no part. False at a pivot ≤ 0. Collective.
+/// Columns before them take no part. False if this rank meets a pivot ≤ 0. Collective.
 template <class Real>
 [[nodiscard]] bool shared_cholesky(Pacer& pacer, Square<Real> square, Range columns);
 

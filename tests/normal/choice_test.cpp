@@ -168,9 +168,9 @@ TEST(Factor, StartsNoThreads) {
   EXPECT_EQ(thread_count(), before);
 }
 
-TEST(Factor, IsExactInTilesAndPausesBetweenThem) {
-  System system(3200);
-  system.append_random({.columns = 6400, .length = 4});
+TEST(Factor, IsExactInPanelsAndPausesBetweenThem) {
+  System system(4000);
+  system.append_random({.columns = 8000, .length = 4});
   std::ranges::fill(system.shifts, 1e-2);
   Vector pieces;
   NormalEquations equations(world(), system.block(),

@@ -107,7 +107,7 @@ bool Border::factor(Pacer& pacer) {
   const int columns = size_ - linking_rows_;
   const Square<double> square = {square_.data(), size_, size_};
   bool definite = shared_cholesky(pacer, square, {0, linking_rows_});
-  if (definite && columns > 0) {
+  if (columns > 0) {
     const Range share = even_share(linking_rows_, pacer.comm().rank(), pacer.comm().size());
     double* w = square_.data() + linking_rows_;
     const double flops = to_double(Index{columns} * columns * linking_rows_) / pacer.comm().size();
@@ -115,7 +115,7 @@ bool Border::factor(Pacer& pacer) {
       add_square(columns, narrow<int>(share.size()), 1, w + share.begin * size_, size_, -1,
                  w + Index{linking_rows_} * size_, size_);
     });
-    definite = shared_cholesky(pacer, square, {linking_rows_, size_});
+    definite = shared_cholesky(pacer, square, {linking_rows_, size_}) && definite;
   }
   for (Index j = 0; j < size_; ++j) definite = definite && std::isfinite(square_[j * size_ + j]);
   return definite;
