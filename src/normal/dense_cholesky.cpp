@@ -31,6 +31,9 @@ class DenseCholesky final : public Factorization {
   /// precision is scaled afterwards, which saves the pass that finds the diagonal.
   static constexpr bool single = std::is_same_v<Real, float>;
 
+  /// Then each rank keeps its own term of the matrix. Otherwise each factors the sum.
+  [[nodiscard]] bool is_shared() const { return !banded_ && rows_ >= least_shared_order; }
+
   Vector assemble(NormalMatrix& matrix) override {
     [[maybe_unused]] const FlushSubnormals flush;
     triangle_.assemble(matrix, single ? unit_scale(matrix.diagonal()) : Vector());
@@ -38,10 +41,13 @@ class DenseCholesky final : public Factorization {
     band_ = narrow<int>(triangle_.bandwidth());
     banded_ = triangle_.banded();
     leading_ = narrow<int>(triangle_.leading());
+    if (!is_shared()) {
+      sum_triangle<Real>(matrix.pacer(), rows_, [this](Index j) { return triangle_.column(j); });
+    }
     if constexpr (single) return matrix.diagonal();
     Vector diagonal(rows_);
     for (Index j = 0; j < rows_; ++j) diagonal[j] = triangle_.column(j)[0];
-    matrix.comm().sum_each(diagonal);
+    if (is_shared()) matrix.comm().sum_each(diagonal);
     add_multiple(1, matrix.shifts(), diagonal);
     return diagonal;
   }
@@ -63,15 +69,17 @@ class DenseCholesky final : public Factorization {
 
   bool decompose(Pacer& pacer, double regularization) override {
     [[maybe_unused]] const FlushSubnormals flush;
-    unpack(pacer, pacer.comm().is_root() ? static_cast<Real>(1 + regularization) : 0);
-    const Square<Real> square = {triangle_.factor(), rows_, leading_};
-    if (!banded_) return shared_cholesky(pacer, square, {0, rows_});
-    sum_triangle<Real>(pacer, rows_, [&](Index j) {
-      return std::span(square.at(0, j), triangle_.column(j).size());
-    });
+    const bool has_diagonal = !is_shared() || pacer.comm().is_root();
+    unpack(pacer, has_diagonal ? static_cast<Real>(1 + regularization) : 0);
+    Real* factor = triangle_.factor();
+    if (is_shared()) return shared_cholesky<Real>(pacer, {factor, rows_, leading_}, {0, rows_});
     int info = 0;
     pacer.run(Pacer::Call::numeric, band_flops(rows_, band_) * cost::dense_flop, [&] {
-      Lapack<Real>::pbtrf("L", &rows_, &band_, triangle_.factor(), &leading_, &info, 1);
+      if (banded_) {
+        Lapack<Real>::pbtrf("L", &rows_, &band_, factor, &leading_, &info, 1);
+      } else {
+        Lapack<Real>::potrf("L", &rows_, factor, &leading_, &info, 1);
+      }
     });
     return info == 0;
   }

@@ -9,11 +9,10 @@ namespace widelp {
 namespace {
 
 /// A panel is factored by every rank, so it is narrow where there are several.
-int panel_width(int order, int ranks) {
+int choose_width(int order, int ranks) {
   constexpr int full_speed = 256;      // Of BLAS-3.
   constexpr int largest_whole = 3000;  // Takes a quarter of a second, and cannot be stopped.
-  constexpr int least_shared = 600;    // Below it, sharing saves less than its collectives cost.
-  if (ranks > 1) return order < least_shared ? order : full_speed / 2;
+  if (ranks > 1) return order < least_shared_order ? order : full_speed / 2;
   return order <= largest_whole ? order : full_speed;
 }
 
@@ -88,7 +87,7 @@ void sum_triangle(Pacer& pacer, Index order, const std::function<std::span<Real>
 template <class Real>
 bool shared_cholesky(Pacer& pacer, Square<Real> square, Range columns) {
   const Communicator& comm = pacer.comm();
-  const int width = panel_width(square.order, comm.size());
+  const int width = choose_width(square.order, comm.size());
   const double flop = cost::dense_flop * sizeof(Real) / sizeof(double);
   bool is_definite = true;
   for (Index k = columns.begin; k < columns.end; k += width) {

@@ -8,6 +8,9 @@ namespace widelp {
 template <class Real>
 void sum_triangle(Pacer& pacer, Index order, const std::function<std::span<Real>(Index)>& column);
 
+/// Below it, sharing a factorization saves less than its collectives cost.
+inline constexpr int least_shared_order = 600;
+
 /// A view of the lower half of a square matrix, by columns.
 template <class Real>
 struct Square {
