@@ -79,7 +79,7 @@ def is_feasible_exactly(path):
     glpk.glp_create_prob.restype = ctypes.c_void_p
     problem = ctypes.c_void_p(glpk.glp_create_prob())
     assert glpk.glp_read_mps(problem, free_mps, None, path.encode()) == 0
-    glpk.glp_simplex(problem, None)  # From a slack basis, rational pivots can take an hour.
+    glpk.glp_simplex(problem, None)  # Rational pivots are too slow to start from the slacks.
     assert glpk.glp_exact(problem, None) == 0
     status = glpk.glp_get_status(problem)
     glpk.glp_delete_prob(problem)

@@ -31,7 +31,7 @@ constexpr double error_worth_a_test = 100;
 constexpr int most_steps_on_a_set = 150;
 constexpr double most_mu_growth = 100;
 constexpr double bearable_overrun = 30;  // Of a new column's violation, over the set's margin.
-constexpr double least_margin = 1e-9;    // Below it, a violation is noise.
+constexpr double least_margin = 1e-9;    // A smaller violation takes no step back.
 constexpr double rounded_score = 1e-14;  // The rounding error of a scaled reduced cost.
 constexpr double settled_mu = 1e-6;      // Below it, new columns raise μ as a matter of course.
 
