@@ -65,9 +65,18 @@ bool site_leaves_ob1_free() {
   return true;
 }
 
+bool more_than_one(const std::string& count) { return !count.empty() && count != "1"; }
+
+}  // namespace
+
+bool has_no_launcher() {
+  return !any_variable({"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "SLURM_STEP_ID",
+                        "ALPS_APP_PE", "FLUX_JOB_ID"});
+}
+
 /// Spares a job on one workstation the parts of Open MPI's start-up that only a cluster needs.
 /// Nothing changes on a node with a fast network, or for a user with a file of MCA parameters.
-void shorten_start_up() {
+void prepare_mpi_start() {
   if (any_variable({"OMPI_MCA_mca_base_param_files", "OMPI_MCA_mca_base_param_file_prefix",
                     "OMPI_MCA_mca_base_envar_file_prefix"}) ||
       has_entries(variable("HOME") + "/.openmpi/mca-params.conf") ||
@@ -90,22 +99,6 @@ void shorten_start_up() {
     set_unless_set("HWLOC_COMPONENTS", "-opencl,-gl,-pci,-linuxio");  // No survey of devices.
     set_unless_set("HWLOC_PLUGINS_BLACKLIST", "hwloc_opencl,hwloc_gl,hwloc_pci,hwloc_xml_libxml");
   }
-}
-
-bool more_than_one(const std::string& count) { return !count.empty() && count != "1"; }
-
-}  // namespace
-
-bool has_no_launcher() {
-  return !any_variable({"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "SLURM_STEP_ID",
-                        "ALPS_APP_PE", "FLUX_JOB_ID"});
-}
-
-void prepare_mpi_start() {
-  shorten_start_up();
-  // Our MPI-IO uses no shared file pointers. Of their providers, sm prints errors when a
-  // lone rank has no session folder, and individual makes files of its own.
-  set_unless_set("OMPI_MCA_sharedfp", "^sm,individual");
 }
 
 MpiSession::MpiSession() {

@@ -10,7 +10,7 @@ namespace widelp {
 /// Whether this process was started by itself, and not as a rank of a job.
 bool has_no_launcher();
 
-/// Sets the variables that make Open MPI start quickly and quietly, where the user has not.
+/// Sets the variables that make Open MPI start quickly, where the user has not.
 void prepare_mpi_start();
 
 /// Keeps MPI running for its lifetime.

@@ -144,6 +144,21 @@ TEST(OutputFile, HasOneWriterOnNfsOnlyIfTheRanksAreOnSeveralHosts) {
   std::signal(SIGXFSZ, handler);
 }
 
+TEST(MpiFile, ReadsWhereNoByteCanBeWritten) {
+  const ScratchFolder scratch;
+  const Descriptor file(open(scratch.write("in", "word").c_str(), O_RDONLY | O_CLOEXEC));
+  rlimit usual{};
+  ASSERT_EQ(getrlimit(RLIMIT_FSIZE, &usual), 0);
+  const rlimit none = {0, usual.rlim_max};
+  const auto handler = std::signal(SIGXFSZ, SIG_IGN);
+  ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &none), 0);
+  std::string text(4, ' ');
+  EXPECT_NO_THROW(MpiFile(file, MPI_MODE_RDONLY).read_at(0, text));
+  ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &usual), 0);
+  std::signal(SIGXFSZ, handler);
+  EXPECT_EQ(text, "word");
+}
+
 TEST(OutputFile, WritesThroughALinkAndKeepsPermissions) {
   namespace fs = std::filesystem;
   const ScratchFolder scratch;

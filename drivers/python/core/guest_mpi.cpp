@@ -26,10 +26,9 @@ Environment environment() {
   return variables;
 }
 
-/// Open MPI reads its choice for MPI-IO when the first file is opened, so that one stays.
 void restore(const Environment& before) {
   for (const auto& [name, value] : environment()) {
-    if (!before.contains(name) && name != "OMPI_MCA_sharedfp") unsetenv(name.c_str());
+    if (!before.contains(name)) unsetenv(name.c_str());
   }
   for (const auto& [name, value] : before) {
     const char* now = std::getenv(name.c_str());
