@@ -8,14 +8,8 @@
 
 namespace widelp {
 
-Approximation::Approximation(NormalMatrix& matrix)
-    : matrix_(matrix),
-      rhs_(matrix.rows()),
-      d_(matrix.rows()),
-      trial_(matrix.rows()),
-      trial_residual_(matrix.rows()) {}
-
 void Approximation::start(std::span<const double> rhs, double length) {
+  for (Vector* vector : {&rhs_, &d_, &trial_, &trial_residual_}) vector->resize(rhs.size());
   std::ranges::transform(rhs, rhs_.begin(), [=](double entry) { return entry / length; });
   forget();
 }

@@ -14,7 +14,7 @@ class Approximation {
   using Preconditioner = ConjugateGradients::Preconditioner;
   using StopRule = ConjugateGradients::StopRule;
 
-  explicit Approximation(NormalMatrix& matrix);
+  explicit Approximation(NormalMatrix& matrix) : matrix_(matrix) {}
 
   /// Starts from d = 0, for r = `rhs` / `length`, whose norm must be 1.
   void start(std::span<const double> rhs, double length);

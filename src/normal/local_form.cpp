@@ -3,6 +3,7 @@
 #include "normal/local_form.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "normal/blocks/block_cholesky.hpp"
 #include "normal/blocks/own_matrix.hpp"
@@ -30,13 +31,11 @@ std::unique_ptr<LocalForm> LocalForm::find(const FormMap& whole, NormalEquations
   const double columns = to_double(std::ssize(own.short_columns().weights));
   const double bytes = form.comm.max(bytes_per_entry * load + bytes_per_column * columns);
   if (!fits_on_each_rank(form.comm, bytes)) return nullptr;
-  return std::make_unique<LocalForm>(whole, equations, std::move(blocks));
+  return std::make_unique<LocalForm>(whole, std::move(blocks));
 }
 
-LocalForm::LocalForm(const FormMap& whole, NormalEquations& equations,
-                     std::shared_ptr<BlockCholesky> blocks)
+LocalForm::LocalForm(const FormMap& whole, std::shared_ptr<BlockCholesky> blocks)
     : whole_(whole),
-      whole_equations_(equations),
       blocks_(std::move(blocks)),
       form_{whole.form().comm, ColumnBlock(Vector(blocks_->own_matrix().rows().size(), 1))} {
   const StandardForm& source = whole.form();
@@ -110,41 +109,27 @@ Iterate LocalForm::from_whole(const Iterate& iterate) const {
 }
 
 void LocalForm::update(std::span<const double> weights, std::span<const double> shifts) {
-  weights_.assign(weights.begin(), weights.end());
-  shifts_.assign(shifts.begin(), shifts.end());
+  const auto timer = form_.comm.time(Phase::assembly);
+  const Vector& scale = form_.matrix.column_scale();
+  const auto unscaled = [&](Index j) { return weights[j] * scale[j] * scale[j]; };
+  const Index first = form_.row_space.own_long_columns(form_.comm);
+  Vector long_weights(first);
+  for (Index j = 0; j < first; ++j) long_weights[j] = unscaled(j);
+  blocks_->own_matrix().update([&](Index k) { return unscaled(first + k); },
+                               form_.row_space.long_values(form_.comm, long_weights), shifts);
   is_factored_.reset();
-  whole_is_updated_ = false;
   work_ = blocks_->estimate().factor;
 }
 
-Equations::Outcome LocalForm::solve(std::span<const double> rhs, std::span<double> d,
-                                    double tolerance) {
-  if (!std::exchange(whole_is_updated_, true))
-    whole_equations_.update(whole_columns(weights_), whole_rows(shifts_));
-  Vector whole_d(whole_.form().rows());
-  const Outcome outcome = whole_equations_.solve(whole_rows(rhs), whole_d, tolerance);
-  std::ranges::copy(own_rows(whole_d), d.begin());
-  work_ = whole_equations_.work();
-  return outcome;
-}
-
-void LocalForm::solve_trusting(std::span<const double> rhs, std::span<double> d, double tolerance) {
+void LocalForm::solve_trusting(std::span<const double> rhs, std::span<double> d,
+                               double /*tolerance*/) {
   const auto timer = form_.comm.time(Phase::linear_solve);
-  if (!is_factored_) {
-    const Vector& scale = form_.matrix.column_scale();
-    const auto unscaled = [&](Index j) { return weights_[j] * scale[j] * scale[j]; };
-    const Index first = form_.row_space.own_long_columns(form_.comm);
-    Vector long_weights(first);
-    for (Index j = 0; j < first; ++j) long_weights[j] = unscaled(j);
-    blocks_->own_matrix().update([&](Index k) { return unscaled(first + k); },
-                                 form_.row_space.long_values(form_.comm, long_weights), shifts_);
-    is_factored_ = blocks_->factor_own();
+  if (!is_factored_) is_factored_ = blocks_->factor_own();
+  if (*is_factored_) {
+    blocks_->solve_own(rhs, d);
+  } else {  // Some weight is not finite.
+    std::ranges::fill(d, std::numeric_limits<double>::quiet_NaN());
   }
-  if (!*is_factored_) {
-    solve(rhs, d, tolerance);
-    return;
-  }
-  blocks_->solve_own(rhs, d);
   work_ += blocks_->estimate().solve;
 }
 

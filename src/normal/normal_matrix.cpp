@@ -42,8 +42,7 @@ Index shortest_panel_column(Index rows, std::size_t entry_bytes) {
 NormalMatrix::NormalMatrix(Communicator comm, const ColumnBlock& block, Pacer::Hook before_work)
     : comm_(std::move(comm)),
       pacer_(comm_, std::move(before_work)),
-      block_(block),
-      scaled_(block.rows()) {}
+      block_(block) {}
 
 void NormalMatrix::update(std::span<const double> weights, std::span<const double> shifts) {
   const bool afresh = list_active_columns(weights);
@@ -184,6 +183,7 @@ void NormalMatrix::multiply(std::span<const double> y, std::span<double> product
   }
   pacer_.announce(product_cost());
   const Vector& scale = row_scale();
+  scaled_.resize(rows());
   std::ranges::transform(y, scale, scaled_.begin(), std::multiplies());
   std::ranges::fill(product, 0);
   for (const auto& [matrix, first] : parts_) {

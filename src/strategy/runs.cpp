@@ -7,7 +7,6 @@
 #include "normal/local_form.hpp"
 #include "parallel/memory.hpp"
 #include "sifting/working_set.hpp"
-#include "strategy/loop.hpp"
 #include "strategy/method_table.hpp"
 #include "strategy/screening.hpp"
 
@@ -27,7 +26,7 @@ Setup on_local_rows(Search& search, LocalForm& local, Setup whole) {
 }
 
 Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& search, Method method,
-                   Start start, std::optional<double> budget) {
+                   Start start, std::optional<double> budget, const Watch& gives_up = {}) {
   constexpr double method_vectors = 40;  // With those of its normal equations, and the slacks'.
   require_room_for_rows(formulation.form().comm, formulation.form().rows(), method_vectors);
   const MethodEntry& entry = entry_of(method);
@@ -49,12 +48,16 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
       entry.make(local ? on_local_rows(search, *local, std::move(setup)) : std::move(setup));
   // The position is as long as all the columns, and leaves a hole that little here would fill.
   if (start == Start::warm && std::exchange(search.position, std::nullopt)) release_free_memory();
-  Run run{entry.info.name, *algorithm, local ? static_cast<const FormMap&>(*local) : formulation,
-          pool};
+  Run run{.name = entry.info.name,
+          .method = *algorithm,
+          .formulation = local ? static_cast<const FormMap&>(*local) : formulation,
+          .pool = pool,
+          .gives_up = gives_up,
+          .is_prelude = gives_up != nullptr};
   // The interior method's iterates are off their bounds, and say nothing of where columns belong.
   if (pool != nullptr && method == Method::newton && budget && has_boxes(search.model())) {
-    run.gives_up = [&](bool /*has_failed_test*/) {
-      return search.has_saturated = is_saturated(formulation.form(), algorithm->iterate().x);
+    run.gives_up = [&](const Standing& now) {
+      return search.has_saturated = is_saturated(formulation.form(), now.iterate.x);
     };
   }
   return drive(search, run);
@@ -73,6 +76,11 @@ Termination on_all_columns(Search& search, Method method, Start start,
                            std::optional<double> budget) {
   const Formulation formulation(search.model(), search.scaling());
   return run_on(formulation, nullptr, search, method, start, budget);
+}
+
+Termination watch_interior(Search& search, Start start, const Watch& gives_up) {
+  const Formulation formulation(search.model(), search.scaling());
+  return run_on(formulation, nullptr, search, Method::interior, start, {}, gives_up);
 }
 
 std::optional<Termination> in_double_double(Search& search) {

@@ -1,7 +1,7 @@
 // The ways to set a method to work on a search's model. All are collective.
 #pragma once
 
-#include "strategy/search.hpp"
+#include "strategy/loop.hpp"
 
 namespace widelp {
 
@@ -12,6 +12,8 @@ Termination on_all_columns(Search& search, Method method, Start start,
                            std::optional<double> budget = {});
 Termination on_working_set(Search& search, Method method, Start start,
                            std::optional<double> budget = {});
+/// The interior method on all columns, as a prelude if `gives_up` ends it.
+Termination watch_interior(Search& search, Start start, const Watch& gives_up);
 /// The precise method, cold, on all columns. Empty if it is not affordable.
 std::optional<Termination> in_double_double(Search& search);
 

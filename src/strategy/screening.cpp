@@ -26,9 +26,8 @@ Termination solve_core(Search& search, Core& core) {
   setup.stake = start_depth * core.typical_stake() / setup.objective_unit;
   setup.objective_offset = search.model().sense() * search.model().offset / setup.objective_unit;
   const std::unique_ptr<Algorithm> method = make_interior(std::move(setup));
-  const auto is_too_small = [&](bool has_failed_test) {
-    return has_failed_test &&
-           core.widens_for(formulation.to_user(method->iterate()), search.options.tolerance);
+  const auto is_too_small = [&](const Standing& now) {
+    return now.has_failed_test && core.widens_for(now.point(), search.options.tolerance);
   };
   const auto violates_rows = [&] {
     return core.violates_rows(formulation.to_user(method->iterate()), search.options.tolerance);

@@ -12,19 +12,22 @@ Search::Search(const Goal& aim, const Options& settings, Control& limits, const 
         return Snapshot{.point = to_goal(position->point), .method = position->method};
       }) {}
 
+void Search::forget_findings() {
+  findings_.pricer.reset();
+  findings_.scaling.reset();
+  findings_.outlook.reset();
+  findings_.gates.reset();
+}
+
 void Search::transform(DerivedModel derived) {
   if (position) position->point = derived.derive(position->point);
-  pricer_.reset();
-  scaling_.reset();
-  outlook_.reset();
+  forget_findings();
   transforms_.push_back(std::move(derived));
 }
 
 void Search::undo_transform() {
   if (position) position->point = transforms_.back().restore(position->point);
-  pricer_.reset();
-  scaling_.reset();
-  outlook_.reset();
+  forget_findings();
   transforms_.pop_back();
 }
 
@@ -40,22 +43,26 @@ Point Search::to_goal(Point of_model) const {
 }
 
 const Scaling& Search::scaling() {
-  if (scaling_) return *scaling_;
-  return scaling_.emplace(forbids_scaling(options) ? Scaling::none(model())
+  if (findings_.scaling) return *findings_.scaling;
+  return findings_.scaling.emplace(forbids_scaling(options) ? Scaling::none(model())
                                                    : choose_scaling(model()));
 }
 
 void Search::resize_unit() {
   Scaling resized = scaling();
   resized.primal *= nearest_power_of_two(size_reached);
-  pricer_.reset();
-  scaling_ = std::move(resized);
+  findings_.pricer.reset();
+  findings_.scaling = std::move(resized);
 }
 
-Pricer& Search::pricer() { return pricer_ ? *pricer_ : pricer_.emplace(model(), scaling()); }
+Pricer& Search::pricer() { return findings_.pricer ? *findings_.pricer : findings_.pricer.emplace(model(), scaling()); }
 
 const FactorOutlook& Search::factor_outlook() const {
-  return outlook_ ? *outlook_ : outlook_.emplace(foretell_factor(model()));
+  return findings_.outlook ? *findings_.outlook : findings_.outlook.emplace(foretell_factor(model()));
+}
+
+const std::optional<Gates>& Search::gates() const {
+  return findings_.gates ? *findings_.gates : findings_.gates.emplace(find_gates(model()));
 }
 
 NormalSettings Search::normal_settings() const {

@@ -5,6 +5,7 @@
 #include "methods/algorithm.hpp"
 #include "model/derived_model.hpp"
 #include "normal/outlook.hpp"
+#include "sifting/gates/gates.hpp"
 #include "sifting/pricing.hpp"
 #include "strategy/control.hpp"
 #include "strategy/incumbent.hpp"
@@ -40,10 +41,11 @@ class Search {
   void undo_transforms();
   [[nodiscard]] Point to_goal(Point of_model) const;
 
-  /// These three are of `model()`, and made on first use.
+  /// These four are of `model()`, and made on first use.
   const Scaling& scaling();
   Pricer& pricer();
   [[nodiscard]] const FactorOutlook& factor_outlook() const;
+  [[nodiscard]] const std::optional<Gates>& gates() const;
   /// Makes `size_reached` the unit of x, until the model changes.
   void resize_unit();
 
@@ -65,10 +67,16 @@ class Search {
   double size_reached = 0;
 
  private:
+  struct Findings {
+    std::optional<Scaling> scaling;
+    std::optional<Pricer> pricer;
+    std::optional<FactorOutlook> outlook;
+    std::optional<std::optional<Gates>> gates;
+  };
+  void forget_findings();
+
   std::deque<DerivedModel> transforms_;  // Each refers to the model of the one before.
-  std::optional<Scaling> scaling_;
-  std::optional<Pricer> pricer_;
-  mutable std::optional<FactorOutlook> outlook_;
+  mutable Findings findings_;
   Control::CheckpointSource checkpoints_;
 };
 

@@ -6,6 +6,7 @@
 #include "certify/optimality.hpp"
 #include "strategy/conditions.hpp"
 #include "strategy/first_order.hpp"
+#include "strategy/gating.hpp"
 #include "strategy/method_table.hpp"
 #include "strategy/reductions.hpp"
 #include "strategy/runs.hpp"
@@ -61,6 +62,14 @@ constexpr Stage screening_after_presolve = {
     screening_of_blocks.run};
 constexpr Stage screening_of_boxes = {"screening the boxed columns", is_boxed,
                                       [](Search& s) { return screen_and_solve(s, has_start(s)); }};
+
+// Gives up if it stalls, or the set grows too large.
+constexpr Stage interior_on_gated_set = {
+    "interior method on a working set of gated columns and their rows",
+    [](const Search& s) {
+      return s.options.working_set && !sets_newton(s.options) && s.gates().has_value();
+    },
+    on_gated_set};
 
 // Gives up if it stalls, or if the interior method does after taking over.
 constexpr Stage first_order = {
@@ -173,6 +182,7 @@ constexpr Stage narrow_proof = {"looking for a proof of an infeasibility below t
 constexpr std::array automatic_stages = {
     dual_of_fit, screening_of_blocks, proof,                 // If it has a row for each user.
     presolve_stage, dual_of_tall, screening_after_presolve,  // Reduce it.
+    interior_on_gated_set, proof,                            // If its columns have a row each.
     first_order, proof,                                      // If no factor is affordable.
     interior_if_sparse, proof,                               // If it is narrow and sparse.
     warm_interior_on_set, newton_on_set, interior_on_set,    // If it is wide,

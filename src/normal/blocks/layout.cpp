@@ -80,11 +80,12 @@ LongColumns choose_long_columns(const NormalMatrix& matrix, double budget) {
        --digits) {
     const double columns = census.columns_by_length.at(digits);
     if (columns == 0) continue;
-    // Each column that stays makes a clique of its rows, but the cliques overlap.
+    // Each column that stays makes a clique of its rows. Cliques overlap, unless there is room.
     const double length = std::min(typical_length(digits), m);
+    const double cliques = std::clamp(m / length, std::sqrt(columns), columns);
     count += columns;
-    pairs += std::sqrt(columns) * length * length / 2;
-    flops += std::sqrt(columns) * length * length * length / 3;
+    pairs += cliques * length * length / 2;
+    flops += cliques * length * length * length / 3;
     const double saved = std::min(pairs, m * m / 2) * cost::factor_entry +
                          std::min(flops, m * m * m / 3) * cost::dense_flop;
     if (count > m / 2 ||

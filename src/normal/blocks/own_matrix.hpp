@@ -43,10 +43,10 @@ class OwnMatrix {
   void update();
   /// Takes these instead: `weight(k)` for each vector, and a shift for each row among the nodes.
   template <class Weight>
-  void update(Weight weight, const Vector& long_weights, const Vector& shifts) {
+  void update(Weight weight, const Vector& long_weights, std::span<const double> shifts) {
     for (Index k = 0; k < std::ssize(columns_.weights); ++k) columns_.weights[k] = weight(k);
     for (std::size_t k = 0; k < roots_.size(); ++k) roots_[k] = std::sqrt(long_weights[k]);
-    shifts_ = shifts;
+    shifts_.assign(shifts.begin(), shifts.end());
   }
 
   /// Adds the rows of K's column at a node before the border.
