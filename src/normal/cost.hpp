@@ -21,6 +21,8 @@ inline constexpr double listed_entry = 4;      ///< Of a pattern that is built, 
 inline constexpr double factor_entry = 12;     ///< The overhead of an entry of a sparse factor.
 inline constexpr double supernodal_row = 400;  ///< And of a row of a factor by supernodes.
 
+inline constexpr double usual_solves = 3;  ///< With one factor.
+
 inline constexpr double krylov_row = 3;          ///< The vector operations of an iteration.
 inline constexpr double krylov_iteration = 3e3;  ///< Its calls and collectives.
 

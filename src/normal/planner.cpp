@@ -20,8 +20,7 @@ constexpr double memory_share = 0.8;
 constexpr double worthwhile = 0.9;
 
 double total_cost(const Factorization::Estimate& estimate) {
-  constexpr double usual_solves = 3;
-  return estimate.factor + usual_solves * estimate.solve;
+  return estimate.factor + cost::usual_solves * estimate.solve;
 }
 
 }  // namespace

@@ -45,7 +45,7 @@ class OwnBlocks final : public BlockCholesky {
         own_(matrix, layout),
         border_(own_.linking().begin, own_.linking().size(), own_.long_columns().size()),
         pattern_(find_patterns(estimate_block_analysis(matrix, layout).factor)),
-        inner_(pacer_, pattern_, own_.inner().begin, border_.size(), uses),
+        inner_(PartialCholesky::make(pacer_, pattern_, own_.inner().begin, border_.size(), uses)),
         x_(own_.nodes()) {
     weigh();
   }
@@ -106,11 +106,11 @@ class OwnBlocks final : public BlockCholesky {
         columns.columns_cost() + singles_.columns_cost() + entries + 2 * cost::short_loop * nodes,
         columns.border_cost(border_),
         singles_.border_cost(border_),
-        inner_.factor_cost(),
-        inner_.border_cost(border_),
-        inner_.solve_cost() + 2 * (to_double(singles_.entries()) + cost::short_loop * nodes),
+        inner_->factor_cost(),
+        inner_->border_cost(border_),
+        inner_->solve_cost() + 2 * (to_double(singles_.entries()) + cost::short_loop * nodes),
         entry_bytes * entries + pattern_bytes * to_double(pattern_.entries()) +
-            sizeof(double) * inner_.entries()};
+            sizeof(double) * inner_->entries()};
     pacer_.comm().max_each(most);
     costs_ = {most[0], most[1], most[2], most[3], most[4]};
     const double size = to_double(border_.size());
@@ -136,11 +136,11 @@ class OwnBlocks final : public BlockCholesky {
     pacer_.for_each(own_.inner().size(), costs_.columns / 2,
                     [&](Index j) { assemble_inner(j, regularization); });
     bool definite = false;
-    pacer_.run(Pacer::Call::numeric, costs_.inner, [&] { definite = inner_.factor(); });
+    pacer_.run(Pacer::Call::numeric, costs_.inner, [&] { definite = inner_->factor(); });
 
     own_.fill(border_, regularization, costs_.columns_to_border);
     singles_.add_to(pacer_, costs_.singles_to_border, border_);
-    inner_.subtract_from(pacer_, costs_.inner_to_border, border_);
+    inner_->subtract_from(pacer_, costs_.inner_to_border, border_);
     border_.change_diagonal(pacer_.comm(), [&](Index node, double sum) {
       return node < own_.linking().end ? pivot(node, sum) : sum * (1 + regularization);
     });
@@ -166,7 +166,7 @@ class OwnBlocks final : public BlockCholesky {
     x_[node] = pivot(node, own_.add_column(node, regularization, x_.data())) +
                singles_.add_column(node, x_.data());
     for (Index k = pattern_.starts[j]; k < pattern_.starts[j + 1]; ++k) {
-      inner_.value(k) = std::exchange(x_[own_.inner().begin + pattern_.rows[k]], 0);
+      inner_->value(k) = std::exchange(x_[own_.inner().begin + pattern_.rows[k]], 0);
     }
   }
 
@@ -202,13 +202,13 @@ class OwnBlocks final : public BlockCholesky {
       const double* value = singles_.values(node);
       for (const Index row : singles_.nodes(node)) x[row] += solved * *value++;
     }
-    inner_.forward(x);
+    inner_->forward(x);
   }
 
   /// From the summed right-hand side of the border.
   void backward(std::span<double> x) {
     border_.solve(x.last(border_.size()));
-    inner_.backward(x);
+    inner_->backward(x);
     for (Index node = 0; node < own_.singles().end; ++node) {
       double sum = -x[node];
       const double* value = singles_.values(node);
@@ -240,7 +240,7 @@ class OwnBlocks final : public BlockCholesky {
   Border border_;
   OuterProducts singles_;  // Their columns of K, each weighted by −1 / its pivot.
   Pattern pattern_;
-  PartialCholesky inner_;
+  std::unique_ptr<PartialCholesky> inner_;
   Costs costs_{};
   Estimate estimate_;
   std::vector<Index> empty_rows_;
