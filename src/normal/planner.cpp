@@ -160,8 +160,14 @@ void Planner::consider_plain_blocks() {
 
 /// Looks for any border that costs less than `budget`, which is most of what a sparse factor does.
 void Planner::consider_blocks_within(double budget) {
+  border_budget_ = budget;
   const LongColumns long_columns = choose_long_columns(matrix_, budget / 2);
   Layout layout = find_roles(matrix_, long_columns, budget);
+  if (auto split = split_at_heavy_rows(matrix_, budget / 4, layout)) {
+    consider_blocks(std::move(*split), 0);
+    constexpr double clear_win = 0.5;  // No other border is worth its analysis then.
+    if (choice_.cost < clear_win * budget) return;
+  }
   const bool shares_work =
       matrix_.comm().size() > 1 && lifetime_ * budget > cost::dissection * analysis_cost() / 2;
   // A dense border that beats the sparse factor may still lose to the blocks within it.
@@ -174,7 +180,6 @@ void Planner::consider_blocks_within(double budget) {
       layout.count(Layout::Role::inner) == 0) {
     consider_blocks(std::move(layout), budget / 2);
   }
-  border_budget_ = budget;
 }
 
 void Planner::consider_sparse() {

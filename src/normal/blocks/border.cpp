@@ -75,10 +75,22 @@ void Border::subtract(std::span<const std::int32_t> nodes, const double* values,
     for (Index k = 0; k < count; ++k) add(nodes, values + k * leading, -1);
     return;
   }
-  product_.resize(std::max(product_.size(), nodes.size() * nodes.size()));
-  add_square(length, count, 1, values, leading, 0, product_.data(), length);
-  for (Index p = 0; p < length; ++p) {
-    for (Index q = p; q < length; ++q) at(nodes[q], nodes[p]) -= product_[p * length + q];
+  // A strip of the product at a time, so that it is scattered from the cache.
+  constexpr int strip = 64;
+  const double one = 1;
+  const double zero = 0;
+  product_.resize(std::max(product_.size(), nodes.size() * strip));
+  for (int first = 0; first < length; first += strip) {
+    const int height = length - first;
+    const int width = std::min(strip, height);
+    dgemm_("N", "T", &height, &width, &count, &one, values + first, &leading, values + first,
+           &leading, &zero, product_.data(), &height, 1, 1);
+    const std::int32_t* rows = &nodes[first];
+    for (Index p = 0; p < width; ++p) {
+      double* column = square_.data() + (rows[p] - first_) * size_;
+      const double* product = &product_[p * height];
+      for (Index q = p; q < height; ++q) column[rows[q] - first_] -= product[q];
+    }
   }
 }
 

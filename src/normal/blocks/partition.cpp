@@ -55,6 +55,15 @@ class Blocks {
   std::vector<std::int32_t> parents_;
 };
 
+/// Collective.
+Blocks find_blocks(const NormalMatrix& matrix, const Layout& layout) {
+  Blocks blocks(layout);
+  if (layout.count(Role::inner) == 0) return blocks;
+  for_each_short_column(matrix, layout, [&](std::span<const std::int32_t> rows) { blocks.join(rows); });
+  blocks.unite(matrix.comm());
+  return blocks;
+}
+
 /// The load of each block, at its first row.
 Vector block_loads(const Layout& layout, Blocks& blocks) {
   Vector loads(layout.roles.size());
@@ -113,16 +122,28 @@ std::vector<Index> find_cuts(Pacer& pacer, const Pattern& pattern, const Vector&
 
 }  // namespace
 
+std::optional<Layout> split_at_heavy_rows(const NormalMatrix& matrix, double budget, Layout layout) {
+  constexpr double heavy = 1.5;           // Times the mean load.
+  constexpr double largest_block = 0.25;  // Of the load of all blocks.
+  const double mean = std::reduce(layout.loads.begin(), layout.loads.end()) / to_double(matrix.rows());
+  const Index border = layout.border();
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    if (layout.loads[i] > heavy * mean) layout.roles[i] = Role::linking;
+  }
+  if (layout.border() == border || border_cost(matrix.comm(), to_double(layout.border())) > budget)
+    return std::nullopt;
+  Blocks blocks = find_blocks(matrix, layout);
+  const Vector loads = block_loads(layout, blocks);
+  if (std::ranges::max(loads) > largest_block * std::reduce(loads.begin(), loads.end()))
+    return std::nullopt;
+  return layout;
+}
+
 void deal_blocks(const NormalMatrix& matrix, double budget, Layout& layout) {
   const Communicator& comm = matrix.comm();
   layout.owners.assign(matrix.rows(), 0);
   if (comm.size() == 1) return;
-  std::optional<Blocks> blocks(layout);
-  if (layout.count(Role::inner) > 0) {
-    for_each_short_column(matrix, layout,
-                          [&](std::span<const std::int32_t> rows) { blocks->join(rows); });
-    blocks->unite(comm);
-  }
+  std::optional<Blocks> blocks(find_blocks(matrix, layout));
   Pattern pattern;
   while (true) {
     const Vector loads = block_loads(layout, *blocks);

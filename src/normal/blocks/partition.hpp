@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "normal/blocks/layout.hpp"
 
 namespace widelp {
@@ -8,5 +10,10 @@ namespace widelp {
 /// that, such as a chain, is cut by METIS, and the rows cut become linking rows. Cutting ends where
 /// the border would cost more than `budget`. Collective.
 void deal_blocks(const NormalMatrix& matrix, double budget, Layout& layout);
+
+/// The layout in which all rows well above the mean load link, as the capacities of a
+/// multicommodity flow do. Empty unless that border costs under `budget` and leaves only small
+/// blocks. Collective.
+std::optional<Layout> split_at_heavy_rows(const NormalMatrix& matrix, double budget, Layout layout);
 
 }  // namespace widelp
