@@ -42,6 +42,19 @@ Index surplus(const Model& model, const Face& face) {
          std::ranges::count(face.rows, BasisStatus::basic) - model.rows();
 }
 
+/// At least so many variables can move within the face. A row at its bound that has none of the
+/// face's columns holds none of them in place.
+Index least_ties(const Model& model, const Face& face) {
+  std::vector<std::int32_t> is_touched(model.rows());
+  for (const Index j : face.columns)
+    model.matrix.for_each_entry(j, [&](Index i, double /*a*/) { is_touched[i] = 1; });
+  model.comm.sum_each(is_touched);
+  Index idle_rows = 0;
+  for (Index i = 0; i < model.rows(); ++i)
+    idle_rows += is_touched[i] == 0 && face.rows[i] != BasisStatus::basic ? 1 : 0;
+  return surplus(model, face) + idle_rows;
+}
+
 class Crossover {
  public:
   Crossover(const Model& model, const Result& near, const Face& face, Vector x, double tolerance,
@@ -55,18 +68,21 @@ class Crossover {
 
   std::optional<Result> run() {
     admit_nearest(first_candidates * vacancies_);
+    // The few columns that are left would come later, when the first duals can no longer guide.
+    if (2 * remainder_.columns() > model_.total_columns) admit_nearest(model_.total_columns);
     for (int round = 1; round <= most_rounds; ++round) {
       control_.poll();
       if (!fits()) return fail("more is left undecided than one rank can hold");
+      const auto duals = round == 1 ? near_.row_duals : std::span<const double>();
       const auto [is_optimal, pivots] =
-          remainder_.optimize(simplex_tolerance_, [&] { control_.poll(); });
+          remainder_.optimize(simplex_tolerance_, duals, [&] { control_.poll(); });
       pivots_ += pivots;
       if (!is_optimal) {
         if (widen()) continue;
         return fail("the simplex method finds no optimum");
       }
       // Rows and columns take turns, so that each simplex method starts from a feasible basis.
-      if (remainder_.open_violated_rows(simplex_tolerance_) > 0) continue;
+      if (open_violated_rows()) continue;
       Result vertex = evaluate(model_, within_tolerance(remainder_.point()));
       const Index opened = remainder_.open_improving_rows();
       if (opened + admit_violated(vertex.reduced_costs) > 0) continue;
@@ -112,6 +128,15 @@ class Crossover {
       if (can_enter(j)) nearest.offer(j, std::abs(near_.reduced_costs[j]));
     }
     return admit(nearest);
+  }
+
+  /// Mending some rows breaks others, and each new start of Clp costs as much as its rows do. So if
+  /// a good part of them is open, the rest follow at once.
+  bool open_violated_rows() {
+    constexpr Index good_part = 4;
+    if (remainder_.open_violated_rows(simplex_tolerance_) == 0) return false;
+    if (good_part * remainder_.open_rows() > model_.rows()) remainder_.open_loose_rows();
+    return true;
   }
 
   /// The remainder is infeasible or unbounded, so the face was misjudged.
@@ -183,7 +208,7 @@ std::optional<Result> cross_over(const Model& model, const Result& near, const O
   Face face = find_face(model, near);
   Vector x = near.x;
   for (const auto& [j, bound] : face.strays) x[j] = bound;
-  if (const Index ties = surplus(model, face);
+  if (const Index ties = least_ties(model, face);
       ties > std::min(most_pushed_ties, per_row(pushed_ties, model.rows()))) {
     control.note(fmt::format("Breaking the ties among {}",
                              counted(model.comm.sum(std::ssize(face.columns)), "column")));

@@ -145,6 +145,12 @@ Index Remainder::open_improving_rows() {
   return open(marks);
 }
 
+Index Remainder::open_loose_rows() {
+  Vector marks(model_.rows());
+  std::ranges::transform(rows_, marks.begin(), [](Row row) { return row == Row::loose ? 1 : 0; });
+  return open(marks);
+}
+
 Index Remainder::open_all_rows() {
   Vector marks(model_.rows(), 1);
   return open(marks);
@@ -240,8 +246,11 @@ void Remainder::put_back(const SmallProgram& program) {
   solve_for_duals(Row::pinned);
 }
 
-Pivoting Remainder::optimize(double tolerance, const std::function<void()>& poll) {
+Pivoting Remainder::optimize(double tolerance, std::span<const double> duals, const std::function<void()>& poll) {
   SmallProgram program = take_program();
+  for (Index i = 0; i < std::ssize(duals); ++i) {
+    if (rows_[i] == Row::open) program.duals.push_back(model_.sense() * duals[i]);
+  }
   const Pivoting outcome = pivot_to_optimum(model_.comm, program, tolerance, poll);
   put_back(program);
   return outcome;

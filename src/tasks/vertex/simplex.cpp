@@ -21,6 +21,10 @@ using Variable = SmallProgram::Variable;
 constexpr double seconds_between_polls = 0.1;
 /// From a nearly optimal point, more pivots than this for each row and column mean cycling.
 constexpr Index pivots_per_variable = 20;
+/// Clp factors afresh every 200 pivots at most, which is then half of its time.
+constexpr Index many_rows = 10'000;
+constexpr int pivots_per_factor = 1000;
+constexpr int with_values = 1;  // Clp's pass that pushes a given point to a basis.
 
 /// Collective. On rank 0, the lists of all ranks joined; elsewhere nothing.
 template <class T>
@@ -47,7 +51,7 @@ void deal_from_root(const Communicator& comm, const std::vector<Variable>& all,
 /// Collective. The columns of all ranks, on rank 0.
 SmallProgram gathered(const Communicator& comm, const SmallProgram& program) {
   return {joined_on_root(comm, program.columns), joined_on_root(comm, program.entries),
-          program.rows, Vector(program.rows.size()), program.is_dual_feasible};
+          program.rows, program.duals, program.is_dual_feasible};
 }
 
 CoinPackedMatrix coin_matrix(const SmallProgram& program) {
@@ -146,6 +150,7 @@ class Simplex {
     clp_.setDualTolerance(tolerance);
     clp_.setMaximumIterations(
         narrow<int>(std::min<Index>(pivots_per_variable * variables_ + 1000, COIN_INT_MAX)));
+    if (std::ssize(program.rows) > many_rows) clp_.setFactorizationFrequency(pivots_per_factor);
     const PollingHandler handler(heartbeat);
     clp_.passInEventHandler(&handler);
   }
@@ -155,10 +160,13 @@ class Simplex {
     const bool has_surplus = demote_surplus();
     clp_.setPerturbation(50);
     Pivoting outcome;
-    if (program_.is_dual_feasible) {
+    if (!has_surplus && !program_.duals.empty()) {
+      std::ranges::copy(program_.duals, clp_.dualRowSolution());
+      clp_.dual(with_values);
+    } else if (program_.is_dual_feasible) {
       clp_.dual();
     } else {
-      clp_.primal(has_surplus ? 1 : 0);
+      clp_.primal(has_surplus ? with_values : 0);
     }
     outcome.pivots = clp_.numberIterations();
     // The primal method lets nonbasic variables stray within its tolerance, of the scaled program.
@@ -245,6 +253,7 @@ Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, doubl
   deal_from_root(comm, whole.columns, program.columns);
   program.rows = std::move(whole.rows);
   program.duals = std::move(whole.duals);
+  program.duals.resize(program.rows.size());
   comm.broadcast(std::span(program.rows));
   comm.broadcast(std::span(program.duals));
   return outcome;

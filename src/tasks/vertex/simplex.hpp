@@ -26,7 +26,7 @@ struct SmallProgram {
   std::vector<Variable> columns;
   std::vector<Entry> entries;
   std::vector<Variable> rows;
-  Vector duals;
+  Vector duals;  ///< At the start, optimal ones that need not be a basis's; or empty.
   /// Whether the basis was optimal before some of the rows came, which suits the dual method.
   bool is_dual_feasible = false;
 };
