@@ -10,8 +10,8 @@ namespace widelp {
 /// A form whose columns have moved to the ranks of their blocks, with its normal equations. A rank
 /// has only its own local rows and the linking rows, so an iteration reduces nothing else.
 ///
-/// A solve applies the factor once, and leaves refinement to the method. Against A D Aᵀ it would only
-/// chase the rounding errors of the long columns' products. Every function is collective.
+/// A solve applies the factor once, and leaves refinement to the method. Against A D Aᵀ it would
+/// only chase the rounding errors of the long columns' products. Every function is collective.
 class LocalForm final : public FormMap, public Equations {
  public:
   /// Null unless `equations`, which are those of `whole`, choose blocks that hold most of the rows

@@ -40,9 +40,7 @@ Index shortest_panel_column(Index rows, std::size_t entry_bytes) {
 }
 
 NormalMatrix::NormalMatrix(Communicator comm, const ColumnBlock& block, Pacer::Hook before_work)
-    : comm_(std::move(comm)),
-      pacer_(comm_, std::move(before_work)),
-      block_(block) {}
+    : comm_(std::move(comm)), pacer_(comm_, std::move(before_work)), block_(block) {}
 
 void NormalMatrix::update(std::span<const double> weights, std::span<const double> shifts) {
   const bool afresh = list_active_columns(weights);

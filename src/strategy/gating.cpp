@@ -10,7 +10,7 @@
 namespace widelp {
 namespace {
 
-constexpr double largest_share = 0.4;  // The sets before such a one have cost as much again.
+constexpr double largest_share = 0.4;   // The sets before such a one have cost as much again.
 constexpr double telling_error = 0.03;  // From here on, the multipliers show what the set lacks.
 constexpr double error_fall = 3;        // Between two pricings.
 
@@ -23,7 +23,8 @@ Termination solve_set(Search& search, GatedSet& set, Start start) {
     const double error = now.report.error();
     if (error > next_error && !now.has_failed_test) return false;
     next_error = error / error_fall;
-    return set.widens_for(now.point(), now.has_failed_test ? tolerance : std::max(tolerance, error));
+    return set.widens_for(now.point(),
+                          now.has_failed_test ? tolerance : std::max(tolerance, error));
   };
   const Termination end = watch_interior(search, start, lacks_columns);
   // The multipliers of an infeasible set run off towards the columns that it needs.

@@ -38,7 +38,8 @@ class Loop {
       const bool is_tested = near_optimal || termination == Termination::stalled;
       if (is_tested && passes_test()) return Termination::accepted;
       if (termination) return *termination;
-      if (run_.gives_up && run_.gives_up({report, method_.iterate(), run_.formulation, is_tested})) {
+      if (run_.gives_up &&
+          run_.gives_up({report, method_.iterate(), run_.formulation, is_tested})) {
         best_ = method_.iterate();
         return Termination::slowed;
       }

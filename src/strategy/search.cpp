@@ -45,7 +45,7 @@ Point Search::to_goal(Point of_model) const {
 const Scaling& Search::scaling() {
   if (findings_.scaling) return *findings_.scaling;
   return findings_.scaling.emplace(forbids_scaling(options) ? Scaling::none(model())
-                                                   : choose_scaling(model()));
+                                                            : choose_scaling(model()));
 }
 
 void Search::resize_unit() {
@@ -55,10 +55,13 @@ void Search::resize_unit() {
   findings_.scaling = std::move(resized);
 }
 
-Pricer& Search::pricer() { return findings_.pricer ? *findings_.pricer : findings_.pricer.emplace(model(), scaling()); }
+Pricer& Search::pricer() {
+  return findings_.pricer ? *findings_.pricer : findings_.pricer.emplace(model(), scaling());
+}
 
 const FactorOutlook& Search::factor_outlook() const {
-  return findings_.outlook ? *findings_.outlook : findings_.outlook.emplace(foretell_factor(model()));
+  return findings_.outlook ? *findings_.outlook
+                           : findings_.outlook.emplace(foretell_factor(model()));
 }
 
 const std::optional<Gates>& Search::gates() const {

@@ -118,6 +118,20 @@ TEST_F(Blocks, AreFoundBehindLongColumnsAndLinkingRows) {
   expect_even(layout);
 }
 
+// The linking rows are not ten times as heavy as the others.
+TEST_F(Blocks, AreFoundBehindManyLightLinkingRows) {
+  for (const bool chained : {false, true}) {
+    Shuffled model({.blocks = 30, .block_rows = 100, .linking_rows = 150, .chained = chained});
+    NormalMatrix matrix(world(), model.system.block());
+    matrix.update(model.system.local_weights(), model.system.shifts);
+    const Layout roles = find_roles(matrix, choose_long_columns(matrix, 0), 0);
+    ASSERT_EQ(roles.count(Role::linking), 0);
+    const std::optional<Layout> split = split_at_heavy_rows(matrix, infinity, roles);
+    EXPECT_EQ(split ? split->count(Role::linking) : 0, chained ? 0 : 150);
+    EXPECT_FALSE(split_at_heavy_rows(matrix, 0, roles).has_value());
+  }
+}
+
 TEST_F(Blocks, OfOneRowNeedNoOrdering) {
   const Layout layout = Shuffled({.blocks = 3000, .block_rows = 1, .linking_rows = 60}).layout();
   EXPECT_EQ(layout.count(Role::single), 3000);

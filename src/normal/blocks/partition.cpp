@@ -59,7 +59,8 @@ class Blocks {
 Blocks find_blocks(const NormalMatrix& matrix, const Layout& layout) {
   Blocks blocks(layout);
   if (layout.count(Role::inner) == 0) return blocks;
-  for_each_short_column(matrix, layout, [&](std::span<const std::int32_t> rows) { blocks.join(rows); });
+  for_each_short_column(matrix, layout,
+                        [&](std::span<const std::int32_t> rows) { blocks.join(rows); });
   blocks.unite(matrix.comm());
   return blocks;
 }
@@ -122,10 +123,12 @@ std::vector<Index> find_cuts(Pacer& pacer, const Pattern& pattern, const Vector&
 
 }  // namespace
 
-std::optional<Layout> split_at_heavy_rows(const NormalMatrix& matrix, double budget, Layout layout) {
+std::optional<Layout> split_at_heavy_rows(const NormalMatrix& matrix, double budget,
+                                          Layout layout) {
   constexpr double heavy = 1.5;           // Times the mean load.
   constexpr double largest_block = 0.25;  // Of the load of all blocks.
-  const double mean = std::reduce(layout.loads.begin(), layout.loads.end()) / to_double(matrix.rows());
+  const double mean =
+      std::reduce(layout.loads.begin(), layout.loads.end()) / to_double(matrix.rows());
   const Index border = layout.border();
   for (Index i = 0; i < matrix.rows(); ++i) {
     if (layout.loads[i] > heavy * mean) layout.roles[i] = Role::linking;

@@ -37,7 +37,8 @@ GatedSet::GatedSet(const Model& model, const Gates& gates, const Point* start)
     const std::vector<Index> in_use = columns_in_use(model, start->x);
     std::erase_if(left_out_, [&](Index j) { return std::ranges::binary_search(in_use, j); });
   }
-  const Index quota = std::clamp<Index>(gated_columns_ / (count + 1) / first_part, 1, most_at_first);
+  const Index quota =
+      std::clamp<Index>(gated_columns_ / (count + 1) / first_part, 1, most_at_first);
   admit(losses(start != nullptr ? start->y : Vector(model.rows())),
         std::vector(admitted_.size(), narrow<std::int32_t>(quota)));
 }
@@ -67,8 +68,9 @@ Vector GatedSet::losses(const Vector& y) const {
 void GatedSet::admit(const Vector& losses, std::span<const std::int32_t> quotas) {
   const auto for_each_place = [&](std::size_t k, auto visit) {
     const double lot = lot_of(source_.first_column + left_out_[k]);
-    for_each_queue(left_out_[k],
-                   [&](Index queue, double size) { visit(queue, {losses[k] / size, lot}); });
+    for_each_queue(left_out_[k], [&](Index queue, double size) {
+      visit(queue, {losses[k] / size, lot});
+    });
   };
   Queues queues(quotas);
   for (std::size_t k = 0; k < left_out_.size(); ++k) {
@@ -78,7 +80,8 @@ void GatedSet::admit(const Vector& losses, std::span<const std::int32_t> quotas)
   std::vector<Index> still_out;
   for (std::size_t k = 0; k < left_out_.size(); ++k) {
     bool is_in = false;
-    for_each_place(k, [&](Index queue, Queues::Place place) { is_in |= queues.admits(queue, place); });
+    for_each_place(k,
+                   [&](Index queue, Queues::Place place) { is_in |= queues.admits(queue, place); });
     if (!is_in) still_out.push_back(left_out_[k]);
   }
   left_out_ = std::move(still_out);
@@ -94,8 +97,11 @@ bool GatedSet::widens_for(const Point& of_set, double noise) {
   }
   source_.comm.sum_each(quotas);
   if (std::ranges::all_of(quotas, [](std::int32_t gaining) { return gaining == 0; })) return false;
-  // The columns that enter will move the other rows' multipliers too.
-  for (std::size_t queue = 0; queue < quotas.size(); ++queue) quotas[queue] += admitted_[queue] / 2;
+  // At a runaway multiplier all columns gain. And those that enter move the other multipliers too.
+  std::ranges::transform(quotas, admitted_, quotas.begin(),
+                         [](std::int32_t gaining, std::int32_t held) {
+                           return std::min(gaining, 2 * held) + held / 2;
+                         });
   admit(loss, quotas);
   return true;
 }

@@ -36,11 +36,11 @@ class GatedSet {
   [[nodiscard]] Point derive(const Point& point) const;
 
   const Model& source_;
-  Index gated_columns_;                  // On all ranks.
-  std::vector<Index> left_out_;          // Increasing.
-  std::vector<std::int32_t> ordinary_;   // By row: its number among those that are no gate, or −1.
-  std::vector<std::int32_t> admitted_;   // By queue, so far.
-  std::vector<Index> columns_;           // Those of the last model, like the next.
+  Index gated_columns_;                 // On all ranks.
+  std::vector<Index> left_out_;         // Increasing.
+  std::vector<std::int32_t> ordinary_;  // By row: its number among those that are no gate, or −1.
+  std::vector<std::int32_t> admitted_;  // By queue, so far.
+  std::vector<Index> columns_;          // Those of the last model, like the next.
   std::vector<std::int32_t> rows_;
 };
 

@@ -71,7 +71,8 @@ std::optional<Gates> find_gates(const Model& model) {
   for (Index j = 0; j < model.local_columns(); ++j) {
     if (!is_gated(model, j, candidates)) continue;
     gates.gated_columns.push_back(j);
-    model.matrix.for_each_entry(j, [&](Index i, double /*a*/) { marks[i] = candidates[i] ? 1 : 0; });
+    model.matrix.for_each_entry(j,
+                                [&](Index i, double /*a*/) { marks[i] = candidates[i] ? 1 : 0; });
   }
   model.comm.sum_each(marks);
   gates.is_gate.assign(marks.begin(), marks.end());

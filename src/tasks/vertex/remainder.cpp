@@ -246,7 +246,8 @@ void Remainder::put_back(const SmallProgram& program) {
   solve_for_duals(Row::pinned);
 }
 
-Pivoting Remainder::optimize(double tolerance, std::span<const double> duals, const std::function<void()>& poll) {
+Pivoting Remainder::optimize(double tolerance, std::span<const double> duals,
+                             const std::function<void()>& poll) {
   SmallProgram program = take_program();
   for (Index i = 0; i < std::ssize(duals); ++i) {
     if (rows_[i] == Row::open) program.duals.push_back(model_.sense() * duals[i]);

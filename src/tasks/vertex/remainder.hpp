@@ -33,8 +33,10 @@ class Remainder {
   Index open_all_rows();
 
   /// Pivots to the remainder's optimum, and extends that to the model. `duals` are optimal for the
-  /// model, or empty. They show which variables can fill the basis without a pivot in search of them.
-  Pivoting optimize(double tolerance, std::span<const double> duals, const std::function<void()>& poll);
+  /// model, or empty. They show which variables can fill the basis without a pivot in search of
+  /// them.
+  Pivoting optimize(double tolerance, std::span<const double> duals,
+                    const std::function<void()>& poll);
 
   [[nodiscard]] Index open_rows() const;
   [[nodiscard]] Index columns() const { return model_.comm.sum(std::ssize(columns_)); }
