@@ -108,6 +108,7 @@ bool shared_cholesky(Pacer& pacer, Square<Real> square, Range columns) {
 
 double shared_cholesky_flops(double order, int ranks) {
   constexpr double unshared = 100;  // The panels, as a depth of the update.
+  if (order < least_shared_order) ranks = 1;
   return order * order * std::min(order / 3, order / 3 / ranks + unshared);
 }
 

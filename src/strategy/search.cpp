@@ -17,6 +17,7 @@ void Search::forget_findings() {
   findings_.scaling.reset();
   findings_.outlook.reset();
   findings_.gates.reset();
+  has_run_cold = false;
 }
 
 void Search::transform(DerivedModel derived) {

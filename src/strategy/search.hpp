@@ -63,6 +63,8 @@ class Search {
   bool has_iterated = false;  ///< Whether `position` is no longer the caller's start.
   bool is_examined = true;    ///< Whether no method has left a point since a proof was last sought.
   bool has_saturated = false;  ///< Whether a working set was left for its columns at far bounds.
+  /// Whether the interior method has run on all columns of `model()` from a cold start.
+  bool has_run_cold = false;
   /// The largest entry of the last method's last x, in scaled units.
   double size_reached = 0;
 

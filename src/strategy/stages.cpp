@@ -29,6 +29,11 @@ Termination run_method(Search& search, Method method, Start start, std::optional
 
 Termination refuted_if(bool proved) { return proved ? Termination::refuted : Termination::stalled; }
 
+Termination run_cold_interior(Search& search) {
+  search.has_run_cold = true;
+  return on_all_columns(search, Method::interior, Start::cold);
+}
+
 /// A stage gives up by returning `slowed` or `stalled`, and the next whose condition holds starts.
 struct Stage {
   std::string_view name;
@@ -83,7 +88,7 @@ constexpr Stage interior_if_sparse = {
     [](const Search& s) {
       return !s.position && !sets_newton(s.options) && is_narrow_and_sparse(s);
     },
-    [](Search& s) { return on_all_columns(s, Method::interior, Start::cold); }};
+    run_cold_interior};
 
 // Gives up if it stalls, warm and then cold. The start is then dropped.
 constexpr Stage warm_interior_on_set = {
@@ -126,8 +131,8 @@ constexpr Stage newton_on_all = {
 
 // Gives up if it stalls.
 constexpr Stage interior_on_all = {
-    "interior method on all columns", all_columns_fit,
-    [](Search& s) { return on_all_columns(s, Method::interior, Start::cold); }};
+    "interior method on all columns",
+    [](const Search& s) { return !s.has_run_cold && all_columns_fit(s); }, run_cold_interior};
 
 // The method that the options name. Gives up if it stalls.
 constexpr Stage warm_named = {"the chosen method, from the start", has_start, [](Search& s) {
@@ -144,7 +149,7 @@ constexpr Stage resized_interior = {
     [](const Search& s) { return s.size_reached > outgrown_size && all_columns_fit(s); },
     [](Search& s) {
       s.resize_unit();
-      return interior_on_all.run(s);
+      return run_cold_interior(s);
     }};
 
 // Gives up if the method stalls. Where it is not affordable, doubles get a try without the
@@ -157,7 +162,7 @@ constexpr Stage precise = {
       s.undo_transforms();
       if (const auto termination = in_double_double(s)) return *termination;
       s.control.note("The model is too large for double-double, or this build lacks Eigen");
-      return was_transformed && all_columns_fit(s) ? interior_on_all.run(s) : Termination::stalled;
+      return was_transformed && all_columns_fit(s) ? run_cold_interior(s) : Termination::stalled;
     }};
 
 // For the same reason. Gives up if the method stalls.
