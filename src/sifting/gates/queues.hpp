@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "parallel/communicator.hpp"
@@ -11,12 +12,8 @@ namespace widelp {
 /// not depend on the number of ranks.
 class Queues {
  public:
-  /// Ties go by `lot`, which no two columns share.
-  struct Place {
-    double key;
-    double lot;
-    auto operator<=>(const Place&) const = default;
-  };
+  /// A key, and a lot that breaks ties.
+  using Place = std::pair<double, double>;
 
   /// How many places each queue admits. The same on all ranks.
   explicit Queues(std::span<const std::int32_t> quotas);
