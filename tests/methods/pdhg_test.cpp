@@ -5,6 +5,9 @@
 #include "certify/optimality.hpp"
 #include "certify/rays.hpp"
 #include "generate/generate.hpp"
+#include "methods/pdhg/polishing.hpp"
+#include "methods/pdhg/survey.hpp"
+#include "model/lot.hpp"
 #include "support/known_optimum.hpp"
 #include "tasks/solve.hpp"
 
@@ -110,6 +113,37 @@ TEST(Pdhg, GoesOnFromACheckpointAndFromAStart) {
                         {.start = Snapshot{{whole.result.x, whole.result.row_duals}}});
   started.expect_optimum(made.optimum.value());
   EXPECT_LE(started.result.iterations, 2);
+}
+
+TEST(Polishing, MakesANearlyOptimalPointFeasibleAndKeepsItsGapSmall) {
+  Model model = distribute(random_known_optimum(8, 20, 0.5, 3).lp);
+  const Result optimum = solve(model, {});
+  Point rough = {optimum.x, optimum.row_duals};
+  for (Index j = 0; j < model.local_columns(); ++j)
+    rough.x[j] += 1e-4 * lot_of(model.first_column + j);
+  for (Index i = 0; i < model.rows(); ++i) rough.y[i] *= 1 + 1e-4 * lot_of(i);
+
+  const Formulation formulation(model, Scaling::none(model));
+  const RangedForm form({.form = formulation.form(), .options = by_pdhg});
+  Iterate point = formulation.from_user(rough);
+  const auto quality = [&] { return evaluate(model, formulation.to_user(point)).quality; };
+  const Subproblem all(form, Survey(form, point, std::vector<bool>(form.columns())).choose(20),
+                       point);
+  ASSERT_GT(std::min(quality().primal_residual, quality().dual_residual), 1e-6);
+
+  Polishing polishing(all, {.error = 1e-10, .iterations = 100'000, .batch = 100}, [] {});
+  EXPECT_TRUE(polishing.polish_x(point));
+  EXPECT_TRUE(polishing.polish_y(point));
+  EXPECT_LT(std::max(quality().primal_residual, quality().dual_residual), 1e-9);
+  EXPECT_LT(quality().gap, 1e-2);
+}
+
+TEST(Pdhg, EndsByPolishingWhereTheGapClosesFirst) {
+  Generated made = generate(world(), {"vertex", 1000, 10'000, 0.01});
+  const PdhgRun run(made.model, {.method = Method::pdhg, .tolerance = 1e-4});
+  EXPECT_EQ(run.result.status, Status::optimal);
+  EXPECT_NEAR(run.result.quality.objective / made.optimum.value(), 1, 1e-4);
+  EXPECT_THAT(run.notes, Contains(HasSubstr("Polishing")));
 }
 
 TEST(Pdhg, FindsAFarkasRayByItself) {

@@ -36,6 +36,13 @@ Epochs::Epochs(const Vector& state) {
   iterations_ = std::llround(state[2]);
 }
 
+Epochs Epochs::with_constant_weight() {
+  Epochs epochs({});
+  epochs.weight_ = epochs.first_weight_ = 1;
+  epochs.keeps_weight_ = true;
+  return epochs;
+}
+
 const Halpern::Figures& Epochs::advance(Halpern& halpern, Index most) {
   if (weight_ == 0) {
     const auto [primal, dual] = halpern.data_lengths();
@@ -77,7 +84,8 @@ bool Epochs::calls_for_restart(Index length, double error_before) const {
 }
 
 bool Epochs::is_seeking_weight(double balance) const {
-  return iterations_ < opening_iterations && factor_between(balance, weight_) > worst_balance &&
+  return !keeps_weight_ && iterations_ < opening_iterations &&
+         factor_between(balance, weight_) > worst_balance &&
          factor_between(weight_, first_weight_) < opening_reach;
 }
 
@@ -85,7 +93,7 @@ bool Epochs::is_seeking_weight(double balance) const {
 // just gone stand in for them, and the weight moves half-way there in its logarithm.
 void Epochs::end(const Halpern& halpern) {
   constexpr double rounding = 1e-13;  // Of the point's length: a shorter way says nothing.
-  if (std::exchange(has_ended_, true)) return;
+  if (std::exchange(has_ended_, true) || keeps_weight_) return;
   const auto [primal, dual] = halpern.distance_moved();
   const Halpern::Lengths size = halpern.distance_from_zero();
   if (!(primal > rounding * size.primal && dual > rounding * size.dual)) {

@@ -10,6 +10,9 @@ class Epochs {
   /// `state` is that of an earlier run, or empty.
   explicit Epochs(const Vector& state);
 
+  /// For a problem without costs or without sides, whose course no constant weight changes.
+  static Epochs with_constant_weight();
+
   /// Collective. Restarts if that is due, and takes one batch of at most `most` iterations.
   const Halpern::Figures& advance(Halpern& halpern, Index most);
   /// Collective. Makes a restart due, and takes the weight for it from the way gone since the last.
@@ -33,6 +36,7 @@ class Epochs {
   Index iterations_ = 0;
   bool has_ended_ = true;
   bool favours_rows_ = false;
+  bool keeps_weight_ = false;
   double first_error_ = 0;
   Halpern::Figures figures_;
 };

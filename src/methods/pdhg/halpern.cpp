@@ -21,13 +21,9 @@ void subtract_from(const Vector& from, Vector& to) {
 Halpern::Halpern(Subproblem problem, StepSizes steps, const Iterate& point)
     : problem_(std::move(problem)),
       steps_(std::move(steps)),
-      row_lower_(problem_.resting_activity),
-      row_upper_(problem_.resting_activity),
       rows_(problem_.form.rows()),
       reflected_activity_(rows_.size()) {
   const RangedForm& form = problem_.form;
-  subtract_from(form.row_lower(), row_lower_);
-  subtract_from(form.row_upper(), row_upper_);
   for (Vector* x : {&x_, &anchor_.x, &image_.x, &step_.x}) *x = long_vector(problem_.size());
   for (Index k = 0; k < problem_.size(); ++k) image_.x[k] = form.x(point, problem_.columns[k]);
   step_.y = image_.y = form.y(point);
@@ -76,8 +72,8 @@ void Halpern::iterate_once(bool keeps_image) {
   const auto ascend = [this, factor = weight_ / steps_.norm](Index i) {
     const double step = factor * steps_.rows[i];
     const double shifted = rows_[i].y - step * rows_[i].sum;
-    return std::max(shifted + step * row_lower_[i], 0.0) +
-           std::min(shifted + step * row_upper_[i], 0.0);
+    return std::max(shifted + step * problem_.row_lower[i], 0.0) +
+           std::min(shifted + step * problem_.row_upper[i], 0.0);
   };
   for (const Range kept : steps_.share.kept()) {
     for (Index i = kept.begin; keeps_image && i < kept.end; ++i) {
@@ -167,7 +163,7 @@ Halpern::Lengths Halpern::lengths(const Iterate& z) const {
 Halpern::Lengths Halpern::data_lengths() const {
   double sides = 0;
   for (Index i = 0; i < problem_.form.rows(); ++i) {
-    const double side = std::min(std::abs(row_lower_[i]), std::abs(row_upper_[i]));
+    const double side = std::min(std::abs(problem_.row_lower[i]), std::abs(problem_.row_upper[i]));
     if (side < huge_bound) sides += steps_.rows[i] * side * side;
   }
   double costs = 0;

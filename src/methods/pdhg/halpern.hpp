@@ -55,8 +55,6 @@ class Halpern {
 
   Subproblem problem_;
   StepSizes steps_;
-  Vector row_lower_;  // Less the resting activity.
-  Vector row_upper_;
   Vector x_;
   std::vector<ColumnMatrix::RowPair> rows_;  // y, and A (2x⁺ − x) while that is summed.
   Iterate anchor_;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "methods/pdhg/epochs.hpp"
+#include "methods/pdhg/polishing.hpp"
 #include "methods/pdhg/rays.hpp"
 #include "methods/pdhg/room.hpp"
 
@@ -26,6 +27,10 @@ constexpr int copying_effort = 10;
 constexpr Index first_milestone = 4096;
 constexpr int idle_milestones = 7;
 constexpr Index first_look_for_rays = 500;
+
+// Polishing is tried each time that the iterations have doubled, for a share of them.
+constexpr Index first_polishing = 500;
+constexpr Index polishing_part = 8;
 
 double work_of(Index nonzeros, Index columns, Index rows) {
   constexpr Index overhead = 200;
@@ -59,6 +64,7 @@ class Pdhg final : public Algorithm {
     Errors feasible = epochs_.figures().rows;
     feasible.worst = 0;
     epochs_.favour_rows(form_.error(survey_.errors(), feasible) <= wanted_error_);
+    if (const auto polished = is_worth_polishing() ? polish() : std::nullopt) return *polished;
     return report_of(survey_.errors(), epochs_.figures().rows);
   }
 
@@ -66,7 +72,8 @@ class Pdhg final : public Algorithm {
     Assessment assessment{.near_optimal = error_ < wanted_error_, .headway = headway()};
     if (assessment.near_optimal) {
       wanted_error_ = error_ / 2;  // In case the test fails.
-      setup_.note(fmt::format("PDHG has taken {} iterations", epochs_.iterations()));
+      setup_.note(fmt::format("PDHG has taken {} iterations",
+                              epochs_.iterations() + polishing_iterations_));
     }
     if (may_be_on_ray()) far_on_ray_ = rays_.look(*halpern_, point_);
     if (work_ >= setup_.budget.value_or(infinity)) assessment.termination = Termination::slowed;
@@ -108,11 +115,10 @@ class Pdhg final : public Algorithm {
     const double quota =
         std::max(std::min(work_ / 8, most_step_work), surveys_worth * survey_work_);
     const double least = survey_.missing() > 0 ? 0 : surveys_worth * survey_work_;
-    const Index most = std::max<Index>(1, std::llround(work_between_polls / iteration_work_));
     do {
       if (work_ > polled_work_ + work_between_polls) poll();
       const Index before = epochs_.iterations();
-      const Errors& rows = epochs_.advance(*halpern_, most).rows;
+      const Errors& rows = epochs_.advance(*halpern_, longest_batch()).rows;
       work_ += to_double(epochs_.iterations() - before + 1) * iteration_work_;
       if (rows.worst < wanted_error_ &&
           form_.error(halpern_->column_errors(), rows) < wanted_error_) {
@@ -120,6 +126,45 @@ class Pdhg final : public Algorithm {
       }
     } while (work_ - started < (epochs_.has_ended() ? least : quota));
     return false;
+  }
+
+  [[nodiscard]] Index longest_batch() const {
+    return std::max<Index>(1, std::llround(work_between_polls / iteration_work_));
+  }
+
+  /// Whether only the residuals fail.
+  [[nodiscard]] bool is_worth_polishing() const {
+    Errors columns = survey_.errors();
+    Errors rows = epochs_.figures().rows;
+    columns.worst = rows.worst = 0;
+    return epochs_.iterations() >= next_polishing_ && error_ >= wanted_error_ &&
+           form_.error(columns, rows) < wanted_error_;
+  }
+
+  /// Takes the polished point if that is good enough, and else goes on as if nothing had been
+  /// tried.
+  std::optional<StepReport> polish() {
+    next_polishing_ = 2 * epochs_.iterations();
+    const Subproblem& set = halpern_->problem();
+    Polishing polishing(set,
+                        {wanted_error_, epochs_.iterations() / polishing_part, longest_batch()},
+                        [this] { poll(); });
+    Iterate point = point_;
+    const bool is_feasible =
+        (epochs_.figures().rows.worst < wanted_error_ || polishing.polish_x(point)) &&
+        (survey_.errors().worst < wanted_error_ || polishing.polish_y(point));
+    polishing_iterations_ += polishing.iterations();
+    work_ += to_double(polishing.iterations()) * iteration_work_;
+    if (!is_feasible) return std::nullopt;
+    Survey survey(form_, point, set.holds);
+    const Errors rows = polishing.row_errors(point);
+    const double error = form_.error(survey.errors(), rows);
+    if (!(error < wanted_error_)) return std::nullopt;
+    setup_.note("Polishing has made the point feasible");
+    point_ = std::move(point);
+    survey_ = std::move(survey);
+    error_ = error;
+    return report_of(survey_.errors(), rows);
   }
 
   [[nodiscard]] bool may_be_on_ray() const {
@@ -153,6 +198,8 @@ class Pdhg final : public Algorithm {
   double wanted_error_;
   double error_ = infinity;
   double least_error_ = infinity;
+  Index next_polishing_ = first_polishing;
+  Index polishing_iterations_ = 0;
   Index milestone_ = first_milestone;
 };
 

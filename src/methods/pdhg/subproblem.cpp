@@ -12,7 +12,9 @@ Subproblem::Subproblem(const RangedForm& whole, std::vector<Index> chosen, const
       cost(long_vector(size())),
       lower(long_vector(size())),
       upper(long_vector(size())),
-      resting_activity(form.rows()) {
+      resting_activity(form.rows()),
+      row_lower(form.row_lower()),
+      row_upper(form.row_upper()) {
   const Communicator& comm = form.comm();
   const auto timer = comm.time(Phase::assembly);
   Index nonzeros = 0;
@@ -37,6 +39,7 @@ Subproblem::Subproblem(const RangedForm& whole, std::vector<Index> chosen, const
     resting_objective += form.cost(j) * x;
   }
   comm.sum_each(resting_activity);
+  for (Vector* bounds : {&row_lower, &row_upper}) add_multiple(-1, resting_activity, *bounds);
   resting_objective = comm.sum(resting_objective);
 }
 

@@ -21,6 +21,8 @@ struct Subproblem {
   Vector lower;
   Vector upper;
   Vector resting_activity;
+  Vector row_lower;  ///< Less the resting activity, like the next.
+  Vector row_upper;
   double resting_objective = 0;
 };
 

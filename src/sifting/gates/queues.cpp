@@ -30,7 +30,7 @@ void Queues::close(const Communicator& comm) {
   for (int rank = 0; rank < comm.size(); ++rank) {
     if (rank == comm.rank()) continue;
     for (Index queue = share(rank).begin; queue < share(rank).end; ++queue) {
-      for (const Place place : best_[queue]) outgoing[rank].push_back({queue, place});
+      for (const Place& place : best_[queue]) outgoing[rank].push_back({queue, place});
     }
   }
   for (const std::vector<Member>& members : comm.exchange(outgoing)) {
