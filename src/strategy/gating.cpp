@@ -5,6 +5,7 @@
 #include "model/counted.hpp"
 #include "sifting/gates/gated_set.hpp"
 #include "strategy/conditions.hpp"
+#include "strategy/first_order.hpp"
 #include "strategy/runs.hpp"
 
 namespace widelp {
@@ -41,6 +42,10 @@ Termination on_gated_set(Search& search) {
                start == Start::warm ? &search.position->point : nullptr);
   while (set.share() < largest_share) {
     search.transform(set.model());
+    if (no_factor_is_affordable(search)) {
+      search.undo_transform();
+      break;
+    }
     search.control.note(fmt::format("The set has {} and {}", counted(search.model().rows(), "row"),
                                     counted(search.model().total_columns, "column")));
     const Termination end = solve_set(search, set, std::exchange(start, Start::cold));
@@ -48,7 +53,9 @@ Termination on_gated_set(Search& search) {
     search.undo_transform();
     if (end != Termination::slowed) return end;
   }
-  search.is_examined = true;  // Nothing suggests that there is no optimum.
+  // A set's point neither suggests that there is no optimum, nor helps the next method.
+  search.is_examined = true;
+  if (search.has_iterated) search.position.reset();
   return Termination::slowed;
 }
 

@@ -52,8 +52,7 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
           .method = *algorithm,
           .formulation = local ? static_cast<const FormMap&>(*local) : formulation,
           .pool = pool,
-          .gives_up = gives_up,
-          .is_prelude = gives_up != nullptr};
+          .gives_up = gives_up};
   // The interior method's iterates are off their bounds, and say nothing of where columns belong.
   if (pool != nullptr && method == Method::newton && budget && has_boxes(search.model())) {
     run.gives_up = [&](const Standing& now) {

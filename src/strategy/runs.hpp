@@ -12,7 +12,7 @@ Termination on_all_columns(Search& search, Method method, Start start,
                            std::optional<double> budget = {});
 Termination on_working_set(Search& search, Method method, Start start,
                            std::optional<double> budget = {});
-/// The interior method on all columns, as a prelude if `gives_up` ends it.
+/// The interior method on all columns, until it ends or `gives_up`.
 Termination watch_interior(Search& search, Start start, const Watch& gives_up);
 /// The precise method, cold, on all columns. Empty if it is not affordable.
 std::optional<Termination> in_double_double(Search& search);

@@ -6,6 +6,7 @@
 #include "methods/pdhg/polishing.hpp"
 #include "methods/pdhg/rays.hpp"
 #include "methods/pdhg/room.hpp"
+#include "parallel/memory.hpp"
 
 namespace widelp {
 namespace {
@@ -146,6 +147,10 @@ class Pdhg final : public Algorithm {
   std::optional<StepReport> polish() {
     next_polishing_ = 2 * epochs_.iterations();
     const Subproblem& set = halpern_->problem();
+    const Index bytes = set.matrix.nonzeros() * set.matrix.entry_bytes() +
+                        set.size() * pdhg_column_bytes +
+                        2 * form_.columns() * Index{sizeof(double)};
+    if (!fits_on_each_rank(form_.comm(), form_.comm().max(to_double(bytes)))) return std::nullopt;
     Polishing polishing(set,
                         {wanted_error_, epochs_.iterations() / polishing_part, longest_batch()},
                         [this] { poll(); });

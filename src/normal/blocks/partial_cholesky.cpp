@@ -45,7 +45,7 @@ std::unique_ptr<PartialCholesky> PartialCholesky::make(Pacer& pacer, const Patte
   const std::vector<Index> touched = touched_border(pattern, border);
   const double rows = to_double(pattern.columns());
   const double thin = ThinPart::cost(ordering.factor.size, rows, to_double(std::ssize(touched)));
-  if (pacer.comm().all(thin < cost::supernodal_row * rows)) {
+  if (pacer.comm().all(rows == 0 || thin < cost::supernodal_row * rows)) {
     return std::make_unique<ThinPart>(std::move(ordering), pattern, inner, first, touched);
   }
   return std::make_unique<SupernodalPart>(std::move(ordering), pacer, pattern, first, border);

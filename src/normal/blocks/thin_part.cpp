@@ -85,6 +85,7 @@ ThinPart::ThinPart(Ordering ordering, const Pattern& pattern, const Pattern& inn
 }
 
 bool ThinPart::factor() {
+  if (rows_ == 0) return true;
   w_.assign(Index{rows_} * width_, 0);
   cholmod_->factor(permuted_.pattern, values_, 0, factor_);
   if (std::cmp_less(factor_.l->minor, rows_)) return false;

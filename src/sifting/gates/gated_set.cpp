@@ -92,7 +92,7 @@ bool GatedSet::widens_for(const Point& of_set, double noise) {
   const Vector loss = losses(source_duals(of_set.y));
   std::vector<std::int32_t> quotas(admitted_.size());
   for (std::size_t k = 0; k < left_out_.size(); ++k) {
-    if (loss[k] >= -noise * (1 + std::abs(source_.cost[left_out_[k]]))) continue;
+    if (!(loss[k] < -noise * (1 + std::abs(source_.cost[left_out_[k]])))) continue;
     for_each_queue(left_out_[k], [&](Index queue, double /*size*/) { ++quotas[queue]; });
   }
   source_.comm.sum_each(quotas);
@@ -102,8 +102,9 @@ bool GatedSet::widens_for(const Point& of_set, double noise) {
                          [](std::int32_t gaining, std::int32_t held) {
                            return std::min(gaining, 2 * held) + held / 2;
                          });
+  const std::size_t before = left_out_.size();
   admit(loss, quotas);
-  return true;
+  return source_.comm.any(left_out_.size() < before);
 }
 
 double GatedSet::share() const {
