@@ -41,10 +41,19 @@ void move_with_mpi_io(Index total, Move move) {
 /// We use no shared file pointers. Of their providers, sm takes a semaphore that the whole host
 /// shares by the file's base name, and dies if it cannot write a page of its own; individual makes
 /// files. Open MPI reads the choice when the first file is opened.
-void decline_shared_pointers() {
-  [[maybe_unused]] static const Index once =
-      check_system(setenv("OMPI_MCA_sharedfp", "^sm,individual", 0));
-}
+class NoSharedPointers {
+ public:
+  NoSharedPointers() { check_system(setenv(variable, "^sm,individual", 0)); }
+  NoSharedPointers(const NoSharedPointers&) = delete;
+  NoSharedPointers& operator=(const NoSharedPointers&) = delete;
+  ~NoSharedPointers() {
+    if (!is_users_) unsetenv(variable);
+  }
+
+ private:
+  static constexpr const char* variable = "OMPI_MCA_sharedfp";
+  bool is_users_ = std::getenv(variable) != nullptr;
+};
 
 }  // namespace
 
@@ -103,7 +112,7 @@ void Descriptor::close() { check_system(::close(std::exchange(number_, -1))); }
 // The descriptor's own name is used because MPI-IO reads a colon in a path as a file system's
 // prefix, and Open MPI 4.1 overruns a buffer on a long path and makes test files beside it.
 MpiFile::MpiFile(const Descriptor& file, int access_mode) {
-  decline_shared_pointers();
+  const NoSharedPointers while_opening;
   const std::string name = "/proc/self/fd/" + std::to_string(file.number());
   check_mpi_io(MPI_File_open(MPI_COMM_SELF, name.c_str(), access_mode, MPI_INFO_NULL, &handle_));
 }
