@@ -78,7 +78,7 @@ GeneratedProblem load_model(const Ranks& comm, const ModelRequest& source, const
   recipe.seed = static_cast<std::uint64_t>(source.seed);
   GeneratedProblem loaded =
       source.is_generated()
-          ? generate_model(comm, recipe, callbacks)
+          ? generate_model(comm, recipe, callbacks, source.reading.row_layout)
           : GeneratedProblem{read_model(comm, source.path, callbacks, source.reading)};
   if (loaded.problem.sense() == Sense::maximize ? source.minimize : source.maximize) {
     loaded.problem.set_sense(source.maximize ? Sense::maximize : Sense::minimize);

@@ -58,22 +58,25 @@ Option method_option(Method& method) {
   return {"method", one_of(names), {"NAME", set, get}};
 }
 
-OptionGroup solver_options(Options& options) {
-  return {"Solver",
-          {method_option(options.method),
-           {"linear-solver", "auto (the default), dense, sparse, cg, scalapack, mumps or blocks",
-            bind_choice(options.linear_solver,
-                        {"auto", "dense", "sparse", "cg", "scalapack", "mumps", "blocks"})},
-           {"tolerance", "of each row, each reduced cost and the gap (1e-8)",
-            bind_number(options.tolerance, fraction)},
-           {"time-limit", "of the solve, without reading and writing",
-            bind_number(options.time_limit, non_negative, "SECONDS")},
-           {"iteration-limit", "counts the iterations before --resume too",
-            bind_count(options.iteration_limit)},
-           {"presolve", "remove simple rows and columns first (on)",
-            bind_choice(options.presolve, {"off", "on"})},
-           {"working-set", "iterate on some columns, and price the others (on)",
-            bind_choice(options.working_set, {"off", "on"})}}};
+OptionGroup solver_options(Options& options, RowLayout& row_layout) {
+  return {
+      "Solver",
+      {method_option(options.method),
+       {"linear-solver", "auto (the default), dense, sparse, cg, scalapack, mumps or blocks",
+        bind_choice(options.linear_solver,
+                    {"auto", "dense", "sparse", "cg", "scalapack", "mumps", "blocks"})},
+       {"tolerance", "of each row, each reduced cost and the gap (1e-8)",
+        bind_number(options.tolerance, fraction)},
+       {"time-limit", "of the solve, without reading and writing",
+        bind_number(options.time_limit, non_negative, "SECONDS")},
+       {"iteration-limit", "counts the iterations before --resume too",
+        bind_count(options.iteration_limit)},
+       {"presolve", "remove simple rows and columns first (on)",
+        bind_choice(options.presolve, {"off", "on"})},
+       {"working-set", "iterate on some columns, and price the others (on)",
+        bind_choice(options.working_set, {"off", "on"})},
+       {"spread-rows", "each rank holds only a share of the rows: auto (the default), on or off",
+        bind_choice(row_layout, {"off", "on", "auto"})}}};
 }
 
 OptionGroup task_options(SolveRequest& request) {
@@ -150,14 +153,14 @@ OptionGroup penalty_options(PenaltyOptions& penalty) {
 
 Syntax solve_syntax(SolveRequest& request) {
   Options& options = request.options;
-  return {
-      .command = "solve",
-      .usage = solve_usage,
-      .groups = {request.source.all_options(), solver_options(options), task_options(request),
-                 output_options(request), restart_options(request), newton_options(options.newton),
-                 cone_options(options.cone), penalty_options(options.penalty)},
-      .examples = solve_examples,
-      .takes_petsc_options = true};
+  return {.command = "solve",
+          .usage = solve_usage,
+          .groups = {request.source.all_options(), solver_options(options, request.row_layout),
+                     task_options(request), output_options(request), restart_options(request),
+                     newton_options(options.newton), cone_options(options.cone),
+                     penalty_options(options.penalty)},
+          .examples = solve_examples,
+          .takes_petsc_options = true};
 }
 
 void complete_request(SolveRequest& request, const std::set<std::string>& given) {
@@ -181,6 +184,9 @@ void complete_request(SolveRequest& request, const std::set<std::string>& given)
   need({"basis"}, request.options.crossover, "--crossover on");
   if (request.options.crossover && !request.project.empty()) {
     refuse("--project finds no vertex, so it excludes --crossover and --basis");
+  }
+  if (request.row_layout == RowLayout::spread && request.needs_whole_rows()) {
+    refuse("--spread-rows on excludes --start, --project, --basis, --iis and --repaired-model");
   }
   if (request.options.repair && !request.iis.empty())
     refuse("--iis and --repair exclude each other");

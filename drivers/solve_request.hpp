@@ -13,6 +13,7 @@ namespace widelp {
 struct SolveRequest {
   ModelRequest source;
   Options options;
+  RowLayout row_layout = RowLayout::automatic;
 
   std::string config;
   std::string start;
@@ -32,6 +33,10 @@ struct SolveRequest {
   Arguments petsc_options;
 
   [[nodiscard]] bool projects_zero() const { return in_lower_case(project) == "zero"; }
+  /// Whether a file is asked for that is read or written only with all rows on every rank.
+  [[nodiscard]] bool needs_whole_rows() const {
+    return !(start + project + basis + iis + repaired_model).empty();
+  }
 
   std::function<void(const Problem&)> inspect_model;  ///< Optional, like the next. It may refuse.
   std::function<void(const Result&)> inspect_result;

@@ -106,8 +106,10 @@ class SolveRun {
  private:
   std::optional<Problem> load_unless_stopped() {
     std::optional<GeneratedProblem> loaded;
+    ModelRequest source = request_.source;
+    if (!request_.needs_whole_rows()) source.reading.row_layout = request_.row_layout;
     try {
-      comm_.agree([&] { loaded = load_model(comm_, request_.source, console_); });
+      comm_.agree([&] { loaded = load_model(comm_, source, console_); });
     } catch (const Error&) {
       if (!comm_.any(stop_requested())) throw;
       return std::nullopt;

@@ -24,6 +24,7 @@ struct RowBounds {
 /// ones and then its own. All indices and vectors count so, those of a Result too. What belongs to
 /// the linking rows or the shared columns alone, S included, must be the same on every rank.
 ///
+/// No rank holds another's rows, unless a solve turns to a stage that needs them all and they fit.
 /// The members are collective, and treat errors, as those of Problem do.
 class BlockProblem {
  public:
@@ -45,8 +46,9 @@ class BlockProblem {
   Result solve_from(const Result& start, const Options& options = {},
                     const Callbacks& callbacks = {});
 
-  /// The same model with all rows, as for `write_model`. The ranks' rows follow the linking ones in
-  /// the order of the ranks, and rank 0 has the shared columns.
+  /// Collective. A copy with all rows on every rank, as for `write_model`, which lasts until the
+  /// next call. The ranks' rows follow the linking ones in the order of the ranks. Each rank has an
+  /// even share of the shared columns before its own.
   [[nodiscard]] const Problem& whole() const;
 
  private:

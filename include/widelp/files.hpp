@@ -16,6 +16,7 @@ struct ReadOptions {
   /// In MPS, a negative upper bound with no lower bound makes the lower bound −∞. With this, it
   /// stays 0, as in HiGHS and GLPK, and the model is infeasible.
   bool negative_upper_keeps_lower = false;
+  RowLayout row_layout = RowLayout::whole;
 };
 
 /// Reads MPS or CPLEX LP, plain or compressed, .wlp or .petsc. The ranks get consecutive columns,

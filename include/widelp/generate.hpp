@@ -25,6 +25,7 @@ struct GeneratedProblem {
 /// Collective. Each rank makes its own columns, and the model is the same to the last bit on any
 /// number of ranks. An interruption throws an input error.
 GeneratedProblem generate_model(const Ranks& ranks, const Recipe& recipe,
-                                const Callbacks& callbacks = {});
+                                const Callbacks& callbacks = {},
+                                RowLayout row_layout = RowLayout::whole);
 
 }  // namespace widelp

@@ -35,6 +35,13 @@ std::span<const MethodInfo> methods();
 
 enum class LinearSolver { automatic, dense, sparse, cg, scalapack, mumps, blocks };
 
+/// Which rows of a model each rank holds.
+enum class RowLayout {
+  whole,      ///< All of them.
+  spread,     ///< A consecutive share, on more than one rank.
+  automatic,  ///< Spread once a solve with whole rows would give them a tenth of a rank's memory.
+};
+
 /// Golikov–Evtushenko's method. What is not set is managed from the data and the progress.
 struct NewtonOptions {
   std::optional<double> beta{};   ///< A fixed penalty β. The model is then taken unscaled.

@@ -65,6 +65,10 @@ struct Callbacks {
 /// Every rank knows all rows, and only its own columns, in the order in which it added them. An
 /// absent bound is ±infinity. All data are copied.
 ///
+/// A problem that was read or generated with another RowLayout may have *spread* rows. Every vector
+/// by rows, given or returned, then holds only the rank's `local_rows`. It can be changed, solved,
+/// saved in checkpoints and have its solution written; the other calls ask for `gather_rows` first.
+///
 /// Every member that is not const is collective, and so is destruction. A failure on any rank
 /// throws the same Error on all. Data that are refused leave the problem as it was.
 class Problem {
@@ -78,6 +82,9 @@ class Problem {
   Problem& operator=(Problem&& other) noexcept;
 
   [[nodiscard]] std::int64_t rows() const;
+  /// All rows, from the first on, unless they are spread.
+  [[nodiscard]] std::int64_t local_rows() const;
+  [[nodiscard]] std::int64_t first_row() const;
   [[nodiscard]] std::int64_t local_columns() const;
   /// On all ranks together, like the next two.
   [[nodiscard]] std::int64_t columns() const;
@@ -93,6 +100,8 @@ class Problem {
   [[nodiscard]] std::string row_name(std::int64_t row) const;
   [[nodiscard]] std::string column_name(std::int64_t local_column) const;
 
+  /// Gives every rank all rows, if they are spread. That drops a start.
+  void gather_rows();
   /// Appends to this rank's columns. A rank with nothing to add passes `{}`.
   void add_columns(const Columns& columns);
   /// Appends rows. The matrix is built anew, so add many at once.

@@ -36,7 +36,15 @@ struct ProblemAccess {
   }
   static State& state(Problem& problem) { return *problem.state_; }
   static const State& state(const Problem& problem) { return *problem.state_; }
-  static const Model& model(const Problem& problem) { return problem.state_->model; }
+  /// For a function that needs whole rows.
+  static const Model& model(const Problem& problem) {
+    if (problem.state_->model.is_spread()) {
+      throw Error(Error::Kind::input,
+                  "this call needs all rows on every rank, and the problem's are spread: call "
+                  "gather_rows first");
+    }
+    return problem.state_->model;
+  }
   static const Communicator& comm(const Ranks& ranks) { return *ranks.comm_; }
   static Ranks ranks(const Communicator& comm) { return Ranks(comm); }
 };

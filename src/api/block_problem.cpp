@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include "api/access.hpp"
@@ -11,7 +12,7 @@
 namespace widelp {
 namespace {
 
-/// An entry of a shared column, on its way to rank 0.
+/// An entry of a shared column, on its way to the rank that holds that.
 struct SharedEntry {
   Index column;
   Index row;
@@ -28,12 +29,15 @@ Vector concatenated(std::span<const double> first, std::span<const double> secon
   return both;
 }
 
-/// Collective. Rank 0 gets the entries of all ranks, by columns and with S once.
+/// Collective. The entries of the shared columns that this rank holds, by columns and with S once.
 std::vector<SharedEntry> gather_entries(const RankView& view, const Columns& shared) {
   const Communicator& comm = view.comm();
   std::vector<std::vector<SharedEntry>> outgoing(comm.size());
   Vector linking;
+  int holder = 0;
   for (Index j = 0; j < std::ssize(shared.cost); ++j) {
+    while (j >= view.shared_columns_of(holder).end) ++holder;
+    const Index place = j - view.shared_columns_of(holder).begin;
     std::vector<Entry> entries;
     for (Index k = index_at(shared.starts, j); k < index_at(shared.starts, j + 1); ++k)
       entries.push_back({narrow<std::int32_t>(index_at(shared.rows, k)), shared.values[k]});
@@ -41,7 +45,7 @@ std::vector<SharedEntry> gather_entries(const RankView& view, const Columns& sha
     for (const auto [row, value] : entries) {
       if (view.links(row)) linking.insert(linking.end(), {to_double(j), to_double(row), value});
       if (!view.links(row) || comm.is_root())
-        outgoing[0].push_back({j, view.whole_row(row), value});
+        outgoing[holder].push_back({place, view.model_row(row), value});
     }
   }
   require_same(comm, "the shared columns' part in the linking rows", linking);
@@ -51,7 +55,7 @@ std::vector<SharedEntry> gather_entries(const RankView& view, const Columns& sha
   return all;
 }
 
-void add_shared_columns(const RankView& view, const Columns& shared, Problem& whole) {
+void add_shared_columns(const RankView& view, const Columns& shared, Problem& problem) {
   require_columns(view.comm(), shared, view.rows());
   const Vector cost = view.held_columns("cost", shared.cost);
   const Vector lower = view.held_columns("lower", shared.lower);
@@ -65,32 +69,33 @@ void add_shared_columns(const RankView& view, const Columns& shared, Problem& wh
     values.push_back(entry.value);
   }
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  whole.add_columns({cost, starts, rows, values, lower, upper});
+  problem.add_columns({cost, starts, rows, values, lower, upper});
 }
 
 }  // namespace
 
 struct BlockProblem::State {
   RankView view;
-  Problem whole;
+  Problem problem;
+  std::optional<Problem> whole{};  ///< As last asked for.
 
   [[nodiscard]] const Communicator& comm() const { return view.comm(); }
-  [[nodiscard]] Index columns() const { return view.borrowed_columns() + whole.local_columns(); }
+  [[nodiscard]] Index columns() const { return view.borrowed_columns() + problem.local_columns(); }
 };
 
 BlockProblem::BlockProblem(MPI_Comm comm, const RowBounds& linking, const RowBounds& own,
                            const Columns& shared, Sense sense) {
-  // The view shares the whole problem's communicator, so that one `agree` covers them both.
-  Problem whole(comm, {}, {}, sense);
-  const Communicator ranks = ProblemAccess::model(whole).comm;
+  const Communicator ranks = ProblemAccess::comm(Ranks(comm));
   ranks.agree([&] {
     for (const RowBounds& rows : {linking, own})
       require_own_row_bounds(ranks, rows.lower, rows.upper, std::ssize(rows.lower));
     RankView view(ranks, std::ssize(linking.lower), std::ssize(own.lower), std::ssize(shared.cost));
-    whole.add_rows({view.whole_rows("lower", concatenated(linking.lower, own.lower)),
-                    view.whole_rows("upper", concatenated(linking.upper, own.upper))});
-    add_shared_columns(view, shared, whole);
-    state_ = std::make_unique<State>(State{std::move(view), std::move(whole)});
+    Problem problem = ProblemAccess::adopt(view.empty_model());
+    problem.set_sense(sense);
+    const Vector lower = view.held_rows("lower", concatenated(linking.lower, own.lower));
+    problem.set_row_bounds(lower, view.held_rows("upper", concatenated(linking.upper, own.upper)));
+    add_shared_columns(view, shared, problem);
+    state_ = std::make_unique<State>(State{std::move(view), std::move(problem)});
   });
 }
 
@@ -98,7 +103,14 @@ BlockProblem::~BlockProblem() = default;
 BlockProblem::BlockProblem(BlockProblem&& other) noexcept = default;
 BlockProblem& BlockProblem::operator=(BlockProblem&& other) noexcept = default;
 
-const Problem& BlockProblem::whole() const { return state_->whole; }
+const Problem& BlockProblem::whole() const {
+  State& s = *state_;
+  s.comm().agree([&] {
+    s.whole = ProblemAccess::adopt(ProblemAccess::state(s.problem).model);
+    s.whole->gather_rows();
+  });
+  return *s.whole;
+}
 
 void BlockProblem::add_columns(const Columns& columns) {
   State& s = *state_;
@@ -106,10 +118,10 @@ void BlockProblem::add_columns(const Columns& columns) {
     require_columns(s.comm(), columns, s.view.rows());
     std::vector<Index> rows(columns.values.size());
     for (Index k = 0; k < std::ssize(rows); ++k)
-      rows[k] = s.view.whole_row(index_at(columns.rows, k));
+      rows[k] = s.view.model_row(index_at(columns.rows, k));
     Columns renumbered = columns;
     renumbered.rows = rows;
-    s.whole.add_columns(renumbered);
+    s.problem.add_columns(renumbered);
   });
 }
 
@@ -117,7 +129,7 @@ void BlockProblem::set_costs(std::span<const double> cost) {
   State& s = *state_;
   s.comm().agree([&] {
     require_numbers(s.comm(), "cost", cost, s.columns());
-    s.whole.set_costs(s.view.held_columns("cost", cost));
+    s.problem.set_costs(s.view.held_columns("cost", cost));
   });
 }
 
@@ -126,8 +138,8 @@ void BlockProblem::set_row_bounds(std::span<const double> row_lower,
   State& s = *state_;
   s.comm().agree([&] {
     require_own_row_bounds(s.comm(), row_lower, row_upper, s.view.rows());
-    const Vector lower = s.view.whole_rows("row_lower", row_lower);
-    s.whole.set_row_bounds(lower, s.view.whole_rows("row_upper", row_upper));
+    const Vector lower = s.view.held_rows("row_lower", row_lower);
+    s.problem.set_row_bounds(lower, s.view.held_rows("row_upper", row_upper));
   });
 }
 
@@ -136,13 +148,13 @@ void BlockProblem::set_column_bounds(std::span<const double> lower, std::span<co
   s.comm().agree([&] {
     require_column_bounds(s.comm(), lower, upper, s.columns());
     const Vector held_lower = s.view.held_columns("lower", lower);
-    s.whole.set_column_bounds(held_lower, s.view.held_columns("upper", upper, infinity));
+    s.problem.set_column_bounds(held_lower, s.view.held_columns("upper", upper, infinity));
   });
 }
 
 Result BlockProblem::solve(const Options& options, const Callbacks& callbacks) {
   State& s = *state_;
-  return s.comm().agree([&] { return s.view.seen(s.whole.solve(options, callbacks)); });
+  return s.comm().agree([&] { return s.view.seen(s.problem.solve(options, callbacks)); });
 }
 
 Result BlockProblem::solve_from(const Result& start, const Options& options,
@@ -152,7 +164,7 @@ Result BlockProblem::solve_from(const Result& start, const Options& options,
     require_numbers(s.comm(), "start.x", start.x, std::min(std::ssize(start.x), s.columns()));
     require_numbers(s.comm(), "start.row_duals", start.row_duals, s.view.rows());
     const Vector x = s.view.held_columns("start.x", start.x);
-    s.whole.set_start(x, s.view.whole_rows("start.row_duals", start.row_duals));
+    s.problem.set_start(x, s.view.held_rows("start.row_duals", start.row_duals));
   });
   return solve(options, callbacks);
 }

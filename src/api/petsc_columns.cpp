@@ -78,7 +78,7 @@ CompressedColumns copy_local_columns(const Communicator& comm, Mat matrix) {
 
 void add_columns(Problem& problem, Mat matrix, std::span<const double> cost,
                  std::span<const double> lower, std::span<const double> upper) {
-  const Communicator& comm = ProblemAccess::model(problem).comm;
+  const Communicator& comm = ProblemAccess::state(problem).model.comm;
   const CompressedColumns copy = comm.agree([&] {
     const PetscScope petsc;
     require_fitting_matrix(matrix, problem.rows(), std::ssize(cost));

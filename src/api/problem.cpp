@@ -9,6 +9,7 @@
 
 #include "api/access.hpp"
 #include "api/validation.hpp"
+#include "model/spread_rows.hpp"
 #include "model/standard_form.hpp"
 #include "normal/blas_memory.hpp"
 #include "parallel/memory.hpp"
@@ -90,7 +91,7 @@ void extend_to(const Model& model, Point& point) {
   for (Index j = std::ssize(point.x); j < model.local_columns(); ++j) {
     point.x.push_back(resting_value(model.lower[j], model.upper[j]));
   }
-  point.y.resize(model.rows());
+  point.y.resize(model.held_rows().size());
 }
 
 Hooks hooks_for(const Callbacks& callbacks) {
@@ -129,6 +130,8 @@ Problem::Problem(Problem&& other) noexcept = default;
 Problem& Problem::operator=(Problem&& other) noexcept = default;
 
 std::int64_t Problem::rows() const { return state_->model.rows(); }
+std::int64_t Problem::local_rows() const { return state_->model.held_rows().size(); }
+std::int64_t Problem::first_row() const { return state_->model.held_rows().begin; }
 std::int64_t Problem::local_columns() const { return state_->model.local_columns(); }
 std::int64_t Problem::columns() const { return state_->model.total_columns; }
 std::int64_t Problem::nonzeros() const { return state_->model.total_nonzeros; }
@@ -139,12 +142,20 @@ Ranks Problem::ranks() const { return ProblemAccess::ranks(state_->model.comm); 
 
 std::string Problem::row_name(std::int64_t row) const {
   require_position("row", row, rows());
+  require_position("local row", row - first_row(), local_rows());
   return state_->model.row_name(row);
 }
 
 std::string Problem::column_name(std::int64_t local_column) const {
   require_position("local column", local_column, local_columns());
   return state_->model.column_name(local_column);
+}
+
+void Problem::gather_rows() {
+  Model& model = state_->model;
+  if (!model.is_spread()) return;
+  model.comm.agree([&] { WholeRows(model).keep(); });
+  state_->start.reset();
 }
 
 void Problem::add_columns(const Columns& columns) {
@@ -162,8 +173,8 @@ void Problem::add_columns(const Columns& columns) {
 }
 
 void Problem::add_rows(const Rows& added) {
+  const Communicator& comm = ProblemAccess::model(*this).comm;
   Model& model = state_->model_to_change();
-  const Communicator& comm = model.comm;
   ColumnMatrix whole = comm.agree([&] {
     require_row_bounds(comm, added.lower, added.upper, std::ssize(added.lower));
     require_row_entries(comm, added, model.local_columns());
@@ -194,8 +205,12 @@ void Problem::set_costs(std::span<const double> cost) {
 
 void Problem::set_row_bounds(std::span<const double> row_lower, std::span<const double> row_upper) {
   Model& model = state_->model_to_change();
-  model.comm.agree([&] { require_row_bounds(model.comm, row_lower, row_upper, model.rows()); });
-  for (Index i = 0; i < model.rows(); ++i) {
+  model.comm.agree([&] {
+    require_own_row_bounds(model.comm, row_lower, row_upper, local_rows());
+    require_same_if_whole(model, "row_lower", row_lower);
+    require_same_if_whole(model, "row_upper", row_upper);
+  });
+  for (Index i = 0; i < local_rows(); ++i) {
     model.row_lower[i] = bound_or_infinity(row_lower[i], -infinity);
     model.row_upper[i] = bound_or_infinity(row_upper[i], infinity);
   }
@@ -234,8 +249,8 @@ void Problem::apply(const Repair& repair) {
   Model& model = state_->model_to_change();
   model.comm.agree([&] {
     require_numbers_if_any(model.comm, "cost_shift", repair.cost_shift, model.local_columns());
-    require_numbers_if_any(model.comm, "row_shift", repair.row_shift, model.rows());
-    require_same(model.comm, "row_shift", repair.row_shift);
+    require_numbers_if_any(model.comm, "row_shift", repair.row_shift, local_rows());
+    require_same_if_whole(model, "row_shift", repair.row_shift);
   });
   apply_repair(model, repair);
 }
@@ -245,8 +260,8 @@ void Problem::set_start(std::span<const double> x, std::span<const double> row_d
   state_->start = model.comm.agree([&] {
     require_numbers(model.comm, "start.x", x, std::min(std::ssize(x), model.local_columns()));
     require_numbers(model.comm, "start.row_duals", row_duals,
-                    std::min(std::ssize(row_duals), model.rows()));
-    require_same(model.comm, "start.row_duals", row_duals);
+                    std::min(std::ssize(row_duals), local_rows()));
+    require_same_if_whole(model, "start.row_duals", row_duals);
     return Snapshot{.point = {{x.begin(), x.end()}, {row_duals.begin(), row_duals.end()}}};
   });
 }
@@ -258,7 +273,8 @@ Result Problem::solve(const Options& options, const Callbacks& callbacks) {
 Result Problem::solve_from(const Result& start, const Options& options,
                            const Callbacks& callbacks) {
   const Communicator& comm = state_->model.comm;
-  const Index rows_then = std::clamp(std::ssize(start.row_duals), state_->first_rows, rows());
+  const Index rows_then = std::clamp(std::ssize(start.row_duals),
+                                     std::min(state_->first_rows, local_rows()), local_rows());
   comm.agree([&] { require_numbers(comm, "start.row_duals", start.row_duals, rows_then); });
   set_start(start.x, start.row_duals);
   return solve(options, callbacks);
@@ -274,7 +290,7 @@ Result Problem::project(std::span<const double> point, const Options& options,
 
 Conflict Problem::find_conflict(const Result& infeasible, const Options& options,
                                 const Callbacks& callbacks) {
-  const Model& model = state_->model;
+  const Model& model = ProblemAccess::model(*this);
   return model.comm.agree([&] {
     if (infeasible.status != Status::infeasible) {
       throw Error(Error::Kind::input,

@@ -113,6 +113,11 @@ void require_row_bounds(const Communicator& comm, std::span<const double> lower,
   require_same(comm, "row_upper", upper);
 }
 
+void require_same_if_whole(const Model& model, std::string_view name,
+                           std::span<const double> by_row) {
+  if (!model.is_spread()) require_same(model.comm, name, by_row);
+}
+
 void require_same_options(const Communicator& comm, const Options& options) {
   const auto& [beta, delta, armijo] = options.newton;
   const auto& [norm, radius, scale, gap] = options.cone;
@@ -165,10 +170,10 @@ void require_conflict_of(const Model& model, const Conflict& conflict) {
 void require_basis_of(const Model& model, const Basis& basis) {
   const Communicator& comm = model.comm;
   require_length(comm, "basis.columns", std::ssize(basis.columns), model.local_columns());
-  require_length(comm, "basis.rows", std::ssize(basis.rows), model.rows());
+  require_length(comm, "basis.rows", std::ssize(basis.rows), model.held_rows().size());
   Vector rows;
   for (const BasisStatus status : basis.rows) rows.push_back(as_number(status));
-  require_same(comm, "basis.rows", rows);
+  require_same_if_whole(model, "basis.rows", rows);
 }
 
 void require_solution_of(const Model& model, const Solution& solution) {
@@ -198,13 +203,13 @@ void require_result_of(const Model& model, const Result& result) {
   };
   require("result.x", result.x, model.local_columns());
   require("result.reduced_costs", result.reduced_costs, model.local_columns());
-  require("result.row_activities", result.row_activities, model.rows());
-  require("result.row_duals", result.row_duals, model.rows());
+  require("result.row_activities", result.row_activities, model.held_rows().size());
+  require("result.row_duals", result.row_duals, model.held_rows().size());
   if (result.status == Status::unbounded) {
     require("result.primal_ray", result.primal_ray, model.local_columns());
   }
   if (result.status == Status::infeasible)
-    require("result.dual_ray", result.dual_ray, model.rows());
+    require("result.dual_ray", result.dual_ray, model.held_rows().size());
   require_same(model.comm, "result.status", Vector{as_number(result.status)});
   require_same(model.comm, "whether result has a basis",
                Vector{as_number(result.basis.has_value())});

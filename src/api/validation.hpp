@@ -27,6 +27,9 @@ void require_own_row_bounds(const Communicator& comm, std::span<const double> lo
 /// Collective, like the next. The data must also be the same on every rank.
 void require_row_bounds(const Communicator& comm, std::span<const double> lower,
                         std::span<const double> upper, Index rows);
+/// The same, unless the model's rows are spread.
+void require_same_if_whole(const Model& model, std::string_view name,
+                           std::span<const double> by_row);
 void require_same_options(const Communicator& comm, const Options& options);
 void require_same(const Communicator& comm, std::string_view name, std::span<const double> values);
 

@@ -2,9 +2,30 @@
 
 #include <limits>
 
+#include "model/row_route.hpp"
 #include "model/scaling.hpp"
 
 namespace widelp {
+namespace {
+
+std::vector<AccurateSum> spread_products(const Model& model, std::span<const double> x) {
+  std::vector<AccurateSum> sums(model.held_rows().size() + 1);
+  const auto add = [&](const ColumnBatch& batch, RowRoute& route) {
+    const auto term = [&](Index k) {
+      AccurateSum product;
+      product.add(batch.values[k], x[batch.column_of(k)]);
+      return product;
+    };
+    route.combine(sums, term, [](AccurateSum& sum, const AccurateSum& more) { sum.merge(more); });
+    for (const Index j : batch.columns) sums.back().add(model.cost[j], x[j]);
+  };
+  for_each_batch(
+      model, [&](Index j) { return x[j] != 0; }, add);
+  sum_accurately(model.comm, std::span(sums).last(1));
+  return sums;
+}
+
+}  // namespace
 
 void sum_accurately(const Communicator& comm, std::span<AccurateSum> sums) {
   if (comm.size() == 1) return;
@@ -25,6 +46,7 @@ void sum_accurately(const Communicator& comm, std::span<AccurateSum> sums) {
 }
 
 std::vector<AccurateSum> accurate_products(const Model& model, std::span<const double> x) {
+  if (model.is_spread()) return spread_products(model, x);
   std::vector<AccurateSum> sums(model.rows() + 1);
   for (Index j = 0; j < std::ssize(x); ++j) {
     if (x[j] == 0) continue;
@@ -41,6 +63,22 @@ AccurateSum accurate_reduced_cost(const ColumnMatrix& matrix, Index j, double co
   AccurateSum sum{.high = cost, .magnitude = std::abs(cost)};
   matrix.for_each_entry(j, [&](Index i, double a) { sum.add(-a, y[i]); });
   return sum;
+}
+
+void for_each_reduced_cost(const Model& model, const Vector& y,
+                           const std::function<void(Index j, const AccurateSum&)>& visit) {
+  const auto price = [&](const ColumnBatch& batch, RowRoute& route) {
+    const Vector prices = route.fetch(y);
+    for (Index c = 0; c < batch.size(); ++c) {
+      const double cost = model.cost[batch.columns[c]];
+      AccurateSum sum{.high = cost, .magnitude = std::abs(cost)};
+      for (Index k = batch.starts[c]; k < batch.starts[c + 1]; ++k)
+        sum.add(-batch.values[k], prices[k]);
+      visit(batch.columns[c], sum);
+    }
+  };
+  for_each_batch(
+      model, [](Index /*j*/) { return true; }, price);
 }
 
 double product_error_bound(const ColumnMatrix& matrix, std::span<const double> y) {

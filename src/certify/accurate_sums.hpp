@@ -27,6 +27,12 @@ struct AccurateSum {
     high = sum;
     magnitude += std::abs(term);
   }
+  void merge(const AccurateSum& other) {
+    const double magnitudes = magnitude + other.magnitude;
+    add(other.high, 1);
+    low += other.low;
+    magnitude = magnitudes;
+  }
   [[nodiscard]] double value() const { return high + low; }
   [[nodiscard]] double minus(double bound) const { return (high - bound) + low; }
 };
@@ -34,12 +40,16 @@ struct AccurateSum {
 /// Collective. Adds each sum up over the ranks, without losing its accuracy.
 void sum_accurately(const Communicator& comm, std::span<AccurateSum> sums);
 
-/// Collective. The m entries of A x, and then costᵀx. Zeros of x cost nothing.
+/// Collective. A x in the held rows, which may be spread, and then costᵀx. Zeros of x cost nothing.
 std::vector<AccurateSum> accurate_products(const Model& model, std::span<const double> x);
 
 /// cost − a_jᵀy.
 AccurateSum accurate_reduced_cost(const ColumnMatrix& matrix, Index j, double cost,
                                   std::span<const double> y);
+
+/// Collective. The same for each column of a model with spread rows.
+void for_each_reduced_cost(const Model& model, const Vector& y,
+                           const std::function<void(Index j, const AccurateSum&)>& visit);
 
 /// No a_jᵀy computed in working precision is further than this from the truth.
 double product_error_bound(const ColumnMatrix& matrix, std::span<const double> y);

@@ -116,7 +116,7 @@ class PointTest {
  public:
   PointTest(const Model& model, const Vector& x, Result& result, const Model* rows = nullptr,
             Cap cap = Cap::by_size)
-      : cap_(cap),
+      : cap_(model.is_spread() ? Cap::fixed : cap),  // The stricter one: a Warrant needs all rows.
         model_(model),
         rows_(rows != nullptr ? *rows : model),
         x_(x),
@@ -131,12 +131,16 @@ class PointTest {
   double test_multipliers(const Vector& y) {
     const Vector priced_y = result_.row_duals;
     const double largest_dropped = take_row_duals(y);
-    test_columns(!priced_y.empty() && priced_y == result_.row_duals);
-    std::array sums = {gap_.slackness, gap_.dual_errors, fixed_objective_};
-    std::array maxima = {dual_.absolute, dual_.relative};
+    if (model_.is_spread()) {
+      test_columns_of_spread_rows();
+    } else {
+      test_columns(!priced_y.empty() && priced_y == result_.row_duals);
+    }
+    if (model_.answers_for_rows()) add_row_terms();
+    std::array sums = {gap_.slackness, gap_.primal_errors, gap_.dual_errors, fixed_objective_};
+    std::array maxima = {dual_.absolute, dual_.relative, largest_dropped};
     model_.comm.reduce(sums, maxima);
-    gap_ = {.slackness = sums[0], .dual_errors = sums[1]};
-    add_row_terms();
+    gap_ = {sums[0], sums[1], sums[2]};
 
     Quality& quality = result_.quality;
     quality.max_dual_violation = maxima[0];
@@ -144,9 +148,9 @@ class PointTest {
     quality.dual_objective = quality.objective - model_.sense() * gap_.total();
     // A constant, be it the offset or the cost of fixed columns, never loosens the test.
     const double scale =
-        1 + std::min(std::abs(quality.objective), std::abs(products_.back().minus(sums[2])));
+        1 + std::min(std::abs(quality.objective), std::abs(products_.back().minus(sums[3])));
     quality.gap = std::isfinite(quality.dual_objective + scale) ? gap_.largest() / scale : infinity;
-    return largest_dropped;
+    return maxima[2];
   }
 
  private:
@@ -172,8 +176,8 @@ class PointTest {
     if (cap_ == Cap::by_size && std::any_of(products_.begin(), products_.end() - 1, is_capped)) {
       worst.warranted = warranted_share_of_x(model_, rows_, x_, products_.back().value());
     }
-    result_.row_activities.resize(model_.rows());
-    for (Index i = 0; i < model_.rows(); ++i) {
+    result_.row_activities.resize(products_.size() - 1);
+    for (Index i = 0; i < std::ssize(result_.row_activities); ++i) {
       const AccurateSum& row = products_[i];
       result_.row_activities[i] = row.value();
       for (const auto& [bound, side] :
@@ -182,8 +186,10 @@ class PointTest {
         worst.add(side * row.minus(bound), row.magnitude, 1 + std::abs(bound));
       }
     }
-    result_.quality.max_primal_violation = worst.absolute;
-    result_.quality.primal_residual = worst.relative;
+    std::array maxima = {worst.absolute, worst.relative};
+    if (model_.is_spread()) model_.comm.max_each(maxima);
+    result_.quality.max_primal_violation = maxima[0];
+    result_.quality.primal_residual = maxima[1];
   }
 
   [[nodiscard]] double leaned_on(Index i, double multiplier) const {
@@ -195,7 +201,7 @@ class PointTest {
   double take_row_duals(const Vector& y) {
     double largest_dropped = 0;
     result_.row_duals = y;
-    for (Index i = 0; i < model_.rows(); ++i) {
+    for (Index i = 0; i < std::ssize(result_.row_activities); ++i) {
       if (!std::isfinite(y[i])) {
         dual_ = {infinity, infinity};
         continue;
@@ -211,7 +217,7 @@ class PointTest {
   }
 
   void add_row_terms() {
-    for (Index i = 0; i < model_.rows(); ++i) {
+    for (Index i = 0; i < std::ssize(result_.row_activities); ++i) {
       const double y = result_.row_duals[i];
       if (y == 0) continue;
       const double term = model_.sense() * y * products_[i].minus(leaned_on(i, y));
@@ -246,17 +252,29 @@ class PointTest {
         const double d = sense * reduced[j];
         const bool settled =
             (d > doubt && x_[j] == model_.lower[j]) || (d < -doubt && x_[j] == model_.upper[j]);
-        if (!settled) test_column(j);
-        if (x_[j] != 0 && model_.lower[j] == model_.upper[j]) {
-          fixed_objective_ += model_.cost[j] * x_[j];
-        }
+        if (!settled)
+          test_column(j, accurate_reduced_cost(matrix, j, model_.cost[j], result_.row_duals));
+        note_if_fixed(j);
       }
     }
   }
 
-  void test_column(Index j) {
+  void test_columns_of_spread_rows() {
+    const auto timer = model_.comm.time(Phase::pricing);
+    result_.reduced_costs = long_vector(model_.local_columns());
+    for_each_reduced_cost(model_, result_.row_duals, [&](Index j, const AccurateSum& reduced) {
+      test_column(j, reduced);
+      note_if_fixed(j);
+    });
+  }
+
+  void note_if_fixed(Index j) {
+    if (x_[j] != 0 && model_.lower[j] == model_.upper[j])
+      fixed_objective_ += model_.cost[j] * x_[j];
+  }
+
+  void test_column(Index j, const AccurateSum& reduced) {
     const double cost = model_.cost[j];
-    const AccurateSum reduced = accurate_reduced_cost(model_.matrix, j, cost, result_.row_duals);
     result_.reduced_costs[j] = reduced.value();
     const double d = model_.sense() * reduced.value();
     const double bound = d > 0 ? model_.lower[j] : model_.upper[j];

@@ -1,4 +1,5 @@
 // The test of optimality, on the user's model and in the user's units. docs/answers.md defines it.
+// The rows may be spread.
 #pragma once
 
 #include <optional>

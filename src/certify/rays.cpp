@@ -113,14 +113,15 @@ std::string crossing_bounds(const Model& model) {
     return fmt::format("{} {} has a lower bound of {} above its upper bound of {}", kind, name,
                        lower, upper);
   };
-  for (Index i = 0; i < model.rows(); ++i) {
+  std::string text;
+  for (Index i = 0; i < model.held_rows().size() && text.empty(); ++i) {
     if (model.row_lower[i] <= model.row_upper[i]) continue;
-    return describe("row", model.row_name(i), model.row_lower[i], model.row_upper[i]);
+    text = describe("row", model.row_name(model.held_rows().begin + i), model.row_lower[i],
+                    model.row_upper[i]);
   }
   const bool uniform = model.lower.is_uniform() && model.upper.is_uniform();
   const Index distinct =
       uniform ? std::min<Index>(1, model.local_columns()) : model.local_columns();
-  std::string text;
   for (Index j = 0; j < distinct && text.empty(); ++j) {
     if (model.lower[j] <= model.upper[j]) continue;
     text = describe("column", model.column_name(j), model.lower[j], model.upper[j]);

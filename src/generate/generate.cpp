@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "generate/families.hpp"
+#include "model/spread_rows.hpp"
 #include "parallel/memory.hpp"
 
 namespace widelp {
@@ -17,6 +18,7 @@ struct Shape {
   Index columns;
   double column_length;  ///< Expected, or a little more.
   bool all_ones;
+  bool fills_held_rows = false;  ///< If not, the generator needs all rows.
 };
 
 void require_of_recipe(bool holds, const Recipe& recipe, const std::string& need) {
@@ -31,7 +33,7 @@ Shape shape_of(const Recipe& recipe) {
     require_of_recipe(rows > 0 && rows <= INT32_MAX && rows % each == 0, recipe,
                       fmt::format("{} rows for each scenario, and at most {} in all, not {}", each,
                                   INT32_MAX, rows));
-    return {StochasticShape::plants + rows / each * StochasticShape::columns, 2, false};
+    return {StochasticShape::plants + rows / each * StochasticShape::columns, 2, false, true};
   }
   constexpr std::array families = {"planted",    "vertex",   "transport", "cover",
                                    "stochastic", "knapsack", "matching"};
@@ -49,7 +51,7 @@ Shape shape_of(const Recipe& recipe) {
     const Index users = rows - matching_items(rows);
     require_of_recipe(columns >= users, recipe,
                       fmt::format("a column for each of its {} users, not {}", users, columns));
-    return {columns, 2, false};
+    return {columns, 2, false, true};
   }
   require_of_recipe(columns >= 1, recipe, fmt::format("at least 1 column, not {}", columns));
   require_of_recipe(density > 0 && density <= 1, recipe,
@@ -67,20 +69,22 @@ Shape shape_of(const Recipe& recipe) {
 }
 
 /// Collective. An empty model with room for this rank's columns.
-Model reserve_model(const Communicator& comm, const Recipe& recipe, Shape shape, Index columns) {
+Model reserve_model(const Communicator& comm, const Recipe& recipe, Shape shape, Index columns,
+                    RowLayout layout) {
   constexpr double column_bytes = 12;  // Its cost and its place.
   constexpr double row_bytes = 48;     // Its bounds, and the generator's own tables.
+  std::vector<Index> row_starts;
+  if (shape.fills_held_rows) row_starts = row_starts_for(comm, layout, recipe.rows);
+  const double rows = to_double(recipe.rows) / (row_starts.empty() ? 1 : comm.size());
   const double expected = shape.column_length * to_double(columns);
   const double nonzeros = expected + 8 * std::sqrt(expected);  // Room left unused is not resident.
   const double entry_bytes =
       (recipe.rows <= Index{UINT16_MAX} + 1 ? 2 : 4) + (shape.all_ones ? 0 : 8);
   require_memory(
-      comm,
-      entry_bytes * nonzeros + column_bytes * to_double(columns) +
-          row_bytes * to_double(recipe.rows),
+      comm, entry_bytes * nonzeros + column_bytes * to_double(columns) + row_bytes * rows,
       fmt::format("a {} model of {} rows, {} columns and about {:.2g} non-zeros", recipe.family,
                   recipe.rows, shape.columns, shape.column_length * to_double(shape.columns)));
-  Model model(comm, recipe.rows);
+  Model model(comm, recipe.rows, std::move(row_starts));
   model.name = recipe.family;
   model.matrix.reserve(columns, std::llround(nonzeros));
   model.cost.reserve(columns);
@@ -90,11 +94,11 @@ Model reserve_model(const Communicator& comm, const Recipe& recipe, Shape shape,
 }  // namespace
 
 Generated generate(const Communicator& comm, const Recipe& recipe,
-                   const std::function<void(double)>& progress) {
+                   const std::function<void(double)>& progress, RowLayout layout) {
   return comm.agree([&] {
     const Shape shape = shape_of(recipe);
     const Range share = even_share(shape.columns, comm.rank(), comm.size());
-    Generated made = {reserve_model(comm, recipe, shape, share.size()), std::nullopt};
+    Generated made = {reserve_model(comm, recipe, shape, share.size(), layout), std::nullopt};
     const Workpiece work = {recipe, made.model, share, progress};
     if (recipe.family == "planted") {
       made.optimum = fill_planted(work, {.positives_per_row = 3, .least_reduced_cost = 1});
@@ -112,6 +116,7 @@ Generated generate(const Communicator& comm, const Recipe& recipe,
       fill_cover(work);
     }
     made.model.number_columns();
+    lay_out_rows(made.model, layout);
     return made;
   });
 }

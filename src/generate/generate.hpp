@@ -17,6 +17,7 @@ struct Generated {
 /// number of ranks. `progress` is told now and then what share of this rank's columns is done.
 /// A bad recipe, or one too large for the memory, is an input error on all ranks.
 Generated generate(const Communicator& comm, const Recipe& recipe,
-                   const std::function<void(double)>& progress = {});
+                   const std::function<void(double)>& progress = {},
+                   RowLayout layout = RowLayout::whole);
 
 }  // namespace widelp

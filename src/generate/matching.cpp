@@ -10,9 +10,11 @@ void fill_matching(const Workpiece& work) {
   const Index users = recipe.rows - items;
   std::ranges::fill(work.model.row_lower, -infinity);
   std::ranges::fill(work.model.row_upper, 1);
-  for (Index i = users; i < recipe.rows; ++i) {
+  const Range held = work.model.held_rows();
+  for (Index i = std::max(users, held.begin); i < held.end; ++i) {
     RandomStream random(recipe.seed, RandomStream::Topic::row, i);
-    work.model.row_upper[i] = to_double(users) / to_double(items) * random.uniform(0.4, 1.1);
+    work.model.row_upper[i - held.begin] =
+        to_double(users) / to_double(items) * random.uniform(0.4, 1.1);
   }
 
   Index user = 0;

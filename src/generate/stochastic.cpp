@@ -39,11 +39,13 @@ void fill_stochastic(const Workpiece& work) {
     places.at(i) = {random.uniform(0, 10), random.uniform(0, 10),
                     i < plants ? random.uniform(4, 8) : random.uniform(20, 80)};
   }
-  for (Index i = 0; i < work.recipe.rows; ++i) {
+  const Range held = work.model.held_rows();
+  for (Index i = held.begin; i < held.end; ++i) {
     const Index place = i % StochasticShape::rows;
     RandomStream random(work.recipe.seed, RandomStream::Topic::row, i);
-    work.model.row_upper[i] = place < plants ? 0 : places.at(place).figure * demand_factor(random);
-    work.model.row_lower[i] = place < plants ? -infinity : work.model.row_upper[i];
+    const double side = place < plants ? 0 : places.at(place).figure * demand_factor(random);
+    work.model.row_upper[i - held.begin] = side;
+    work.model.row_lower[i - held.begin] = place < plants ? -infinity : side;
   }
 
   work.add_columns([&](Index j, std::vector<Entry>& entries) {

@@ -103,7 +103,8 @@ bool save_checkpoint(const Model& model, Fingerprint print, const Snapshot& snap
   const Communicator& comm = model.comm;
   const Point& point = snapshot.point;
   return comm.agree([&] {
-    if (std::ssize(point.x) != model.local_columns() || std::ssize(point.y) != model.rows()) {
+    if (std::ssize(point.x) != model.local_columns() ||
+        std::ssize(point.y) != model.held_rows().size()) {
       throw Error(Error::Kind::internal, "the point to save does not fit the model");
     }
     if (!comm.all(are_all_finite(point.x) && are_all_finite(point.y))) return false;
@@ -115,7 +116,7 @@ bool save_checkpoint(const Model& model, Fingerprint print, const Snapshot& snap
     arrays[saved_facts] = from_root(comm, stored_part(facts));
     arrays[saved_method] = from_root(comm, stored_part(snapshot.method));
     arrays[saved_state] = from_root(comm, stored_part(snapshot.method_state));
-    arrays[saved_y] = from_root(comm, stored_part(point.y));
+    if (model.answers_for_rows()) arrays[saved_y] = stored_part(point.y);
     add_saved_x(model, point.x, arrays);
     write_container(comm, file, checkpoint_format, arrays);
     return true;
@@ -129,11 +130,11 @@ Snapshot load_checkpoint(const Model& model, Fingerprint print, const std::strin
     const auto facts = file.item<CheckpointFacts>(saved_facts, 0);
     require_own_checkpoint(model, print, facts, input);
     const auto method = file.read<char>(saved_method);
-    Snapshot snapshot = {{load_saved_x(model, file), file.read<double>(saved_y)},
+    input.require(file.length<double>(saved_y) == model.rows(), "its arrays do not fit its sizes");
+    Snapshot snapshot = {{load_saved_x(model, file), file.read<double>(saved_y, model.held_rows())},
                          facts.iterations,
                          {method.begin(), method.end()},
                          file.read<double>(saved_state)};
-    input.require(std::ssize(snapshot.point.y) == model.rows(), "its arrays do not fit its sizes");
     input.require(facts.iterations >= 0 && facts.iterations <= INT64_MAX / 2,
                   "its iteration count is impossible");
     input.require(are_all_finite(snapshot.point.x) && are_all_finite(snapshot.point.y),

@@ -41,7 +41,12 @@ Fingerprint fingerprint(const Model& model) {
   }
   SequenceHash rest;
   rest.add(model.rows()).add(model.total_columns).add(model.sense()).add(model.offset);
-  for (Index i = 0; i < model.rows(); ++i) rest.add(model.row_lower[i]).add(model.row_upper[i]);
+  // The rows make one sequence, so spread ones are hashed by their holders in turn.
+  for (int rank = 0; rank < (model.is_spread() ? model.comm.size() : 1); ++rank) {
+    for (Index i = 0; rank == model.comm.rank() && i < model.held_rows().size(); ++i)
+      rest.add(model.row_lower[i]).add(model.row_upper[i]);
+    model.comm.broadcast(std::span(&rest, 1), rank);
+  }
   std::uint64_t sum = rest.value();
   for (const std::uint64_t part : model.comm.gather_each(own)) sum += part;
   return Fingerprint{sum};

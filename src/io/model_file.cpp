@@ -8,6 +8,7 @@
 #include "io/mps/mps_writer.hpp"
 #include "io/text/words.hpp"
 #include "io/text_model.hpp"
+#include "model/spread_rows.hpp"
 
 namespace widelp {
 namespace {
@@ -25,21 +26,28 @@ std::string first_bytes(const Communicator& comm, const std::string& path) {
   return head;
 }
 
+Model read_any_format(const Communicator& comm, const std::string& path, const ReadHooks& hooks,
+                      NegativeUpper in_mps, RowLayout layout) {
+  const std::string head = first_bytes(comm, path);
+  const FileName name(path);
+  const auto is_named = [&](std::string_view format) {
+    return name.format == format && name.compression == Compression::none;
+  };
+  if (head.starts_with(wlp_magic) || (is_named(".wlp") && !head.starts_with(petsc_magic))) {
+    return read_wlp(comm, path, hooks.progress, layout);
+  }
+  if (head.starts_with(petsc_magic) || is_named(".petsc")) return read_petsc_binary(comm, path);
+  return read_text_model(comm, path, hooks, {.in_mps = in_mps, .row_layout = layout});
+}
+
 }  // namespace
 
 Model read_model(Communicator comm, const std::string& path, const ReadHooks& hooks,
-                 NegativeUpper in_mps) {
+                 NegativeUpper in_mps, RowLayout layout) {
   return comm.agree([&] {
-    const std::string head = first_bytes(comm, path);
-    const FileName name(path);
-    const auto is_named = [&](std::string_view format) {
-      return name.format == format && name.compression == Compression::none;
-    };
-    if (head.starts_with(wlp_magic) || (is_named(".wlp") && !head.starts_with(petsc_magic))) {
-      return read_wlp(comm, path, hooks.progress);
-    }
-    if (head.starts_with(petsc_magic) || is_named(".petsc")) return read_petsc_binary(comm, path);
-    return read_text_model(comm, path, hooks, {.in_mps = in_mps});
+    Model model = read_any_format(comm, path, hooks, in_mps, layout);
+    lay_out_rows(model, layout);  // The formats that go by rows are read whole.
+    return model;
   });
 }
 

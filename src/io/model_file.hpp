@@ -19,7 +19,8 @@ enum class NegativeUpper : std::uint8_t { frees_lower, keeps_lower };
 /// Collective. Reads a model in the format that the file's content shows, or else its extension.
 /// The columns keep the file's order, and are split so that the ranks hold equal non-zeros.
 Model read_model(Communicator comm, const std::string& path, const ReadHooks& hooks = {},
-                 NegativeUpper in_mps = NegativeUpper::frees_lower);
+                 NegativeUpper in_mps = NegativeUpper::frees_lower,
+                 RowLayout layout = RowLayout::whole);
 
 /// Collective. Writes the format, and the compression, that the extension names in any case.
 /// The file appears whole or not at all.

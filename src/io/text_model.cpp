@@ -53,7 +53,8 @@ Model read_text_model(const Communicator& comm, const std::string& path, const R
       ModelSource source(
           text, hooks,
           settings.memory_per_rank ? *settings.memory_per_rank : available_memory_per_rank(comm));
-      Model model = is_lp_format(text) ? read_lp(source) : read_mps(source, settings.in_mps);
+      Model model = is_lp_format(text) ? read_lp(source)
+                                       : read_mps(source, settings.in_mps, settings.row_layout);
       source.finish();
       return model;
     });

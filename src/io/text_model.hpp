@@ -14,6 +14,7 @@ struct TextSettings {
   /// The bytes that a rank may fill; by default its share of what is available.
   std::optional<double> memory_per_rank{};
   NegativeUpper in_mps = NegativeUpper::frees_lower;
+  RowLayout row_layout = RowLayout::whole;  ///< Only MPS heeds it.
 };
 
 /// Collective. Reads MPS or the CPLEX LP format, as the first word shows, or else the extension.

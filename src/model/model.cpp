@@ -4,11 +4,16 @@
 
 namespace widelp {
 
-Model::Model(Communicator communicator, Index rows)
-    : comm(std::move(communicator)), row_lower(rows), row_upper(rows), matrix(rows) {}
+Model::Model(Communicator communicator, Index rows, std::vector<Index> spread_at)
+    : comm(std::move(communicator)), row_starts(std::move(spread_at)), matrix(rows) {
+  row_lower.resize(held_rows().size());
+  row_upper.resize(held_rows().size());
+}
 
 std::string Model::row_name(Index i) const {
-  return row_names.empty() ? 'R' + std::to_string(i) : std::string(row_names[i]);
+  const Index held = i - held_rows().begin;
+  return held < 0 || held >= row_names.size() ? 'R' + std::to_string(i)
+                                              : std::string(row_names[held]);
 }
 
 std::string Model::column_name(Index local) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string>
 #include <vector>
@@ -9,21 +10,25 @@
 #include "model/column_names.hpp"
 #include "model/compact_vector.hpp"
 #include "model/name_list.hpp"
+#include "model/row_space.hpp"
 #include "parallel/communicator.hpp"
 #include "widelp/options.hpp"
 
 namespace widelp {
 
-using Vector = std::vector<double>;
-
 /// A linear program as the user stated it:
 ///
 ///     minimize or maximize  costᵀx + offset,  row_lower ≤ A x ≤ row_upper,  lower ≤ x ≤ upper.
 ///
-/// Rank r owns the r-th consecutive block of columns, which may be empty. Rows are replicated.
-/// An absent bound is ±infinity. Build a model with `add_column`, then call `number_columns`.
+/// Rank r owns the r-th consecutive block of columns, which may be empty. An absent bound is
+/// ±infinity. Build a model with `add_column`, then call `number_columns`.
+///
+/// The rows lie in one of three ways. Code that does not say otherwise takes only the first.
+/// - *Whole*: every rank has them all.
+/// - *Spread*: a rank has its `held_rows` of every vector by rows. Entries keep the rows' numbers.
+/// - *Split*: a rank has, and numbers, only the rows of its own blocks and those that link them.
 struct Model {
-  Model(Communicator communicator, Index rows);
+  Model(Communicator communicator, Index rows, std::vector<Index> spread_at = {});
 
   Communicator comm;
   std::string name;
@@ -31,9 +36,11 @@ struct Model {
   double offset = 0;
   Index integer_columns = 0;  ///< How many columns, on all ranks, lost an integrality mark.
 
+  std::vector<Index> row_starts;  ///< Of the ranks' spread rows, and their end. Else empty.
+  RowSpace row_space;             ///< Of split rows.
   Vector row_lower;
   Vector row_upper;
-  NameList row_names;  ///< Empty, or one for each row.
+  NameList row_names;  ///< Empty, or one for each held row.
 
   ColumnMatrix matrix;
   Buffer<double> cost;
@@ -48,11 +55,24 @@ struct Model {
   Index total_nonzeros = 0;
 
   [[nodiscard]] Index rows() const { return matrix.rows(); }
+  [[nodiscard]] bool is_spread() const { return !row_starts.empty(); }
+  [[nodiscard]] Range held_rows() const {
+    return is_spread() ? Range{row_starts[comm.rank()], row_starts[comm.rank() + 1]}
+                       : Range{0, rows()};
+  }
+  /// The rank that holds a spread row.
+  [[nodiscard]] std::int32_t holder_of(Index row) const {
+    return static_cast<std::int32_t>(std::ranges::upper_bound(row_starts, row) -
+                                     row_starts.begin() - 1);
+  }
+  /// Whether this rank's held rows count in a sum or a file: whole ones do on rank 0 alone.
+  [[nodiscard]] bool answers_for_rows() const { return is_spread() || comm.is_root(); }
   [[nodiscard]] Index local_columns() const { return matrix.columns(); }
   /// The factor that turns the objective into one to minimize.
   [[nodiscard]] double sense() const { return maximize ? -1 : 1; }
 
-  /// Without names, rows are R0, R1, … and columns C0, C1, … by global number.
+  /// Without names, rows are R0, R1, … and columns C0, C1, … by global number. So is a row
+  /// that another rank holds.
   [[nodiscard]] std::string row_name(Index i) const;
   [[nodiscard]] std::string column_name(Index local) const;
 
@@ -90,8 +110,8 @@ void for_each_polling(const Model& model, Index count, const std::function<void(
   }
 }
 
-/// A primal-dual point of a Model: x for the local columns, and y for all rows. The reduced costs
-/// are cost − Aᵀy in either sense. The multipliers of any blocks follow those of the rows.
+/// A primal-dual point of a Model: x for the local columns, and y for the held rows. The reduced
+/// costs are cost − Aᵀy in either sense. The multipliers of any blocks follow those of the rows.
 struct Point {
   Vector x;
   Vector y;

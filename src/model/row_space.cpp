@@ -22,17 +22,12 @@ Vector RowSpace::long_products(const Communicator& comm, std::span<const double>
   return products;
 }
 
-Vector RowSpace::long_values(const Communicator& comm, std::span<const double> columns) const {
+Vector RowSpace::shared(const Communicator& comm, std::span<const double> on_root) const {
   Vector values(long_pieces.columns());
   if (values.empty()) return values;
-  std::ranges::copy(columns.first(own_long_columns(comm)), values.begin());
+  std::ranges::copy(on_root, values.begin());
   comm.broadcast(std::span(values));
   return values;
-}
-
-void RowSpace::add_long_columns(const Communicator& comm, std::span<const double> x,
-                                std::span<double> sums) const {
-  long_pieces.add_product(long_values(comm, x), sums);
 }
 
 }  // namespace widelp

@@ -2,27 +2,25 @@
 
 #include <span>
 
-#include "model/model.hpp"
+#include "model/column_matrix.hpp"
+#include "parallel/communicator.hpp"
 
 namespace widelp {
 
-/// How the rows of a form lie on the ranks. A vector by rows is this rank's local rows, and then
-/// the linking rows, which are the same on all. Unless the form `is_split`, every row links, and
+/// How the rows of a model or a form lie on the ranks. A vector by rows is this rank's local rows,
+/// and then the linking rows, which are the same on all. Unless it `is_split`, every row links, and
 /// nothing here communicates.
 ///
 /// A long column has entries in the local rows of several ranks. Rank 0 holds its cost, bounds and
-/// value, in an empty column at the front of the form, and each rank holds a piece of its entries.
+/// value, in a column that is empty, and each rank holds a piece of its entries.
 struct RowSpace {
   bool is_split = false;
   Index local_rows = 0;
-  ColumnMatrix long_pieces{0};  ///< Scaled.
+  Range long_columns{};         ///< Among this rank's: none but on rank 0.
+  ColumnMatrix long_pieces{0};  ///< In a form they are scaled.
 
   [[nodiscard]] std::span<double> linking(std::span<double> rows) const {
     return rows.subspan(local_rows);
-  }
-  /// How many of this rank's first columns are long.
-  [[nodiscard]] Index own_long_columns(const Communicator& comm) const {
-    return comm.is_root() ? long_pieces.columns() : 0;
   }
 
   /// The rows that this rank counts in a sum.
@@ -50,11 +48,13 @@ struct RowSpace {
 
   /// a_jᵀy for the long columns.
   [[nodiscard]] Vector long_products(const Communicator& comm, std::span<const double> y) const;
-  /// The values of the long columns, which rank 0 has at the front of `columns`.
-  [[nodiscard]] Vector long_values(const Communicator& comm, std::span<const double> columns) const;
-  /// Adds this rank's share of A x for them.
-  void add_long_columns(const Communicator& comm, std::span<const double> x,
-                        std::span<double> sums) const;
+  /// On every rank, the long columns' part of a vector by columns.
+  [[nodiscard]] Vector long_values(const Communicator& comm,
+                                   std::span<const double> columns) const {
+    return shared(comm, columns.subspan(long_columns.begin, long_columns.size()));
+  }
+  /// The same from that part alone.
+  [[nodiscard]] Vector shared(const Communicator& comm, std::span<const double> on_root) const;
 };
 
 }  // namespace widelp

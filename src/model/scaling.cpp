@@ -25,8 +25,7 @@ double rough_log2(double value) {
 /// The sample without the entries that are negligible in both their row and their column. A mean of
 /// logarithms would let one such entry, say a rounding error of 1e-32, outweigh all the others.
 /// Empty if no entry is that small, which saves the copy.
-std::optional<ColumnMatrix> significant_entries(const Communicator& comm,
-                                                const ColumnMatrix& sample) {
+std::optional<ColumnMatrix> significant_entries(const Model& model, const ColumnMatrix& sample) {
   Vector row_largest(sample.rows());
   double smallest = infinity;
   for (Index j = 0; j < sample.columns(); ++j) {
@@ -35,7 +34,7 @@ std::optional<ColumnMatrix> significant_entries(const Communicator& comm,
       smallest = std::min(smallest, std::abs(a));
     });
   }
-  comm.max_each(row_largest);
+  model.comm.max_each(model.row_space.linking(row_largest));
   if (smallest >= negligible_entry * sample.largest_entry()) return std::nullopt;
   ColumnMatrix significant(sample.rows());
   std::vector<Entry> column;
@@ -56,7 +55,7 @@ Vector geometric_row_scales(const Model& model, const ColumnMatrix& whole_sample
   const Index m = model.rows();
   Vector logs(m);
   if (model.comm.all(model.matrix.all_ones())) return Vector(m, 1);
-  const std::optional<ColumnMatrix> significant = significant_entries(model.comm, whole_sample);
+  const std::optional<ColumnMatrix> significant = significant_entries(model, whole_sample);
   const ColumnMatrix& sample = significant ? *significant : whole_sample;
   for (int sweep = 0; sweep < most_sweeps; ++sweep) {
     Vector sums(2 * m);  // Each beside its count.
@@ -70,13 +69,14 @@ Vector geometric_row_scales(const Model& model, const ColumnMatrix& whole_sample
         ++sums[2 * i + 1];
       });
     }
-    model.comm.sum_each(sums);
+    model.comm.sum_each(std::span(sums).subspan(2 * model.row_space.local_rows));
     double largest_change = 0;
     for (Index i = 0; i < m; ++i) {
       const double change = sums[2 * i] / std::max(1.0, sums[2 * i + 1]);
       logs[i] -= change;
       largest_change = std::max(largest_change, std::abs(change));
     }
+    if (model.row_space.is_split) largest_change = model.comm.max(largest_change);
     if (largest_change < 0.5) break;  // It would be rounded away.
   }
   constexpr double most = 100;  // Keeps the squares of scaled entries within range.
@@ -134,11 +134,13 @@ Scaling choose_scaling(const Model& model) {
   scaling.dual = costs.power_of_two();
 
   TypicalSize sides;
-  for (Index i = 0; i < model.rows(); ++i) {
+  const Index counted = std::ssize(model.row_space.counted(model.comm, model.row_lower));
+  for (Index i = 0; i < counted; ++i) {
     if (model.row_lower[i] <= -huge_bound && model.row_upper[i] >= huge_bound) continue;
     const double side = std::min(std::abs(model.row_lower[i]), std::abs(model.row_upper[i]));
     sides.add(side * scaling.rows[i], side < tiny_datum);
   }
+  if (model.row_space.is_split) sides.sum_over(model.comm);
   // Where all sides are zero, only the column bounds give x a size.
   scaling.primal = (sides.is_empty() ? bounds : sides).power_of_two();
   return scaling;

@@ -35,7 +35,7 @@ Vector StandardForm::product(std::span<const double> x, std::span<double> sums,
                              std::span<double> maxima) const {
   Vector result(rows());
   matrix.multiply(x, result);
-  row_space.add_long_columns(comm, x, result);
+  row_space.long_pieces.add_product(row_space.long_values(comm, x), result);
   comm.reduce(sums, maxima, row_space.linking(result));
   return result;
 }
@@ -50,8 +50,8 @@ Vector StandardForm::residual(std::span<const double> x, std::span<double> sums,
 Vector StandardForm::transposed_product(std::span<const double> y) const {
   Vector result(columns());
   matrix.multiply_transposed(y, result);
-  std::copy_n(row_space.long_products(comm, y).begin(), row_space.own_long_columns(comm),
-              result.begin());
+  std::copy_n(row_space.long_products(comm, y).begin(), row_space.long_columns.size(),
+              result.begin() + row_space.long_columns.begin);
   return result;
 }
 
@@ -70,6 +70,7 @@ Formulation::Formulation(const Model& model, Scaling scaling, Columns columns)
   if (whole_) {
     form_.total_columns += model.total_columns;
     form_.matrix.borrow(model.matrix, add_model_columns(model.matrix));
+    if (model.row_space.is_split) add_long_pieces();
     return;
   }
   std::vector<Index> off_zero;
@@ -83,14 +84,21 @@ Formulation::Formulation(const Model& model, Scaling scaling, Columns columns)
 void Formulation::add_slacks() {
   ColumnMatrix slacks(model_->rows());
   Vector scale;
-  Index& count = form_.total_columns;
+  const RowSpace& space = model_->row_space;
+  Index local = 0;
+  Index linking = 0;  // Their slacks are dealt in turn.
   for (Index i = 0; i < model_->rows(); ++i) {
     const double to_scaled = scaling_.rows[i] / scaling_.primal;
     const auto [origin, direction] = slack_axis(*model_, scaling_, i);
     const double lower = (model_->row_lower[i] - origin) * to_scaled;
     const double upper = (model_->row_upper[i] - origin) * to_scaled;
     form_.rhs[i] = origin * to_scaled;
-    if (lower == upper || count++ % form_.comm.size() != form_.comm.rank()) continue;
+    if (lower == upper) continue;
+    if (i < space.local_rows) {
+      ++local;
+    } else if (linking++ % form_.comm.size() != form_.comm.rank()) {
+      continue;
+    }
     slacks.append(std::array{Entry{narrow<std::int32_t>(i), -direction}});
     scale.push_back(1 / scaling_.rows[i]);
     slack_rows_.push_back(i);
@@ -99,18 +107,45 @@ void Formulation::add_slacks() {
     form_.upper.push_back(direction > 0 ? upper : -lower);
   }
   form_.matrix.adopt(std::move(slacks), scale);
+  form_.total_columns = linking + (space.is_split ? form_.comm.sum(local) : 0);
+}
+
+void Formulation::add_long_pieces() {
+  const RowSpace& given = model_->row_space;
+  RowSpace& space = form_.row_space;
+  const Range columns = {slacks() + given.long_columns.begin, slacks() + given.long_columns.end};
+  space = {true, given.local_rows, columns, given.long_pieces};
+  const Vector scale = space.long_values(form_.comm, form_.matrix.column_scale());
+  space.long_pieces = ColumnMatrix(form_.rows());
+  std::vector<Entry> piece;
+  for (Index k = 0; k < std::ssize(scale); ++k) {
+    given.long_pieces.copy_column(k, piece);
+    for (Entry& entry : piece) entry.value *= scaling_.rows[entry.row] * scale[k];
+    space.long_pieces.append(piece);
+  }
+}
+
+/// ‖R a_j‖², if the columns are to be scaled.
+Vector Formulation::column_squares(const ColumnMatrix& matrix) const {
+  Vector sums(matrix.columns());
+  if (!scaling_.scale_columns) return sums;
+  Vector squares(scaling_.rows.size());
+  std::ranges::transform(scaling_.rows, squares.begin(), [](double r) { return r * r; });
+  for (Index t = 0; t < matrix.tiles(); ++t) {
+    matrix.tile_squares(t, squares, std::span(sums).subspan(matrix.tile(t).begin));
+  }
+  return sums;
 }
 
 /// Appends the costs and bounds of the next columns, whose entries are `matrix`; returns the
 /// scales.
 Vector Formulation::add_model_columns(const ColumnMatrix& matrix) {
-  Vector scale(matrix.columns());
-  if (scaling_.scale_columns) {
-    Vector squares(scaling_.rows.size());
-    std::ranges::transform(scaling_.rows, squares.begin(), [](double r) { return r * r; });
-    for (Index t = 0; t < matrix.tiles(); ++t) {
-      matrix.tile_squares(t, squares, std::span(scale).subspan(matrix.tile(t).begin));
-    }
+  Vector scale = column_squares(matrix);
+  if (const RowSpace& space = model_->row_space; space.is_split) {
+    Vector long_squares = column_squares(space.long_pieces);
+    form_.comm.sum_each(long_squares);
+    std::copy_n(long_squares.begin(), space.long_columns.size(),
+                scale.begin() + space.long_columns.begin);
   }
   const Index first = form_.columns();
   for (Vector* values : {&form_.cost, &form_.lower, &form_.upper}) {

@@ -73,7 +73,8 @@ class FormMap {
 /// On each rank the slacks are columns [0, slacks()), and the model's columns follow.
 ///
 /// The form holds all the model's columns, without a copy, or only those that were included. The
-/// others then rest at `resting_value`, and the right-hand side accounts for them.
+/// others then rest at `resting_value`, and the right-hand side accounts for them. A split model
+/// gives a split form, with all its columns.
 class Formulation final : public FormMap {
  public:
   enum class Columns { all, none };
@@ -104,6 +105,8 @@ class Formulation final : public FormMap {
  private:
   void add_slacks();
   Vector add_model_columns(const ColumnMatrix& matrix);
+  [[nodiscard]] Vector column_squares(const ColumnMatrix& matrix) const;
+  void add_long_pieces();
   void account_for_resting(std::span<const Index> columns, double sign);
 
   const Model* model_;
@@ -126,7 +129,7 @@ inline double resting_value(double lower, double upper) {
 Point within_bounds(const Model& model, Point point);
 
 inline Point resting_point(const Model& model) {
-  return within_bounds(model, {Vector(model.local_columns()), Vector(model.rows())});
+  return within_bounds(model, {Vector(model.local_columns()), Vector(model.held_rows().size())});
 }
 
 }  // namespace widelp

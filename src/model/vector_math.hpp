@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <vector>
 
 // Local vector operations. For column vectors, reduce the result over the ranks.
 namespace widelp {
+
+using Vector = std::vector<double>;
 
 inline double dot(std::span<const double> a, std::span<const double> b) {
   double sum = 0;

@@ -3,10 +3,9 @@
 #include "normal/local_form.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "normal/blocks/block_cholesky.hpp"
-#include "normal/blocks/own_matrix.hpp"
+#include "normal/blocks/moved_columns.hpp"
 #include "parallel/memory.hpp"
 
 namespace widelp {
@@ -37,7 +36,8 @@ std::unique_ptr<LocalForm> LocalForm::find(const FormMap& whole, NormalEquations
 LocalForm::LocalForm(const FormMap& whole, std::shared_ptr<BlockCholesky> blocks)
     : whole_(whole),
       blocks_(std::move(blocks)),
-      form_{whole.form().comm, ColumnBlock(Vector(blocks_->own_matrix().rows().size(), 1))} {
+      form_{whole.form().comm, ColumnBlock(Vector(blocks_->own_matrix().rows().size(), 1))},
+      equations_(form_, blocks_) {
   const StandardForm& source = whole.form();
   form_.rhs = own_rows(source.rhs);
   form_.cost = own_columns(source.cost);
@@ -50,9 +50,10 @@ LocalForm::LocalForm(const FormMap& whole, std::shared_ptr<BlockCholesky> blocks
 void LocalForm::copy_matrix(const Vector& scale) {
   const OwnMatrix& own = blocks_->own_matrix();
   RowSpace& space = form_.row_space;
-  space = {true, own.inner().end, ColumnMatrix(form_.rows())};
   Vector long_scale(own.long_columns().size());
-  if (form_.comm.is_root()) std::copy_n(scale.begin(), long_scale.size(), long_scale.begin());
+  const Range long_columns = {0, form_.comm.is_root() ? std::ssize(long_scale) : 0};
+  space = {true, own.inner().end, long_columns, ColumnMatrix(form_.rows())};
+  std::copy_n(scale.begin(), long_columns.size(), long_scale.begin());
   form_.comm.broadcast(std::span(long_scale));
   for (std::vector<Entry>& piece : own.long_pieces()) {
     for (Entry& entry : piece) entry.value *= long_scale[space.long_pieces.columns()];
@@ -60,7 +61,7 @@ void LocalForm::copy_matrix(const Vector& scale) {
   }
 
   ColumnMatrix matrix(form_.rows());
-  while (matrix.columns() < space.own_long_columns(form_.comm)) matrix.append({});
+  while (matrix.columns() < long_columns.size()) matrix.append({});
   const OuterProducts& vectors = own.short_columns();
   std::vector<Entry> column;
   for (Index k = 0; k < std::ssize(vectors.weights); ++k) {
@@ -73,15 +74,15 @@ void LocalForm::copy_matrix(const Vector& scale) {
 }
 
 Vector LocalForm::own_columns(const Vector& whole) const {
-  auto [long_values, values] = blocks_->own_matrix().fetch(whole);
+  auto [long_values, values] = blocks_->moved_columns().fetch(whole);
   if (form_.comm.is_root()) values.insert(values.begin(), long_values.begin(), long_values.end());
   return std::move(values);
 }
 
 Vector LocalForm::whole_columns(std::span<const double> own) const {
   const RowSpace& space = form_.row_space;
-  return blocks_->own_matrix().send_back(space.long_values(form_.comm, own),
-                                         own.subspan(space.own_long_columns(form_.comm)));
+  return blocks_->moved_columns().send_back(
+      {space.long_values(form_.comm, own), {own.begin() + space.long_columns.end, own.end()}});
 }
 
 Vector LocalForm::own_rows(const Vector& whole) const {
@@ -106,31 +107,6 @@ Point LocalForm::to_user(const Iterate& iterate) const {
 
 Iterate LocalForm::from_whole(const Iterate& iterate) const {
   return {own_columns(iterate.x), own_rows(iterate.y)};
-}
-
-void LocalForm::update(std::span<const double> weights, std::span<const double> shifts) {
-  const auto timer = form_.comm.time(Phase::assembly);
-  const Vector& scale = form_.matrix.column_scale();
-  const auto unscaled = [&](Index j) { return weights[j] * scale[j] * scale[j]; };
-  const Index first = form_.row_space.own_long_columns(form_.comm);
-  Vector long_weights(first);
-  for (Index j = 0; j < first; ++j) long_weights[j] = unscaled(j);
-  blocks_->own_matrix().update([&](Index k) { return unscaled(first + k); },
-                               form_.row_space.long_values(form_.comm, long_weights), shifts);
-  is_factored_.reset();
-  work_ = blocks_->estimate().factor;
-}
-
-void LocalForm::solve_trusting(std::span<const double> rhs, std::span<double> d,
-                               double /*tolerance*/) {
-  const auto timer = form_.comm.time(Phase::linear_solve);
-  if (!is_factored_) is_factored_ = blocks_->factor_own();
-  if (*is_factored_) {
-    blocks_->solve_own(rhs, d);
-  } else {  // Some weight is not finite.
-    std::ranges::fill(d, std::numeric_limits<double>::quiet_NaN());
-  }
-  work_ += blocks_->estimate().solve;
 }
 
 }  // namespace widelp

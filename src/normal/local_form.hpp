@@ -3,16 +3,13 @@
 #include <memory>
 
 #include "model/standard_form.hpp"
-#include "normal/normal_equations.hpp"
+#include "normal/local_equations.hpp"
 
 namespace widelp {
 
-/// A form whose columns have moved to the ranks of their blocks, with its normal equations. A rank
-/// has only its own local rows and the linking rows, so an iteration reduces nothing else.
-///
-/// A solve applies the factor once, and leaves refinement to the method. Against A D Aᵀ it would
-/// only chase the rounding errors of the long columns' products. Every function is collective.
-class LocalForm final : public FormMap, public Equations {
+/// A split copy of a form with whole rows: its columns have moved to the ranks of their blocks, so
+/// an iteration reduces only the border. Every function is collective.
+class LocalForm final : public FormMap {
  public:
   /// Null unless `equations`, which are those of `whole`, choose blocks that hold most of the rows
   /// and load the ranks evenly, and there is memory for the copy. Both must outlive the result.
@@ -26,15 +23,7 @@ class LocalForm final : public FormMap, public Equations {
     return whole_.objective_to_user(value);
   }
   [[nodiscard]] Iterate from_whole(const Iterate& iterate) const;
-
-  void update(std::span<const double> weights, std::span<const double> shifts) override;
-  Outcome solve(std::span<const double> rhs, std::span<double> d, double tolerance) override {
-    solve_trusting(rhs, d, tolerance);
-    return {};
-  }
-  void solve_trusting(std::span<const double> rhs, std::span<double> d, double tolerance) override;
-  void release_memory() override {}
-  [[nodiscard]] double work() const override { return work_; }
+  [[nodiscard]] Equations& equations() { return equations_; }
 
  private:
   void copy_matrix(const Vector& scale);
@@ -46,10 +35,7 @@ class LocalForm final : public FormMap, public Equations {
   const FormMap& whole_;
   std::shared_ptr<BlockCholesky> blocks_;
   StandardForm form_;
-
-  // Of the last update.
-  std::optional<bool> is_factored_;
-  double work_ = 0;
+  LocalEquations equations_;
 };
 
 }  // namespace widelp

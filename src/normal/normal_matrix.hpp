@@ -32,6 +32,13 @@ struct Census {
   }
 };
 
+/// How large a matrix is, and on how many ranks.
+struct Extent {
+  const Communicator& comm;
+  Index rows;
+  const Census& census;
+};
+
 /// M = A D Aᵀ + Δ, not assembled: the true matrix, against which every solution is measured.
 ///
 /// It sees only the active columns: all with a non-zero weight, and some that had one. Where these
@@ -49,6 +56,7 @@ class NormalMatrix {
   [[nodiscard]] Index rows() const { return block_.rows(); }
   /// Of all ranks.
   [[nodiscard]] const Census& census() const { return census_; }
+  [[nodiscard]] Extent extent() const { return {comm_, rows(), census_}; }
   /// Changes, on all ranks at once, when any rank's list changes.
   [[nodiscard]] Index version() const { return version_; }
   /// Changes, on all ranks at once, when any rank's list is made afresh.

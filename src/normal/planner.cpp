@@ -90,7 +90,7 @@ double Planner::likely_cost() const {
   if (planned_version_ == matrix_.version()) return choice_.cost;
   double likely = dense_cost();
   if (analysis_may_pay(likely)) likely = analysis_cost() / uses_ + least_cost(sparse_precedent_);
-  const LongColumns long_columns = choose_long_columns(matrix_, 0);
+  const LongColumns long_columns = choose_long_columns(matrix_.extent(), 0);
   if (may_be_sparse() && (long_columns.count > 0 || blocks_))
     likely = std::min(likely, least_block_cost(long_columns));
   return likely;
@@ -144,7 +144,7 @@ void Planner::consider_blocks(Layout layout, double cut_budget) {
 /// Looks for what makes an ordering of the whole needless: long columns that would cost more in a
 /// factor than the analysis does, or single rows with a border that costs less than that ordering.
 void Planner::consider_plain_blocks() {
-  const LongColumns long_columns = choose_long_columns(matrix_, 0);
+  const LongColumns long_columns = choose_long_columns(matrix_.extent(), 0);
   const double least = least_block_cost(long_columns);
   if (least > worthwhile * choice_.cost) return;
   if (long_columns.fill > least) {
@@ -161,7 +161,7 @@ void Planner::consider_plain_blocks() {
 /// Looks for any border that costs less than `budget`, which is most of what a sparse factor does.
 void Planner::consider_blocks_within(double budget) {
   border_budget_ = budget;
-  const LongColumns long_columns = choose_long_columns(matrix_, budget / 2);
+  const LongColumns long_columns = choose_long_columns(matrix_.extent(), budget / 2);
   Layout layout = find_roles(matrix_, long_columns, budget);
   if (auto split = split_at_heavy_rows(matrix_, budget / 4, layout)) {
     consider_blocks(std::move(*split), 0);
@@ -234,7 +234,7 @@ void Planner::plan_as_told() {
     const double entries = std::min(matrix_.census().nonzeros + m, m * m / 2);
     choice_.estimate = estimate_mumps_cholesky(matrix_, entries * entries / m, entries);
   } else if (solver_ != LinearSolver::cg) {
-    const LongColumns long_columns = choose_long_columns(matrix_, 0);
+    const LongColumns long_columns = choose_long_columns(matrix_.extent(), 0);
     if (solver_ == LinearSolver::sparse && long_columns.count == 0) {
       choice_.estimate = analyze().estimate;
     } else {

@@ -4,6 +4,7 @@
 
 #include "methods/precise/precise.hpp"
 #include "model/counted.hpp"
+#include "model/spread_rows.hpp"
 #include "normal/local_form.hpp"
 #include "parallel/memory.hpp"
 #include "sifting/working_set.hpp"
@@ -21,14 +22,16 @@ Setup on_local_rows(Search& search, LocalForm& local, Setup whole) {
                                   counted(form.row_space.long_pieces.columns(), "long column")));
   return {.form = form,
           .options = whole.options,
-          .equations = &local,
+          .equations = &local.equations(),
           .start = whole.start ? std::optional(local.from_whole(*whole.start)) : std::nullopt};
 }
 
 Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& search, Method method,
                    Start start, std::optional<double> budget, const Watch& gives_up = {}) {
-  constexpr double method_vectors = 40;  // With those of its normal equations, and the slacks'.
-  require_room_for_rows(formulation.form().comm, formulation.form().rows(), method_vectors);
+  const StandardForm& form = formulation.form();
+  const bool is_split = form.row_space.is_split;
+  require_room_for_rows(form.comm, is_split ? form.comm.max(form.rows()) : form.rows(),
+                        whole_row_bytes);
   const MethodEntry& entry = entry_of(method);
   Setup setup = search.setup(formulation);
   setup.pool = pool;
@@ -38,9 +41,12 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
     if (search.position->method == entry.info.name) setup.state = search.position->method_state;
   }
   std::optional<NormalEquations> equations;
+  std::optional<LocalEquations> of_split_form;
   std::unique_ptr<LocalForm> local;
-  if (method == Method::interior && pool == nullptr) {
-    const StandardForm& form = formulation.form();
+  if (is_split) {
+    search.control.note_back_end("blocks");
+    setup.equations = &of_split_form.emplace(form, setup.normal);
+  } else if (method == Method::interior && pool == nullptr) {
     setup.equations = &equations.emplace(form.comm, form.matrix, setup.normal);
     local = LocalForm::find(formulation, *equations);
   }
@@ -56,7 +62,7 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
   // The interior method's iterates are off their bounds, and say nothing of where columns belong.
   if (pool != nullptr && method == Method::newton && budget && has_boxes(search.model())) {
     run.gives_up = [&](const Standing& now) {
-      return search.has_saturated = is_saturated(formulation.form(), now.iterate.x);
+      return search.has_saturated = is_saturated(form, now.iterate.x);
     };
   }
   return drive(search, run);
@@ -64,9 +70,9 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
 
 }  // namespace
 
-void require_room_for_rows(const Communicator& comm, Index rows, double vectors) {
+void require_room_for_rows(const Communicator& comm, Index rows, double row_bytes) {
   constexpr double unasked_bytes = trifling_bytes / 10;  // A solve asks for several such sets.
-  const double bytes = vectors * sizeof(double) * to_double(rows);
+  const double bytes = row_bytes * to_double(rows);
   if (bytes > unasked_bytes)
     require_memory(comm, bytes, "a copy of " + counted(rows, "row") + " on each rank");
 }

@@ -17,8 +17,8 @@ Termination watch_interior(Search& search, Start start, const Watch& gives_up);
 /// The precise method, cold, on all columns. Empty if it is not affordable.
 std::optional<Termination> in_double_double(Search& search);
 
-/// Refuses, on all ranks, to hold `vectors` of this many rows on each if they would not fit.
-void require_room_for_rows(const Communicator& comm, Index rows, double vectors);
+/// Refuses, on all ranks, to hold this many rows on each if they would not fit.
+void require_room_for_rows(const Communicator& comm, Index rows, double row_bytes);
 
 /// About what a method on all the columns allocates on this rank.
 inline double all_columns_bytes(const Model& model) {

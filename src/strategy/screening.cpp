@@ -101,11 +101,11 @@ Termination screen_and_solve(Search& search, bool is_warm) {
 Termination screen_blocks(Search& search, bool is_warm) {
   auto local = localize_rows(search.model(), [&] { search.control.poll(); });
   if (!local) return Termination::slowed;
-  const Index rows = search.model().rows();
   search.transform(std::move(*local));
-  const Index linking = search.model().rows();
-  search.control.note(fmt::format("Found {}, tied by {}", counted(rows - linking, "one-row block"),
-                                  counted(linking, "linking row")));
+  const Model& model = search.model();
+  search.control.note(fmt::format("Found {}, tied by {}",
+                                  counted(model.comm.sum(model.blocks.size()), "one-row block"),
+                                  counted(model.rows(), "linking row")));
   const Termination termination = screen_and_solve(search, is_warm);
   if (termination != Termination::accepted) search.undo_transform();
   return termination;

@@ -199,15 +199,21 @@ constexpr std::array automatic_stages = {
 constexpr std::array named_method_stages = {
     dual_of_fit, presolve_stage, dual_of_tall,
     warm_named, cold_named, proof, named_as_stated, narrow_proof};
+
+// Only these take split rows.
+constexpr std::array split_stages = {screening_of_blocks, warm_interior, interior_on_all};
 // clang-format on
+
+std::span<const Stage> stages_for(const Search& search) {
+  const bool is_named = search.options.method != Method::automatic;
+  if (search.model().row_space.is_split) return std::span(split_stages).subspan(is_named ? 1 : 0);
+  return is_named ? std::span<const Stage>(named_method_stages) : automatic_stages;
+}
 
 }  // namespace
 
 Termination run_stages(Search& search) {
-  const auto stages = search.options.method == Method::automatic
-                          ? std::span<const Stage>(automatic_stages)
-                          : named_method_stages;
-  for (const Stage& stage : stages) {
+  for (const Stage& stage : stages_for(search)) {
     if (!stage.starts(search)) continue;
     search.control.poll();
     search.control.note(fmt::format("Stage: {}", stage.name));

@@ -2,6 +2,7 @@
 
 #include "certify/optimality.hpp"
 #include "model/vector_math.hpp"
+#include "strategy/splitting.hpp"
 #include "strategy/stages.hpp"
 #include "tasks/projection.hpp"
 #include "tasks/proofs.hpp"
@@ -89,6 +90,19 @@ Result optimize(const Task& task) {
   if (task.nearest_to != nullptr) return project(task, best);
   finish(task, best);
   return std::move(best);
+}
+
+std::optional<Result> optimize_by_blocks(const Task& task) {
+  const auto accepts = [&](Point point, std::string_view method) {
+    std::optional<Result> optimum = certify(task.model, std::move(point), task.options.tolerance);
+    if (optimum) task.incumbent.offer(std::move(*optimum), method);
+    return optimum.has_value();
+  };
+  const Goal goal{task.model, accepts, &task.incumbent};
+  Search search(goal, task.options, task.control, task.start);
+  if (!split_into_blocks(search)) return std::nullopt;
+  run_stages(search);
+  return std::move(task.incumbent.best());
 }
 
 }  // namespace widelp

@@ -2,6 +2,7 @@
 
 #include "certify/optimality.hpp"
 #include "certify/rays.hpp"
+#include "model/spread_rows.hpp"
 #include "parallel/memory.hpp"
 #include "strategy/method_table.hpp"
 #include "strategy/runs.hpp"
@@ -12,23 +13,26 @@ namespace widelp {
 namespace {
 
 void require_room_to_solve(const Model& model, const Options& options, const Request& request) {
-  constexpr double row_vectors = 16;  // Of presolve, the scaling, the check and the result.
-  require_room_for_rows(model.comm, model.rows(), row_vectors);
+  constexpr double row_bytes = 128;  // Of presolve, the scaling, the check and the result.
+  require_room_for_rows(model.comm, model.rows(), row_bytes);
   const bool sifts = entry_of(options.method).sifts && options.working_set && !request.project;
   const double result_bytes = 3 * sizeof(double) * to_double(model.local_columns());
   require_memory(model.comm, sifts ? result_bytes : all_columns_bytes(model),
                  request.project ? "a projection" : "the solver's vectors");
 }
 
+std::optional<Result> verdict_of_bounds(const Task& task) {
+  const std::string crossing = crossing_bounds(task.model);
+  if (crossing.empty()) return std::nullopt;
+  task.control.note("The model is infeasible: " + crossing);
+  Result result = evaluate(task.model, resting_point(task.model));
+  result.status = Status::infeasible;
+  result.dual_ray.assign(task.model.held_rows().size(), 0);
+  result.method = "bounds";
+  return result;
+}
+
 Result answer(Model& model, const Task& task) {
-  if (const std::string crossing = crossing_bounds(model); !crossing.empty()) {
-    task.control.note("The model is infeasible: " + crossing);
-    Result result = evaluate(model, resting_point(model));
-    result.status = Status::infeasible;
-    result.dual_ray.assign(model.rows(), 0);
-    result.method = "bounds";
-    return result;
-  }
   Result result = optimize(task);
   const bool improper = result.status == Status::infeasible || result.status == Status::unbounded;
   if (!task.options.repair || !improper) return result;
@@ -38,37 +42,71 @@ Result answer(Model& model, const Task& task) {
   return std::move(task.incumbent.best());
 }
 
+/// The answer, or at a limit the best point. Only spread rows may leave none.
+std::optional<Result> answer_in_time(Model& model, const Options& options, Control& control,
+                                     const Request& request) {
+  const Snapshot* start = request.start ? &*request.start : nullptr;
+  Incumbent incumbent(model, options, start);
+  const Task task = {model,     options, control,
+                     incumbent, start,   request.project ? &*request.project : nullptr};
+  try {
+    if (std::optional<Result> verdict = verdict_of_bounds(task)) return verdict;
+    return model.is_spread() ? optimize_by_blocks(task) : answer(model, task);
+  } catch (const Stopped&) {
+    Result result = std::move(incumbent.best());
+    // An optimal point is not yet the nearest one.
+    if (result.status != Status::optimal || request.project) result.status = control.stop_reason();
+    // Outside a method's steps there is no iterate, and the start or the best point is saved.
+    control.save_unless_saved([&] {
+      const bool is_at_start = start != nullptr && control.iterations() == start->iterations;
+      return is_at_start ? *start : Snapshot{{result.x, result.row_duals}, 0, result.method};
+    });
+    return result;
+  }
+}
+
+Result with_whole_rows(Model& model, const Options& options, Control& control,
+                       const Request& request) {
+  require_room_to_solve(model, options, request);
+  return answer_in_time(model, options, control, request).value();
+}
+
+Result with_spread_rows(Model& model, const Options& options, Control& control, Request request) {
+  if (!request.project) {
+    std::optional<Result> result = answer_in_time(model, options, control, request);
+    if (result && result->status != Status::numerical_failure) return std::move(*result);
+    if (result && !whole_rows_fit(model)) {
+      control.note("The blocks gave no optimum. A proof needs whole rows, and those do not fit");
+      return std::move(*result);
+    }
+  }
+  control.note("Going on with all rows on every rank");
+  release_free_memory();
+  const WholeRows whole(model);
+  if (request.start)
+    request.start->point.y = model.comm.gather_joined<double>(request.start->point.y);
+  Result result = with_whole_rows(model, options, control, request);
+  for (Vector* rows : {&result.row_activities, &result.row_duals, &result.dual_ray})
+    whole.keep_held(*rows);
+  if (result.repair) whole.keep_held(result.repair->row_shift);
+  if (result.basis) whole.keep_held(result.basis->rows);
+  return result;
+}
+
 }  // namespace
 
 Result solve(Model& model, const Options& options, const Hooks& hooks, const Request& request) {
   return model.comm.agree([&] {
-    const Snapshot* start = request.start ? &*request.start : nullptr;
-    Control control(model.comm, options, hooks, start != nullptr ? start->iterations : 0);
+    Control control(model.comm, options, hooks, request.start ? request.start->iterations : 0);
     model.comm.expect_vectors_of(model.rows());
     validate(options);
     validate(model, request);
     if (options.crossover && request.project) {
       throw Error(Error::Kind::input, "a projection is no vertex, so it excludes crossover");
     }
-    require_room_to_solve(model, options, request);
     model.matrix.slice();
-
-    Incumbent incumbent(model, options, start);
-    Result result;
-    try {
-      result = answer(model, {model, options, control, incumbent, start,
-                              request.project ? &*request.project : nullptr});
-    } catch (const Stopped&) {
-      result = std::move(incumbent.best());
-      // An optimal point is not yet the nearest one.
-      if (result.status != Status::optimal || request.project)
-        result.status = control.stop_reason();
-      // Outside a method's steps there is no iterate, and the start or the best point is saved.
-      control.save_unless_saved([&] {
-        const bool is_at_start = start != nullptr && control.iterations() == start->iterations;
-        return is_at_start ? *start : Snapshot{{result.x, result.row_duals}, 0, result.method};
-      });
-    }
+    Result result = model.is_spread() ? with_spread_rows(model, options, control, request)
+                                      : with_whole_rows(model, options, control, request);
     result.iterations = control.iterations();
     result.seconds = model.comm.max(control.seconds());
     return result;

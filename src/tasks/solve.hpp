@@ -19,7 +19,8 @@ struct Request {
 };
 
 /// Collective. Solves the model and checks the answer on it. The model's matrix is re-laid out in
-/// place; its contents do not change. Throws the same Error on every rank.
+/// place; its contents do not change. Spread rows are made whole for a time if the solve needs
+/// that. Throws the same Error on every rank.
 Result solve(Model& model, const Options& options, const Hooks& hooks = {},
              const Request& request = {});
 

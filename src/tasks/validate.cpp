@@ -81,17 +81,17 @@ void validate(const Options& options) {
 
 void validate(const Model& model, const Request& request) {
   if (!std::isfinite(model.offset)) refuse("the objective has a constant of {}", model.offset);
-  for (Index i = 0; i < model.rows(); ++i) {
+  for (Index i = 0; i < model.held_rows().size(); ++i) {
     if (are_bounds(model.row_lower[i], model.row_upper[i])) continue;
-    refuse("row {} has the bounds [{}, {}]", model.row_name(i), model.row_lower[i],
-           model.row_upper[i]);
+    refuse("row {} has the bounds [{}, {}]", model.row_name(model.held_rows().begin + i),
+           model.row_lower[i], model.row_upper[i]);
   }
   validate_columns(model);
   if (request.project)
     validate_vector("the point to project", *request.project, model.local_columns());
   if (request.start) {
     validate_vector("the start's x", request.start->point.x, model.local_columns());
-    validate_vector("the start's y", request.start->point.y, model.rows());
+    validate_vector("the start's y", request.start->point.y, model.held_rows().size());
   }
 }
 

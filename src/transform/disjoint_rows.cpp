@@ -9,6 +9,10 @@ constexpr Index fewest_disjoint_rows = 1000;  // So many cost little even in a d
 constexpr double sampled_share = 0.92;        // `disjoint_share`, less a sample's noise.
 constexpr Index sampled_columns = 2;          // For each row: most of the rows are then met.
 
+bool is_free(const Model& model, Index i) {
+  return model.row_lower[i] == -infinity && model.row_upper[i] == infinity;
+}
+
 struct Election {
   std::vector<std::int32_t> lengths;  ///< 0 for the rows that lost.
   double winning_share = 0;           ///< Of the rows that are not empty.
@@ -53,17 +57,34 @@ Election elect(const Model& model, ForEachColumn for_each_column) {
   const Index candidates = model.rows() - std::ranges::count(lengths, 0);
   election.singletons = std::ranges::count(lengths, 1);
   for (Index i = 0; i < model.rows(); ++i) {
-    const bool is_free = model.row_lower[i] == -infinity && model.row_upper[i] == infinity;
-    if (lost[i] > 0 || is_free || lengths[i] >= longest) lengths[i] = 0;
+    if (lost[i] > 0 || is_free(model, i) || lengths[i] >= longest) lengths[i] = 0;
   }
   const Index winners = model.rows() - std::ranges::count(lengths, 0);
   election.winning_share = to_double(winners) / to_double(std::max<Index>(candidates, 1));
   return election;
 }
 
+std::vector<std::int32_t> local_rows_if_disjoint(const Model& model) {
+  const Index local = model.row_space.local_rows;
+  std::vector<std::int32_t> lengths(model.rows());
+  bool are_disjoint = local > 0 && model.row_space.long_pieces.columns() == 0;
+  for (Index j = 0; j < model.local_columns() && are_disjoint; ++j) {
+    Index met = 0;
+    model.matrix.for_each_entry(j, {0, local}, [&](Index i, double /*a*/) { ++lengths[i], ++met; });
+    are_disjoint = met <= 1;
+  }
+  for (Index i = 0; i < local; ++i) are_disjoint &= !is_free(model, i);
+  const double all_local = to_double(model.comm.sum(local));
+  const bool are_most =
+      all_local >= std::max<double>(fewest_disjoint_rows,
+                                    disjoint_share * (all_local + to_double(model.rows() - local)));
+  return model.comm.all(are_disjoint && are_most) ? lengths : std::vector<std::int32_t>();
+}
+
 }  // namespace
 
 bool may_have_disjoint_rows(const Model& model) {
+  if (model.row_space.is_split) return !local_rows_if_disjoint(model).empty();
   if (model.rows() < fewest_disjoint_rows || model.total_columns < model.rows()) return false;
   const Index stride = model.total_columns / (sampled_columns * model.rows());
   const std::vector<Index> sample = sample_columns(model, stride);
@@ -72,6 +93,7 @@ bool may_have_disjoint_rows(const Model& model) {
 }
 
 std::vector<std::int32_t> find_disjoint_rows(const Model& model) {
+  if (model.row_space.is_split) return local_rows_if_disjoint(model);
   Election election = elect(model, [&](auto visit) {
     for (Index j = 0; j < model.local_columns(); ++j) visit(j);
   });

@@ -16,7 +16,7 @@ inline constexpr double disjoint_share = 0.95;
 bool may_have_disjoint_rows(const Model& model);
 
 /// Collective. The length of each row of a set that shares no column, and 0 for the rows that link
-/// them. Empty unless the set is most of the rows.
+/// them. Empty unless the set is most of the rows. Of split rows, it is all the local ones or none.
 std::vector<std::int32_t> find_disjoint_rows(const Model& model);
 
 }  // namespace widelp

@@ -191,6 +191,12 @@ bool dual_fits(const Model& model) {
 
 bool is_tall(const Model& model) { return is_tall_with(model, 0); }
 
+bool may_be_tall(const Model& model) {
+  Index shared = 0;
+  for (Index j = 0; j < model.local_columns(); ++j) shared += model.matrix.length(j) > 1 ? 1 : 0;
+  return model.rows() > tallness * model.comm.sum(shared) + few_rows;
+}
+
 bool is_a_fit(const Model& model) { return is_tall_with(model, model.rows() / longest_own); }
 
 std::optional<DerivedModel> dualize(const Model& model, const std::function<void()>& poll) {

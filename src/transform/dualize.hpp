@@ -11,6 +11,9 @@ namespace widelp {
 /// in the dual they are bounds, or disjoint rows.
 bool is_tall(const Model& model);
 
+/// Collective. The same from the lengths of the columns alone, so the rows may be spread.
+bool may_be_tall(const Model& model);
+
 /// Collective. Whether it is tall, and a good part of its rows have such columns.
 bool is_a_fit(const Model& model);
 

@@ -104,7 +104,8 @@ class Localization {
 
     const auto linking = std::ssize(linking_rows_);
     for (Index i = 0; i < linking; ++i) point.y[linking_rows_[i]] = local.y[i];
-    const Vector of_blocks = comm_.gather_joined(std::span(local.y).subspan(linking));
+    Vector of_blocks(local.y.begin() + linking, local.y.end());
+    if (!source_.row_space.is_split) of_blocks = comm_.gather_joined<double>(of_blocks);
     for (std::size_t b = 0; b < of_blocks.size(); ++b) point.y[block_rows_[b]] = of_blocks[b];
     return point;
   }
@@ -117,13 +118,15 @@ class Localization {
   }
 
  private:
-  /// Gives the ranks consecutive blocks, with about as many columns for each.
+  /// Gives the ranks consecutive blocks, with about as many columns for each. Those of split rows
+  /// stay where they are.
   void deal_blocks() {
     const Index columns = std::reduce(numbers_.begin(), numbers_.end(), Index{0});
     const Index load = columns / comm_.size() + 1;
     Index before = 0;
     for (std::int32_t i = 0; i < source_.rows(); ++i) {
       const Index length = numbers_[i];
+      if (length == 0 && i < source_.row_space.local_rows) continue;  // It is empty.
       std::vector<std::int32_t>& rows = length > 0 ? block_rows_ : linking_rows_;
       const auto number = narrow<std::int32_t>(rows.size());
       while (length > 0 && before / load >= std::ssize(first_blocks_))
@@ -132,6 +135,7 @@ class Localization {
       rows.push_back(i);
       before += length;
     }
+    if (source_.row_space.is_split) first_blocks_.assign(comm_.rank() + 1, 0);
     first_blocks_.resize(comm_.size() + 1, std::ssize(block_rows_));
   }
 

@@ -8,6 +8,7 @@
 
 #include "io/text/parcel.hpp"
 #include "io/text_model.hpp"
+#include "model/spread_rows.hpp"
 #include "support/files.hpp"
 #include "support/models.hpp"
 
@@ -24,26 +25,33 @@ inline std::vector<std::string> names_in(const Model& model) {
   return names;
 }
 
-/// Reads models from text, both whole and in pieces so small that most lines lie on a boundary.
+/// Reads models from text, both whole and in pieces so small that most lines lie on a boundary,
+/// and with spread rows too.
 class TextModelTest : public testing::Test {
  protected:
   static constexpr double inf = std::numeric_limits<double>::infinity();
   static constexpr Index tiny_piece = 23;
 
-  Model read(const std::string& path, Index piece_bytes) {
+  Model read(const std::string& path, Index piece_bytes, RowLayout layout = RowLayout::whole) {
     warnings.clear();
     const ReadHooks hooks{.warn = [&](const std::string& text) { warnings += text + '\n'; }};
-    Model model = read_text_model(world(), path, hooks, {piece_bytes, 1e9});
+    Model model =
+        read_text_model(world(), path, hooks,
+                        {.piece_bytes = piece_bytes, .memory_per_rank = 1e9, .row_layout = layout});
+    if (model.is_spread()) WholeRows(model).keep();
     world().broadcast_resized(warnings);
     return model;
   }
 
   Model parse(std::string_view text, std::string_view file = "model") {
     const std::string path = folder.write(file, text);
-    const Model in_pieces = read(path, tiny_piece);
+    const std::array others = {read(path, tiny_piece), read(path, tiny_piece, RowLayout::spread),
+                               read(path, SharedText::default_piece_bytes, RowLayout::spread)};
     Model whole = read(path, SharedText::default_piece_bytes);
-    EXPECT_EQ(all_numbers(in_pieces), all_numbers(whole));
-    EXPECT_EQ(names_in(in_pieces), names_in(whole));
+    for (const Model& other : others) {
+      EXPECT_EQ(all_numbers(other), all_numbers(whole));
+      EXPECT_EQ(names_in(other), names_in(whole));
+    }
     return whole;
   }
 
@@ -52,6 +60,7 @@ class TextModelTest : public testing::Test {
     const std::string path = folder.write(file, text);
     const std::string message = error_of([&] { read(path, tiny_piece); });
     EXPECT_EQ(message, error_of([&] { read_text_model(alone, path, {}, {1 << 20, 1e9}); }));
+    EXPECT_EQ(message, error_of([&] { read(path, tiny_piece, RowLayout::spread); }));
     const std::string start = "input: " + path;
     return message.starts_with(start) ? message.substr(start.size()) : "not refused: " + message;
   }

@@ -57,7 +57,7 @@ class Shuffled {
   Layout layout() {
     NormalMatrix matrix(world(), system.block());
     matrix.update(system.local_weights(), system.shifts);
-    Layout found = find_roles(matrix, choose_long_columns(matrix, 0), 0);
+    Layout found = find_roles(matrix, choose_long_columns(matrix.extent(), 0), 0);
     deal_blocks(matrix, infinity, found);
     for (const Column& column : columns) {
       if (std::ssize(column) > found.long_columns.threshold) continue;
@@ -124,7 +124,7 @@ TEST_F(Blocks, AreFoundBehindManyLightLinkingRows) {
     Shuffled model({.blocks = 30, .block_rows = 100, .linking_rows = 150, .chained = chained});
     NormalMatrix matrix(world(), model.system.block());
     matrix.update(model.system.local_weights(), model.system.shifts);
-    const Layout roles = find_roles(matrix, choose_long_columns(matrix, 0), 0);
+    const Layout roles = find_roles(matrix, choose_long_columns(matrix.extent(), 0), 0);
     ASSERT_EQ(roles.count(Role::linking), 0);
     const std::optional<Layout> split = split_at_heavy_rows(matrix, infinity, roles);
     EXPECT_EQ(split ? split->count(Role::linking) : 0, chained ? 0 : 150);

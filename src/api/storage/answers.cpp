@@ -48,7 +48,7 @@ Solution read_point(const Problem& problem, const std::string& path) {
 
 void write_solution(const Problem& problem, const Result& result, const std::string& path,
                     bool nonzeros_only) {
-  const Model& model = ProblemAccess::model(problem);
+  const Model& model = ProblemAccess::state(problem).model;
   model.comm.agree([&] {
     require_result_of(model, result);
     write_solution(model, result, path, nonzeros_only);

@@ -26,7 +26,8 @@ Problem read_model(const Ranks& ranks, const std::string& path, const Callbacks&
   const NegativeUpper in_mps =
       options.negative_upper_keeps_lower ? NegativeUpper::keeps_lower : NegativeUpper::frees_lower;
   const ReadHooks hooks = {callbacks.warning, watch_loading(callbacks)};
-  return ProblemAccess::adopt(read_model(ProblemAccess::comm(ranks), path, hooks, in_mps));
+  return ProblemAccess::adopt(
+      read_model(ProblemAccess::comm(ranks), path, hooks, in_mps, options.row_layout));
 }
 
 void write_model(const Problem& problem, const std::string& path) {
@@ -43,8 +44,9 @@ void write_conflict(const Problem& problem, const Conflict& conflict, const std:
 }
 
 GeneratedProblem generate_model(const Ranks& ranks, const Recipe& recipe,
-                                const Callbacks& callbacks) {
-  Generated generated = generate(ProblemAccess::comm(ranks), recipe, watch_loading(callbacks));
+                                const Callbacks& callbacks, RowLayout row_layout) {
+  Generated generated =
+      generate(ProblemAccess::comm(ranks), recipe, watch_loading(callbacks), row_layout);
   return {ProblemAccess::adopt(std::move(generated.model)), generated.optimum};
 }
 

@@ -3,6 +3,7 @@
 
 #include "io/binary/wlp_layout.hpp"
 #include "io/text/words.hpp"
+#include "model/spread_rows.hpp"
 #include "parallel/memory.hpp"
 
 namespace widelp {
@@ -23,9 +24,10 @@ class WlpReader {
     find_share();
   }
 
-  Model read(const std::function<void(double)>& progress) const {
-    require_room();
-    Model model(comm_, facts_.rows);
+  Model read(const std::function<void(double)>& progress, RowLayout layout) const {
+    std::vector<Index> row_starts = row_starts_for(comm_, layout, facts_.rows);
+    require_room(row_starts.empty() ? 1 : 1.0 / comm_.size());
+    Model model(comm_, facts_.rows, std::move(row_starts));
     read_common_parts(model);
     model.matrix.reserve(columns_.size(), entries_.size());
     model.cost.reserve(columns_.size());
@@ -83,7 +85,7 @@ class WlpReader {
             "its column starts are out of order");
   }
 
-  void require_room() const {
+  void require_room(double share_of_rows) const {
     const auto bytes_of = [&](std::initializer_list<wlp::Array> arrays) {
       double bytes = 0;
       for (const wlp::Array array : arrays) bytes += to_double(file_.length<char>(array));
@@ -94,7 +96,8 @@ class WlpReader {
     };
     require_memory(
         comm_,
-        bytes_of({wlp::row_lower, wlp::row_upper, wlp::row_name_ends, wlp::row_name_text}) +
+        share_of_rows *
+                bytes_of({wlp::row_lower, wlp::row_upper, wlp::row_name_ends, wlp::row_name_text}) +
             part(entries_, facts_.nonzeros) * bytes_of({wlp::entry_rows, wlp::entry_values}) +
             part(columns_, facts_.columns) *
                 bytes_of({wlp::cost, wlp::lower, wlp::upper, wlp::column_starts,
@@ -110,12 +113,12 @@ class WlpReader {
     model.integer_columns = facts_.integer_columns;
     model.offset = file_.item<double>(wlp::offset, 0);
     require(std::isfinite(model.offset), "the objective's constant is not finite");
-    model.row_lower = file_.read<double>(wlp::row_lower);
-    model.row_upper = file_.read<double>(wlp::row_upper);
+    model.row_lower = file_.read<double>(wlp::row_lower, model.held_rows());
+    model.row_upper = file_.read<double>(wlp::row_upper, model.held_rows());
     require(std::ranges::equal(model.row_lower, model.row_upper, are_wlp_bounds),
             "a row has an impossible bound");
     model.row_names =
-        read_names<NameList>(wlp::row_name_ends, wlp::row_name_text, {0, facts_.rows});
+        read_names<NameList>(wlp::row_name_ends, wlp::row_name_text, model.held_rows());
   }
 
   template <class Names>
@@ -193,8 +196,8 @@ class WlpReader {
 }  // namespace
 
 Model read_wlp(const Communicator& comm, const std::string& path,
-               const std::function<void(double)>& progress) {
-  return comm.agree([&] { return WlpReader(comm, path).read(progress); });
+               const std::function<void(double)>& progress, RowLayout layout) {
+  return comm.agree([&] { return WlpReader(comm, path).read(progress, layout); });
 }
 
 }  // namespace widelp

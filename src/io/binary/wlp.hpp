@@ -16,6 +16,7 @@ void write_wlp(const Model& model, const std::string& path);
 
 /// Collective. Balances the columns by non-zeros. `progress` is told rank 0's share done.
 Model read_wlp(const Communicator& comm, const std::string& path,
-               const std::function<void(double)>& progress = {});
+               const std::function<void(double)>& progress = {},
+               RowLayout layout = RowLayout::whole);
 
 }  // namespace widelp

@@ -59,8 +59,11 @@ const SectionWord* find_section(std::string_view word) {
 
 class MpsReader {
  public:
-  explicit MpsReader(ModelSource& source)
-      : source_(source), text_(source.text()), collector_(source.comm()) {}
+  MpsReader(ModelSource& source, RowLayout layout)
+      : source_(source),
+        text_(source.text()),
+        collector_(source.comm()),
+        rows_(source.comm(), layout) {}
 
   Model read(NegativeUpper negative_upper) {
     const std::string no_end = "the file ends with no ENDATA line, so it may be truncated";
@@ -87,8 +90,20 @@ class MpsReader {
  private:
   [[nodiscard]] bool has_seen(std::string_view word) const { return seen_.contains(word); }
 
+  /// Spread rows are looked up for a stretch of lines at a time, once they are all known.
+  std::optional<std::string_view> next_line_or_filler() {
+    if (rows_.is_spread() && current_->section != Section::rows) {
+      const Lines ahead = text_.lines_ahead();
+      if (ahead.offset() >= looked_up_until_) {
+        rows_.look_up(ahead, RowTable::Words::all);
+        looked_up_until_ = ahead.offset() + std::ssize(ahead.rest());
+      }
+    }
+    return text_.next_line();
+  }
+
   std::optional<std::string_view> next_line() {
-    while (const auto line = text_.next_line()) {
+    while (const auto line = next_line_or_filler()) {
       if (!is_mps_filler(*line)) return line;
       comment_says_maximize_ |= line->starts_with("*SENSE:Max");  // As PuLP writes it.
     }
@@ -110,6 +125,7 @@ class MpsReader {
     const std::string_view argument = trimmed(line);
     const Section section = header.section;
     current_ = &header;
+    looked_up_until_ = 0;
     if (section == Section::refused) return;
     if (has_seen("ENDATA")) {
       if (section == Section::name || section == Section::end) return;
@@ -196,6 +212,9 @@ class MpsReader {
       Lines rest = text_.deal();
       Index lines = 0;
       section.start_piece();
+      if constexpr (std::is_same_v<Reader, ColumnSection>) {
+        if (rows_.is_spread()) rows_.look_up(rest, RowTable::Words::after_a_name);
+      }
       try {
         for (; !rest.empty(); ++lines) section.read_line(rest.take(), lines + 1);
       } catch (const LineFault&) {
@@ -211,7 +230,8 @@ class MpsReader {
       source_.hold_columns(collector_.bytes());
       finished = outcome.finished;
     }
-    const auto line = text_.next_line();
+    looked_up_until_ = 0;
+    const auto line = next_line_or_filler();
     if (!line || header_of(*line) == nullptr) return line;
     text_.unread_line();
     return std::nullopt;
@@ -236,6 +256,7 @@ class MpsReader {
   SharedText& text_;
   ColumnCollector collector_;
   RowTable rows_;
+  Index looked_up_until_ = 0;  // In the text.
   const SectionWord* current_ = nullptr;
   std::set<std::string_view> seen_;
   std::string name_;
@@ -247,8 +268,8 @@ class MpsReader {
 
 bool is_mps_section(std::string_view word) { return find_section(word) != nullptr; }
 
-Model read_mps(ModelSource& source, NegativeUpper negative_upper) {
-  return MpsReader(source).read(negative_upper);
+Model read_mps(ModelSource& source, NegativeUpper negative_upper, RowLayout layout) {
+  return MpsReader(source, layout).read(negative_upper);
 }
 
 }  // namespace widelp

@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <tuple>
 
 #include "io/columns/mentions.hpp"
+#include "io/text/name_directory.hpp"
+#include "io/text/parcel.hpp"
 #include "io/text/words.hpp"
+#include "model/spread_rows.hpp"
 
 namespace widelp {
 namespace {
@@ -87,7 +89,7 @@ EntryLine RowTable::split(std::string_view line, bool name_is_optional) const {
 }
 
 void RowTable::choose_objective(std::string_view name) {
-  if (names_.size() > 0) throw LineFault{"OBJNAME must come before the ROWS section"};
+  if (names_ > 0) throw LineFault{"OBJNAME must come before the ROWS section"};
   objective_name_ = name;
 }
 
@@ -120,17 +122,67 @@ void RowTable::read_row(std::string_view line, ModelSource& source) {
   }
   const std::string name = row_name_of(line);
   if (std::ssize(name) > longest_name) throw LineFault{name_too_long(name)};
-  if (!names_.insert(name).second) throw LineFault{"row " + in_quotes(name) + " is defined twice"};
-  source.hold_rows(names_.size(), names_.bytes());
+  constexpr Index rows_between_choices = 1 << 16;
+  if (names_++ % rows_between_choices == 0 && !is_spread() && spreads_rows(comm_, layout_, rows_))
+    spread();
+  std::int32_t slot = dropped;
   if (type != 'n') {
-    slots_.push_back(narrow<std::int32_t>(constraints_.size()));
-    constraints_.push_back({type});
+    slot = narrow<std::int32_t>(rows_++);
   } else if (!has_objective_ && (objective_name_.empty() || objective_name_ == name)) {
-    slots_.push_back(Item::cost);
+    slot = Item::cost;
     has_objective_ = true;
   } else {
-    slots_.push_back(dropped);
+    ++dropped_rows_;
   }
+  if (keeps(name)) keep(name, slot, {type});
+  source.hold_rows(kept_.names.size(), kept_.names.bytes());
+}
+
+bool RowTable::keeps(std::string_view name) const {
+  return !is_spread() || holder_of_name(name, comm_) == comm_.rank();
+}
+
+void RowTable::keep(std::string_view name, std::int32_t slot, const Constraint& constraint) {
+  if (!kept_.names.insert(name).second)
+    throw LineFault{"row " + in_quotes(name) + " is defined twice"};
+  kept_.slots.push_back(slot);
+  constraints_.push_back(constraint);
+}
+
+/// Null for an N row, and for one that another rank keeps.
+RowTable::Constraint* RowTable::kept_constraint(std::string_view name) {
+  const Index number = kept_.names.find(name);
+  return kept_.slot(number) < 0 ? nullptr : &constraints_[number];
+}
+
+void RowTable::spread() {
+  const Slots all = std::exchange(kept_, {});
+  const std::vector<Constraint> constraints = std::exchange(constraints_, {});
+  looked_up_.emplace();
+  for (Index k = 0; k < all.names.size(); ++k) {
+    if (keeps(all.names.names()[k])) keep(all.names.names()[k], all.slots[k], constraints[k]);
+  }
+}
+
+void RowTable::look_up(Lines lines, Words words) {
+  NameTable& wanted = looked_up_.emplace().names;
+  while (!lines.empty()) {
+    const std::string_view line = lines.take();
+    std::string_view rest = line;
+    bool is_row = words == Words::all;
+    for (auto word = take_word(rest); !word.empty(); word = take_word(rest)) {
+      if (is_row || word.starts_with('$')) wanted.insert(word);
+      is_row = words == Words::all || !is_row;
+    }
+    if (const auto fields = form_ == MpsForm::free ? std::nullopt : FixedFields::of(line)) {
+      for (const std::string& target : fields->targets) wanted.insert(target);
+    }
+  }
+  std::vector<std::string_view> names(wanted.size());
+  for (Index k = 0; k < wanted.size(); ++k) names[k] = wanted.names()[k];
+  const std::vector<Index> slots =
+      ask_name_holders(comm_, kept_.names, names, [&](Index number) { return kept_.slot(number); });
+  looked_up_->slots.assign(slots.begin(), slots.end());
 }
 
 bool RowTable::SetChoice::accepts(const std::string& name) {
@@ -148,13 +200,12 @@ void RowTable::read_right_hand_sides(std::string_view line) {
     if (slot(row) == Item::cost) {
       if (std::isinf(value)) throw LineFault{"the objective's constant is infinite"};
       set_once(objective_rhs_, value, "right-hand side", row);
-    } else if (slot(row) != dropped) {
-      Constraint& constraint = constraints_[slot(row)];
-      if (std::isinf(as_bound(value)) && constraint.type != (value > 0 ? 'l' : 'g')) {
+    } else if (Constraint* constraint = kept_constraint(row)) {
+      if (std::isinf(as_bound(value)) && constraint->type != (value > 0 ? 'l' : 'g')) {
         throw LineFault{fmt::format("row {} cannot meet the infinite right-hand side {}",
                                     in_quotes(row), in_quotes(number))};
       }
-      set_once(constraint.rhs, as_bound(value), "right-hand side", row);
+      set_once(constraint->rhs, as_bound(value), "right-hand side", row);
     }
   }
 }
@@ -163,15 +214,15 @@ void RowTable::read_ranges(std::string_view line) {
   const EntryLine entries = split(line, true);
   if (!range_set_.accepts(entries.name)) return;
   for (const auto& [row, number] : entries.pairs) {
-    if (slot(row) < 0) continue;  // A range means nothing on an N row.
-    Constraint& constraint = constraints_[slot(row)];
+    Constraint* constraint = kept_constraint(row);
+    if (constraint == nullptr) continue;  // A range means nothing on an N row.
     const auto extended = extended_value(number);
-    constraint.extended = extended.has_value();
-    set_once(constraint.range, extended.value_or(as_bound(*parse_number(number))), "range", row);
+    constraint->extended = extended.has_value();
+    set_once(constraint->range, extended.value_or(as_bound(*parse_number(number))), "range", row);
   }
 }
 
-std::pair<double, double> RowTable::Constraint::bounds() const {
+std::array<double, 2> RowTable::Constraint::bounds() const {
   const double side = rhs.value_or(0);
   if (!range) return {type == 'l' ? -no_bound : side, type == 'g' ? no_bound : side};
   const bool upward = type == 'g' || (type == 'e' && *range >= 0);
@@ -181,27 +232,57 @@ std::pair<double, double> RowTable::Constraint::bounds() const {
   return {upward ? side : other, upward ? other : side};
 }
 
+/// Spread rows go from the ranks of their names to those of their numbers.
+void RowTable::fill_rows(Model& model, const std::string& path) const {
+  const Index first = model.held_rows().begin;
+  std::vector<std::string_view> names(model.held_rows().size());
+  const auto take = [&](Index i, std::string_view name, std::array<double, 2> bounds) {
+    names[i - first] = name;
+    model.row_lower[i - first] = bounds[0];
+    model.row_upper[i - first] = bounds[1];
+  };
+  std::vector<Parcel> parcels(comm_.size());
+  for (Index number = 0; number < kept_.names.size(); ++number) {
+    const std::int32_t i = kept_.slots[number];
+    if (i < 0) continue;
+    const std::string_view name = kept_.names.names()[number];
+    const Constraint& row = constraints_[number];
+    if (row.range && std::isinf(row.rhs.value_or(0))) {
+      throw file_error(path,
+                       "row " + in_quotes(name) + " has a range from an infinite right-hand side");
+    }
+    if (!is_spread()) {
+      take(i, name, row.bounds());
+      continue;
+    }
+    Parcel& parcel = parcels[model.holder_of(i)];
+    pack(parcel, i);
+    pack_name(parcel, name);
+    pack(parcel, row.bounds());
+  }
+  if (is_spread()) parcels = comm_.exchange(parcels);
+  for (const Parcel& parcel : parcels) {
+    for (Unpacker in(parcel); !in.empty();) {
+      const auto i = in.take<std::int32_t>();
+      const std::string_view name = in.name();
+      take(i, name, in.take<std::array<double, 2>>());
+    }
+  }
+  for (const std::string_view name : names) model.row_names.push_back(name);
+}
+
 Model RowTable::make_model(ModelSource& source) const {
   const std::string& path = source.text().path();
   if (!objective_name_.empty() && !has_objective_) {
     throw file_error(path, "OBJNAME " + in_quotes(objective_name_) + " is not an N row");
   }
-  Model model(source.comm(), std::ssize(constraints_));
+  Model model(comm_, rows_, is_spread() ? even_row_starts(comm_, rows_) : std::vector<Index>());
   model.offset = 0 - objective_rhs_.value_or(0);
-  for (Index number = 0; number < names_.size(); ++number) {
-    const std::int32_t i = slots_[number];
-    if (i < 0) continue;
-    const Constraint& row = constraints_[i];
-    model.row_names.push_back(names_.names()[number]);
-    if (row.range && std::isinf(row.rhs.value_or(0))) {
-      throw file_error(path, "row " + in_quotes(model.row_names[i]) +
-                                 " has a range from an infinite right-hand side");
-    }
-    std::tie(model.row_lower[i], model.row_upper[i]) = row.bounds();
-  }
+  fill_rows(model, path);
 
-  if (const auto count = std::ranges::count(slots_, dropped); count > 0) {
-    source.warn(fmt::format("N rows other than the objective are dropped ({} in all)", count));
+  if (dropped_rows_ > 0) {
+    source.warn(
+        fmt::format("N rows other than the objective are dropped ({} in all)", dropped_rows_));
   }
   if (model.offset != 0) {
     source.warn(

@@ -8,6 +8,7 @@
 #include "io/columns/model_source.hpp"
 #include "io/mps/fields.hpp"
 #include "io/text/name_table.hpp"
+#include "io/text/text_window.hpp"
 
 namespace widelp {
 
@@ -25,19 +26,30 @@ struct EntryLine {
   std::vector<Pair> pairs;
 };
 
-/// The rows of an MPS file, the same on all ranks. Bad lines throw a LineFault.
+/// The rows of an MPS file. Every rank is given every line about rows, and a bad one throws a
+/// LineFault. Once the rows are spread, a rank keeps those that their names' hashes give it, and
+/// knows the slots of those that it has last looked up.
 class RowTable {
  public:
+  RowTable(Communicator comm, RowLayout layout) : comm_(std::move(comm)), layout_(layout) {}
+
   /// Slots other than the numbers of constraints and `Item::cost`.
   static constexpr std::int32_t dropped = INT32_MIN;
   static constexpr std::int32_t unknown = INT32_MIN + 1;
 
   [[nodiscard]] MpsForm form() const { return form_; }
 
+  [[nodiscard]] bool is_spread() const { return looked_up_.has_value(); }
+
   [[nodiscard]] std::int32_t slot(std::string_view name) const {
-    const Index number = names_.find(name);
-    return number == NameTable::absent ? unknown : slots_[number];
+    const Slots& known = looked_up_ ? *looked_up_ : kept_;
+    return known.slot(known.names.find(name));
   }
+
+  /// Which words of a line may be rows.
+  enum class Words { all, after_a_name };
+  /// Collective. Learns the slots of the spread rows in this rank's lines, and forgets the others.
+  void look_up(Lines lines, Words words);
 
   /// Splits a line so that all its rows are known and all its numbers are numbers.
   [[nodiscard]] EntryLine split(std::string_view line, bool name_is_optional) const;
@@ -48,7 +60,7 @@ class RowTable {
   void read_right_hand_sides(std::string_view line);
   void read_ranges(std::string_view line);
 
-  /// A model with these rows and no columns.
+  /// Collective. A model with these rows and no columns.
   [[nodiscard]] Model make_model(ModelSource& source) const;
 
  private:
@@ -57,7 +69,14 @@ class RowTable {
     std::optional<double> rhs;
     std::optional<long double> range;
     bool extended = false;
-    [[nodiscard]] std::pair<double, double> bounds() const;
+    [[nodiscard]] std::array<double, 2> bounds() const;
+  };
+  struct Slots {
+    NameTable names;
+    std::vector<std::int32_t> slots;
+    [[nodiscard]] std::int32_t slot(Index number) const {
+      return number == NameTable::absent ? unknown : slots[number];
+    }
   };
   /// RHS and RANGES may list several named sets, of which the first counts.
   struct SetChoice {
@@ -71,10 +90,21 @@ class RowTable {
   [[nodiscard]] EntryLine split_free(std::string_view line, bool name_is_optional) const;
   std::string row_name_of(std::string_view line);
 
+  [[nodiscard]] bool keeps(std::string_view name) const;
+  void keep(std::string_view name, std::int32_t slot, const Constraint& constraint);
+  [[nodiscard]] Constraint* kept_constraint(std::string_view name);
+  void spread();
+  void fill_rows(Model& model, const std::string& path) const;
+
+  Communicator comm_;
+  RowLayout layout_;
   MpsForm form_ = MpsForm::either;
-  NameTable names_;
-  std::vector<std::int32_t> slots_;
-  std::vector<Constraint> constraints_;
+  Slots kept_;
+  std::vector<Constraint> constraints_;  // By the numbers of `kept_`.
+  std::optional<Slots> looked_up_;
+  Index rows_ = 0;  // On all ranks, like the next two. Only these have a constraint.
+  Index dropped_rows_ = 0;
+  Index names_ = 0;
   std::string objective_name_;
   bool has_objective_ = false;
   std::optional<double> objective_rhs_;

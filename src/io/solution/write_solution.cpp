@@ -45,7 +45,7 @@ class SolutionWriter {
  private:
   [[nodiscard]] bool is_whole(const Vector& by_column, const Vector& by_row) const {
     return model_.comm.all(std::ssize(by_column) == model_.local_columns() &&
-                           std::ssize(by_row) == model_.rows());
+                           std::ssize(by_row) == model_.held_rows().size());
   }
 
   static std::string_view label(bool proved, double residual) {
@@ -94,7 +94,8 @@ class SolutionWriter {
   void add_rays(const Result& result) {
     using namespace solution_layout;
     const bool infeasible =
-        result.status == Status::infeasible && std::ssize(result.dual_ray) == model_.rows();
+        result.status == Status::infeasible &&
+        model_.comm.all(std::ssize(result.dual_ray) == model_.held_rows().size());
     const bool unbounded = result.status == Status::unbounded &&
                            model_.comm.all(std::ssize(result.primal_ray) == model_.local_columns());
     if (!infeasible && !unbounded) return;
@@ -108,28 +109,36 @@ class SolutionWriter {
     const auto count =
         std::to_string(model_.comm.sum(Index{std::ranges::count_if(values, is_listed)}));
     add_line("# Columns " + (nonzeros_only_ ? '-' + count + " sparse" : count));
-    flush();
-    file_.append([&](const OutputFile::Sink& sink) {
-      constexpr std::size_t piece_bytes = 1 << 20;
-      std::string text;
-      for (Index j = 0; j < std::ssize(values); ++j) {
-        if (!is_listed(values[j])) continue;
-        add_exact_value(text += model_.column_name(j), values[j]);
-        if (nonzeros_only_) text += ' ' + std::to_string(model_.first_column + j);
-        text += '\n';
-        if (text.size() >= piece_bytes) sink(take_encoded(text));
-      }
-      sink(take_encoded(text));
+    add_list(std::ssize(values), [&](Index j, std::string& text) {
+      if (!is_listed(values[j])) return;
+      add_exact_value(text += model_.column_name(j), values[j]);
+      if (nonzeros_only_) text += ' ' + std::to_string(model_.first_column + j);
+      text += '\n';
     });
   }
 
   void add_rows(const Vector& values) {
-    add_line("# Rows " + std::to_string(values.size()));
-    if (!model_.comm.is_root()) return;
-    for (Index i = 0; i < std::ssize(values); ++i) {
-      add_exact_value(pending_ += model_.row_name(i), values[i]);
-      pending_ += '\n';
-    }
+    add_line("# Rows " + std::to_string(model_.rows()));
+    const Index first = model_.held_rows().begin;
+    add_list(model_.answers_for_rows() ? std::ssize(values) : 0, [&](Index i, std::string& text) {
+      add_exact_value(text += model_.row_name(first + i), values[i]);
+      text += '\n';
+    });
+  }
+
+  /// Each rank has `count` items, and `add_item(k, text)` appends the line of one.
+  template <class AddItem>
+  void add_list(Index count, AddItem add_item) {
+    flush();
+    file_.append([&](const OutputFile::Sink& sink) {
+      constexpr std::size_t piece_bytes = 1 << 20;
+      std::string text;
+      for (Index k = 0; k < count; ++k) {
+        add_item(k, text);
+        if (text.size() >= piece_bytes) sink(take_encoded(text));
+      }
+      sink(take_encoded(text));
+    });
   }
 
   void add_heading(std::string_view heading) {
@@ -155,7 +164,7 @@ class SolutionWriter {
   bool nonzeros_only_;
   Compression compression_;
   OutputFile file_;
-  std::string pending_;  // What rank 0 has to write before the next list of columns.
+  std::string pending_;  // What rank 0 has to write before the next list.
 };
 
 }  // namespace

@@ -17,7 +17,7 @@ std::vector<Index> ask_holders(const Communicator& comm, const NameTable& table,
   std::vector<std::uint64_t> holders;
   holders.reserve(names.size());
   for (const std::string_view name : names) {
-    holders.push_back((hash_name(name) >> 32) * questions.size() >> 32);
+    holders.push_back(holder_of_name(name, comm));
     pack_name(questions[holders.back()], name);
     pack(questions[holders.back()], first++);
   }
@@ -48,6 +48,14 @@ std::vector<Index> ask_holders(const Communicator& comm, const NameTable& table,
 
 }  // namespace
 
+std::vector<Index> ask_name_holders(const Communicator& comm, const NameTable& table,
+                                    std::span<const std::string_view> names,
+                                    const std::function<Index(Index number)>& answer) {
+  return ask_holders(comm, table, names, 0, [&](std::string_view name, Index /*offer*/) {
+    return answer(table.find(name));
+  });
+}
+
 NameDirectory NameDirectory::of_columns(const Model& model) {
   constexpr Index batch = 1 << 16;
   NameDirectory directory(model.comm);
@@ -72,8 +80,7 @@ std::vector<Index> NameDirectory::insert(std::span<const std::string_view> names
 }
 
 std::vector<Index> NameDirectory::find(std::span<const std::string_view> names) const {
-  return ask_holders(comm_, table_, names, 0, [&](std::string_view name, Index /*offer*/) {
-    const Index place = table_.find(name);
+  return ask_name_holders(comm_, table_, names, [&](Index place) {
     return place == NameTable::absent ? absent : numbers_[place];
   });
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -8,6 +9,16 @@
 #include "model/model.hpp"
 
 namespace widelp {
+
+/// The rank that a name's hash selects.
+inline int holder_of_name(std::string_view name, const Communicator& comm) {
+  return static_cast<int>((hash_name(name) >> 32) * static_cast<std::uint64_t>(comm.size()) >> 32);
+}
+
+/// Collective. For each name, its number in the `table` of that rank, as `answer` puts it there.
+std::vector<Index> ask_name_holders(const Communicator& comm, const NameTable& table,
+                                    std::span<const std::string_view> names,
+                                    const std::function<Index(Index number)>& answer);
 
 /// A map from names to numbers, spread over the ranks by hash, so that none holds all names.
 /// Every call is collective. Each rank passes its own batch, which may be empty; memory in

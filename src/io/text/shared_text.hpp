@@ -35,6 +35,8 @@ class SharedText {
   std::optional<std::string_view> next_line();
   /// Whether no line is left. Ends the validity of the last one.
   bool at_end();
+  /// Those that `next_line` will return before it has to fetch more. Ends that validity too.
+  Lines lines_ahead() { return at_end() ? Lines() : common_; }
   /// Takes back the line that `next_line` has just returned.
   void unread_line();
   /// How many lines have been consumed.

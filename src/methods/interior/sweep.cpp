@@ -12,12 +12,20 @@ void scale_into(std::span<const double> from, const double* factors, double* to)
 
 }  // namespace
 
+Sweep::Sweep(const StandardForm& form)
+    : form_(form),
+      scales_rows_(std::ranges::count(form.matrix.row_scale(), 1.0) < form.rows()),
+      values_(ColumnMatrix::tile_columns) {}
+
 void Sweep::run(const Vector* y, const Visit& visit, Vector* product) {
   const RowSpace& space = form_.row_space;
-  const double* row_scale = form_.matrix.row_scale().data();  // A split form has none.
+  const double* row_scale = form_.matrix.row_scale().data();
   Vector long_values = y != nullptr ? space.long_products(form_.comm, *y) : Vector();
-  long_values.resize(space.own_long_columns(form_.comm));
-  if (y != nullptr && !space.is_split) {
+  long_values.resize(space.long_columns.size());
+  const auto long_value = [&](Index j) -> double& {
+    return long_values[j - space.long_columns.begin];
+  };
+  if (y != nullptr && scales_rows_) {
     scaled_y_.resize(form_.rows());
     scale_into(*y, row_scale, scaled_y_.data());
     y = &scaled_y_;
@@ -26,24 +34,25 @@ void Sweep::run(const Vector* y, const Visit& visit, Vector* product) {
   for (const auto& [matrix, first] : form_.matrix.parts()) {
     for (Index t = 0; t < matrix->tiles(); ++t) {
       const Range columns = {first + matrix->tile(t).begin, first + matrix->tile(t).end};
-      const Index long_end = std::min(columns.end, std::ssize(long_values));
+      const Range longs = {std::max(columns.begin, space.long_columns.begin),
+                           std::min(columns.end, space.long_columns.end)};
       const auto values = std::span(values_).first(columns.size());
       const double* column_scale = &form_.matrix.column_scale()[columns.begin];
       if (y != nullptr) {
         matrix->tile_products(t, *y, values);
         scale_into(values, column_scale, values.data());
-        for (Index j = columns.begin; j < long_end; ++j) values[j - columns.begin] = long_values[j];
+        for (Index j = longs.begin; j < longs.end; ++j) values[j - columns.begin] = long_value(j);
       }
       visit(columns, values);
       if (product == nullptr) continue;
-      for (Index j = columns.begin; j < long_end; ++j) long_values[j] = values[j - columns.begin];
+      for (Index j = longs.begin; j < longs.end; ++j) long_value(j) = values[j - columns.begin];
       scale_into(values, column_scale, values.data());
       matrix->add_tile_product(t, values, *product);
     }
   }
   if (product == nullptr) return;
-  if (space.is_split) return space.add_long_columns(form_.comm, long_values, *product);
-  scale_into(*product, row_scale, product->data());
+  if (scales_rows_) scale_into(*product, row_scale, product->data());
+  space.long_pieces.add_product(space.shared(form_.comm, long_values), *product);
 }
 
 }  // namespace widelp

@@ -15,7 +15,7 @@ class Sweep {
   using Visit = std::function<void(Range columns, std::span<double> values)>;
 
   /// `form` must outlive this.
-  explicit Sweep(const StandardForm& form) : form_(form), values_(ColumnMatrix::tile_columns) {}
+  explicit Sweep(const StandardForm& form);
 
   /// Collective if the form is split.
   /// `visit` receives Aᵀy, unless y is null. It leaves x, and this rank's share of A x is stored in
@@ -24,6 +24,7 @@ class Sweep {
 
  private:
   const StandardForm& form_;
+  bool scales_rows_;
   Vector scaled_y_;
   Vector values_;
 };

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "model/vector_math.hpp"
-#include "normal/blocks/own_matrix.hpp"
+#include "normal/blocks/moved_columns.hpp"
 #include "normal/cost.hpp"
 #include "normal/flush_subnormals.hpp"
 
@@ -40,11 +40,13 @@ namespace {
 
 class OwnBlocks final : public BlockCholesky {
  public:
-  OwnBlocks(const NormalMatrix& matrix, const Layout& layout, double uses)
-      : pacer_(matrix.pacer()),
-        own_(matrix, layout),
+  OwnBlocks(Pacer& pacer, OwnMatrix own, std::optional<MovedColumns> moved, double analysis_cost,
+            double uses)
+      : pacer_(pacer),
+        own_(std::move(own)),
+        moved_(std::move(moved)),
         border_(own_.linking().begin, own_.linking().size(), own_.long_columns().size()),
-        pattern_(find_patterns(estimate_block_analysis(matrix, layout).factor)),
+        pattern_(find_patterns(analysis_cost)),
         inner_(PartialCholesky::make(pacer_, pattern_, own_.inner().begin, border_.size(), uses)),
         x_(own_.nodes()) {
     weigh();
@@ -54,6 +56,7 @@ class OwnBlocks final : public BlockCholesky {
   [[nodiscard]] bool is_joint() const override { return true; }
   [[nodiscard]] Estimate estimate() const override { return estimate_; }
   [[nodiscard]] OwnMatrix& own_matrix() override { return own_; }
+  [[nodiscard]] const MovedColumns& moved_columns() const override { return moved_.value(); }
   [[nodiscard]] bool factor_own() override { return regularize_and_decompose(pacer_); }
 
   void solve_own(std::span<const double> rhs, std::span<double> d) override {
@@ -121,8 +124,12 @@ class OwnBlocks final : public BlockCholesky {
         .bytes = most[6] + 2 * sizeof(double) * size * size};
   }
 
-  Vector assemble(NormalMatrix& /*matrix*/) override {
-    own_.update();
+  Vector assemble(NormalMatrix& matrix) override {
+    const MovedColumns::Values weights = moved_columns().fetch(matrix.weights());
+    Vector shifts(own_.rows().size());
+    std::ranges::transform(own_.rows(), shifts.begin(),
+                           [&](Index i) { return matrix.shifts()[i]; });
+    own_.update([&](Index k) { return weights.of_short[k]; }, weights.of_long, shifts);
     return {};
   }
 
@@ -138,7 +145,7 @@ class OwnBlocks final : public BlockCholesky {
     bool definite = false;
     pacer_.run(Pacer::Call::numeric, costs_.inner, [&] { definite = inner_->factor(); });
 
-    own_.fill(border_, regularization, costs_.columns_to_border);
+    own_.fill(pacer_, border_, regularization, costs_.columns_to_border);
     singles_.add_to(pacer_, costs_.singles_to_border, border_);
     inner_->subtract_from(pacer_, costs_.inner_to_border, border_);
     border_.change_diagonal(pacer_.comm(), [&](Index node, double sum) {
@@ -237,6 +244,7 @@ class OwnBlocks final : public BlockCholesky {
 
   Pacer& pacer_;
   OwnMatrix own_;
+  std::optional<MovedColumns> moved_;
   Border border_;
   OuterProducts singles_;  // Their columns of K, each weighted by −1 / its pivot.
   Pattern pattern_;
@@ -253,14 +261,29 @@ class OwnBlocks final : public BlockCholesky {
 
 std::unique_ptr<BlockCholesky> make_block_cholesky(const NormalMatrix& matrix, const Layout& layout,
                                                    double uses) {
-  return std::make_unique<OwnBlocks>(matrix, layout, uses);
+  MovedColumns moved(matrix, layout);
+  OwnMatrix own = moved.unpack(layout);
+  return std::make_unique<OwnBlocks>(matrix.pacer(), std::move(own), std::move(moved),
+                                     estimate_block_analysis(matrix, layout).factor, uses);
+}
+
+std::unique_ptr<BlockCholesky> make_block_cholesky(Pacer& pacer, OwnMatrix own, double uses) {
+  const double analysis_cost = cost::indexed_entry * pacer.comm().max(to_double(own.entries()));
+  return std::make_unique<OwnBlocks>(pacer, std::move(own), std::nullopt, analysis_cost, uses);
 }
 
 #else
 
+constexpr const char* no_cholmod = "the blocks linear solver needs CHOLMOD, which this build lacks";
+
 std::unique_ptr<BlockCholesky> make_block_cholesky(const NormalMatrix& /*matrix*/,
                                                    const Layout& /*layout*/, double /*uses*/) {
-  throw Error(Error::Kind::input, "the blocks linear solver needs CHOLMOD, which this build lacks");
+  throw Error(Error::Kind::input, no_cholmod);
+}
+
+std::unique_ptr<BlockCholesky> make_block_cholesky(Pacer& /*pacer*/, OwnMatrix /*own*/,
+                                                   double /*uses*/) {
+  throw Error(Error::Kind::input, no_cholmod);
 }
 
 #endif

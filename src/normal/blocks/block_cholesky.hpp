@@ -7,6 +7,7 @@
 
 namespace widelp {
 
+class MovedColumns;
 class OwnMatrix;
 
 /// The `blocks` back end: each rank eliminates its own blocks, and all factor the summed border.
@@ -17,6 +18,7 @@ class BlockCholesky : public Factorization {
 
   // For a caller that keeps its vectors by the nodes of `own_matrix`, and updates that itself.
   [[nodiscard]] virtual OwnMatrix& own_matrix() = 0;
+  [[nodiscard]] virtual const MovedColumns& moved_columns() const = 0;
   [[nodiscard]] virtual bool factor_own() = 0;
   virtual void solve_own(std::span<const double> rhs, std::span<double> d) = 0;
 };
@@ -28,5 +30,9 @@ Factorization::Estimate estimate_block_analysis(const NormalMatrix& matrix, cons
 /// `uses` is the number of factorizations expected. It needs CHOLMOD. Collective.
 std::unique_ptr<BlockCholesky> make_block_cholesky(const NormalMatrix& matrix, const Layout& layout,
                                                    double uses);
+
+/// The same for blocks that are on their ranks already. It has no `moved_columns`, and serves only
+/// a caller that works by nodes. `pacer` must outlive it.
+std::unique_ptr<BlockCholesky> make_block_cholesky(Pacer& pacer, OwnMatrix own, double uses);
 
 }  // namespace widelp

@@ -21,12 +21,6 @@ constexpr double heaviest_single = 64;
 /// The middle of the lengths that have `digits` binary digits.
 double typical_length(int digits) { return 0.75 * std::ldexp(1, digits); }
 
-/// A border this cheap is lost among the passes over A that each factorization makes.
-double negligible_cost(const NormalMatrix& matrix) {
-  constexpr double passes = 20;
-  return passes * matrix.census().nonzeros / matrix.comm().size();
-}
-
 /// A row is single if it is the lightest in each of its columns: one round of Luby's method.
 void mark_singles(const NormalMatrix& matrix, Layout& layout) {
   const Vector& loads = layout.loads;
@@ -42,37 +36,43 @@ void mark_singles(const NormalMatrix& matrix, Layout& layout) {
                          [](double count) { return count > 0 ? Role::inner : Role::single; });
 }
 
-/// The load from which rows are so long and so few that they are best taken to link.
-double linking_load(const NormalMatrix& matrix, const Layout& layout) {
-  std::array<double, 64> counts{};
-  double mean = 0;
-  for (const double load : layout.loads) {
-    ++counts.at(std::bit_width(static_cast<std::uint64_t>(load)));
-    mean += load / to_double(matrix.rows());
+}  // namespace
+
+LoadCensus::LoadCensus(std::span<const double> loads) {
+  for (const double load : loads) {
+    ++rows_by_digits_.at(std::bit_width(static_cast<std::uint64_t>(load)));
+    total_ += load;
   }
-  double size = to_double(layout.long_columns.count);
-  const double limit = border_cost(matrix.comm(), size) + negligible_cost(matrix);
-  int digits = counts.size() - 1;
+}
+
+double LoadCensus::linking_load(const Extent& matrix, Index long_columns) const {
+  const double mean = total_ / std::max(1.0, to_double(matrix.rows));
+  double size = to_double(long_columns);
+  const double limit = border_cost(matrix.comm, size) + negligible_cost(matrix);
+  int digits = narrow<int>(rows_by_digits_.size()) - 1;
   for (; digits > 0 && typical_length(digits) > outlier * std::max(mean, heaviest_single);
        --digits) {
-    size += counts.at(digits);
-    if (border_cost(matrix.comm(), size) > limit) break;
+    size += rows_by_digits_.at(digits);
+    if (border_cost(matrix.comm, size) > limit) break;
   }
   return std::ldexp(1, digits);
 }
 
-}  // namespace
+double negligible_cost(const Extent& matrix) {
+  constexpr double passes = 20;
+  return passes * matrix.census.nonzeros / matrix.comm.size();
+}
 
 double border_cost(const Communicator& comm, double size) {
   const double handling = 3 * cost::streamed_entry + (comm.size() > 1 ? cost::reduced_entry : 0);
   return shared_cholesky_flops(size, comm.size()) * cost::dense_flop + size * size * handling / 2;
 }
 
-LongColumns choose_long_columns(const NormalMatrix& matrix, double budget) {
-  const Census& census = matrix.census();
-  const double m = to_double(matrix.rows());
+LongColumns choose_long_columns(const Extent& matrix, double budget) {
+  const Census& census = matrix.census;
+  const double m = to_double(matrix.rows);
   const double mean = census.nonzeros / std::max(census.columns, 1.0);
-  LongColumns chosen = {.threshold = matrix.rows(), .pairs = census.pairs};
+  LongColumns chosen = {.threshold = matrix.rows, .pairs = census.pairs};
   double count = 0;
   double pairs = 0;
   double flops = 0;
@@ -89,7 +89,7 @@ LongColumns choose_long_columns(const NormalMatrix& matrix, double budget) {
     const double saved = std::min(pairs, m * m / 2) * cost::factor_entry +
                          std::min(flops, m * m * m / 3) * cost::dense_flop;
     if (count > m / 2 ||
-        border_cost(matrix.comm(), count) > saved + std::max(budget, negligible_cost(matrix)))
+        border_cost(matrix.comm, count) > saved + std::max(budget, negligible_cost(matrix)))
       break;
     const Index threshold = (Index{1} << (digits - 1)) - 1;
     chosen = {threshold, std::llround(count), census.pairs_up_to(threshold), saved};
@@ -106,11 +106,11 @@ Layout find_roles(const NormalMatrix& matrix, LongColumns long_columns, double b
   mark_singles(matrix, layout);
 
   const double rest = to_double(layout.count(Role::inner) + layout.long_columns.count);
-  if (border_cost(matrix.comm(), rest) <= std::max(budget, negligible_cost(matrix))) {
+  if (border_cost(matrix.comm(), rest) <= std::max(budget, negligible_cost(matrix.extent()))) {
     std::ranges::replace(layout.roles, Role::inner, Role::linking);
     return layout;
   }
-  const double linking = linking_load(matrix, layout);
+  const double linking = LoadCensus(layout.loads).linking_load(matrix.extent(), long_columns.count);
   for (Index i = 0; i < matrix.rows(); ++i) {
     if (layout.loads[i] > heaviest_single)
       layout.roles[i] = layout.loads[i] < linking ? Role::inner : Role::linking;

@@ -16,7 +16,24 @@ struct LongColumns {
 };
 
 /// Chooses from the census alone. The dense border may cost `budget` beyond what it saves.
-LongColumns choose_long_columns(const NormalMatrix& matrix, double budget);
+LongColumns choose_long_columns(const Extent& matrix, double budget);
+
+/// How heavy the rows are. A row's load is the summed lengths of its short columns.
+class LoadCensus {
+ public:
+  explicit LoadCensus(std::span<const double> loads);
+  void sum_over(const Communicator& comm) { comm.reduce(rows_by_digits_, {}, {&total_, 1}); }
+
+  /// The load from which rows are so long and so few that they are best taken to link.
+  [[nodiscard]] double linking_load(const Extent& matrix, Index long_columns) const;
+
+ private:
+  std::array<double, 64> rows_by_digits_{};  // The binary digits of their loads.
+  double total_ = 0;
+};
+
+/// A rank may have so many times its even share of the blocks.
+inline constexpr double tolerated_imbalance = 1.15;
 
 /// How the matrix falls into blocks and a border. It is the same on all ranks.
 struct Layout {
@@ -28,7 +45,7 @@ struct Layout {
 
   LongColumns long_columns;
   std::vector<Role> roles;
-  Vector loads;  ///< For each row, the summed lengths of its short columns.
+  Vector loads;
   /// The rank that factors each row of a block. All such rows of a short column have the same.
   std::vector<std::int32_t> owners;
 
@@ -42,6 +59,9 @@ Layout find_roles(const NormalMatrix& matrix, LongColumns long_columns, double b
 
 /// What it costs to sum and factor a dense border.
 double border_cost(const Communicator& comm, double size);
+
+/// A border this cheap is lost among the passes over A that each factorization makes.
+double negligible_cost(const Extent& matrix);
 
 /// Calls `visit(rows)` for each of this rank's short columns.
 template <class Visit>

@@ -1,9 +1,12 @@
 #include "normal/blocks/moved_columns.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace widelp {
 namespace {
+
+constexpr std::int32_t is_short = -1;  // In place of a long column's number.
 
 /// An exchange in which a rank's own part, usually the largest, is not copied.
 template <class T>
@@ -18,6 +21,7 @@ void trade(const Communicator& comm, std::vector<std::vector<T>>& parts) {
 MovedColumns::MovedColumns(const NormalMatrix& matrix, const Layout& layout)
     : comm_(matrix.comm()),
       columns_(matrix.active_columns()),
+      long_columns_(layout.long_columns.count),
       received_(comm_.size()),
       sent_(matrix.comm().size()),
       indices_(sent_.size()),
@@ -65,7 +69,32 @@ MovedColumns::MovedColumns(const NormalMatrix& matrix, const Layout& layout)
   trade(comm, values_);
 }
 
-void MovedColumns::fetch(const Vector& by_column, Vector& by_piece) const {
+OwnMatrix MovedColumns::unpack(const Layout& layout) {
+  OwnMatrix own(comm_, layout);
+  std::vector<Entry> column;
+  Index place = 0;
+  for (std::size_t from = 0; from < indices_.size(); ++from) {
+    const auto indices = std::move(indices_[from]);
+    const auto values = std::move(values_[from]);
+    const double* value = values.data();
+    for (std::size_t k = 0; k < indices.size(); k += 2 + indices[k + 1]) {
+      column.clear();
+      for (const std::int32_t row : std::span(indices).subspan(k + 2, indices[k + 1]))
+        column.push_back({row, *value++});
+      if (indices[k] != is_short) {
+        long_pieces_.push_back({place, indices[k]});
+        own.add_long_piece(indices[k], std::exchange(column, {}));
+      }
+      own.add_short_column(column);
+      ++received_[from];
+      ++place;
+    }
+  }
+  own.finish();
+  return own;
+}
+
+MovedColumns::Values MovedColumns::fetch(const Vector& by_column) const {
   const int here = comm_.rank();
   const auto append = [&](int rank, Vector& list) {
     const std::size_t size = list.size();
@@ -77,14 +106,22 @@ void MovedColumns::fetch(const Vector& by_column, Vector& by_piece) const {
     if (rank != here) append(rank, parts[rank]);
   }
   if (any_moved_) trade(comm_, parts);
-  by_piece.clear();
+  Vector by_piece;
+  by_piece.reserve(std::reduce(received_.begin(), received_.end()));
   for (int rank = 0; rank < std::ssize(parts); ++rank) {
     if (rank == here) append(here, by_piece);
     by_piece.insert(by_piece.end(), parts[rank].begin(), parts[rank].end());
   }
+  Vector of_long(long_columns_, -infinity);
+  for (const auto [place, number] : long_pieces_)
+    of_long[number] = std::exchange(by_piece[place], 0);
+  if (long_columns_ > 0) comm_.max_each(of_long);
+  return {std::move(of_long), std::move(by_piece)};
 }
 
-Vector MovedColumns::send_back(std::span<const double> by_piece) const {
+Vector MovedColumns::send_back(Values values) const {
+  for (const auto [place, number] : long_pieces_) values.of_short[place] = values.of_long[number];
+  std::span<const double> by_piece = values.of_short;
   std::vector<Vector> parts;
   for (const Index count : received_) {
     parts.emplace_back(by_piece.begin(), by_piece.begin() + count);

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "normal/blocks/layout.hpp"
+#include "normal/blocks/own_matrix.hpp"
 
 namespace widelp {
 
@@ -11,37 +11,32 @@ namespace widelp {
 /// the piece in its rows. What lies in linking rows alone stays. Later only the weights travel.
 class MovedColumns {
  public:
-  static constexpr std::int32_t is_short = -1;
-
-  /// Collective.
+  /// Collective, like the last two.
   MovedColumns(const NormalMatrix& matrix, const Layout& layout);
 
-  /// Hands over what has come to this rank: calls `visit(number, rows, values)` for each piece,
-  /// with the number of its long column or `is_short`, and with the row scale applied.
-  template <class Visit>
-  void unpack(Visit visit) {
-    for (std::size_t from = 0; from < indices_.size(); ++from) {
-      const auto indices = std::move(indices_[from]);
-      const auto values = std::move(values_[from]);
-      const double* value = values.data();
-      for (std::size_t k = 0; k < indices.size(); k += 2 + indices[k + 1]) {
-        const std::size_t length = indices[k + 1];
-        visit(indices[k], std::span(indices).subspan(k + 2, length), std::span(value, length));
-        value += length;
-        ++received_[from];
-      }
-    }
-  }
+  /// Hands over what has come to this rank, with the row scale applied. Each piece of a long column
+  /// has an empty short column beside it, so that there is one for whatever has come.
+  [[nodiscard]] OwnMatrix unpack(const Layout& layout);
 
-  /// From a value for each active column, stores that of each piece, in the order of `unpack`.
-  /// Collective, like the next.
-  void fetch(const Vector& by_column, Vector& by_piece) const;
+  struct Values {
+    Vector of_long;   ///< For all the long columns.
+    Vector of_short;  ///< For this rank's, with 0 for those empty ones.
+  };
+  /// From a value for each active column.
+  [[nodiscard]] Values fetch(const Vector& by_column) const;
   /// The other way.
-  [[nodiscard]] Vector send_back(std::span<const double> by_piece) const;
+  [[nodiscard]] Vector send_back(Values values) const;
 
  private:
+  struct LongPiece {
+    Index place;  // Among the short columns.
+    Index number;
+  };
+
   Communicator comm_;
   Index columns_;
+  Index long_columns_;
+  std::vector<LongPiece> long_pieces_;
   std::vector<Index> received_;           // From each rank.
   std::vector<std::vector<Index>> sent_;  // To each rank, among the active columns.
   bool any_moved_ = false;

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "normal/blocks/moved_columns.hpp"
+#include "normal/blocks/layout.hpp"
 #include "normal/blocks/outer_products.hpp"
 
 namespace widelp {
@@ -17,8 +17,11 @@ namespace widelp {
 /// the order of elimination.
 class OwnMatrix {
  public:
-  /// Collective.
-  OwnMatrix(const NormalMatrix& matrix, const Layout& layout);
+  /// Without columns yet. They are added by the rows of A, and then `finish` follows.
+  OwnMatrix(const Communicator& comm, const Layout& layout);
+  void add_short_column(std::vector<Entry>& column);  ///< It is overwritten.
+  void add_long_piece(Index number, std::span<const Entry> piece);
+  void finish();
 
   [[nodiscard]] Range singles() const { return {0, ends_[0]}; }
   [[nodiscard]] Range inner() const { return {ends_[0], ends_[1]}; }
@@ -33,15 +36,7 @@ class OwnMatrix {
   /// This rank's entries of each long column.
   [[nodiscard]] std::vector<std::vector<Entry>> long_pieces() const;
 
-  /// From a value for each active column: those of all the long columns, and those of the vectors
-  /// of `short_columns`, with 0 for the empty ones that stand for long columns. Collective.
-  [[nodiscard]] std::pair<Vector, Vector> fetch(const Vector& by_column) const;
-  /// The other way. Collective.
-  [[nodiscard]] Vector send_back(const Vector& long_values, std::span<const double> values) const;
-
-  /// Takes the present weights and shifts of the matrix. Collective.
-  void update();
-  /// Takes these instead: `weight(k)` for each vector, and a shift for each row among the nodes.
+  /// Takes `weight(k)` for each short column, and a shift for each row among the nodes.
   template <class Weight>
   void update(Weight weight, const Vector& long_weights, std::span<const double> shifts) {
     for (Index k = 0; k < std::ssize(columns_.weights); ++k) columns_.weights[k] = weight(k);
@@ -65,7 +60,7 @@ class OwnMatrix {
   }
 
   /// Sets the border to this rank's share of K there. Collective, for the pauses alone.
-  void fill(Border& border, double regularization, double cost) const;
+  void fill(Pacer& pacer, Border& border, double regularization, double cost) const;
 
   /// Adds this rank's share of Vᵀ x.
   void add_long_products(std::span<const double> x, std::span<double> products) const;
@@ -76,23 +71,16 @@ class OwnMatrix {
     std::int32_t column;
     double value;
   };
-  struct LongPiece {
-    Index vector;  // An empty one in `columns_`, which receives the weight.
-    Index column;
-  };
 
-  std::vector<std::int32_t> number_nodes(const Layout& layout);
   [[nodiscard]] std::span<const LongEntry> long_entries(Index node) const {
     return {long_entries_.data() + long_starts_[node],
             long_entries_.data() + long_starts_[node + 1]};
   }
 
-  const NormalMatrix& matrix_;
-  MovedColumns moved_;
   std::array<Index, 4> ends_{};
   std::vector<std::int32_t> rows_;
+  std::vector<std::int32_t> node_of_;  // By row of A, until `finish`.
   OuterProducts columns_;
-  std::vector<LongPiece> long_pieces_;
   std::vector<std::int32_t> long_starts_;
   std::vector<LongEntry> long_entries_;  // By node.
   Vector shifts_;                        // By node.

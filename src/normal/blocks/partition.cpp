@@ -77,8 +77,7 @@ Vector block_loads(const Layout& layout, Blocks& blocks) {
 /// Large blocks go first, each to the idlest rank. The small ones fill the ranks in the order of
 /// their rows, which often leaves them where their columns are. Returns whether the loads are even.
 bool deal(int ranks, const Vector& loads, Blocks& blocks, Layout& layout) {
-  constexpr double small = 1.0 / 16;  // Both of a rank's even share.
-  constexpr double tolerated = 1.15;
+  constexpr double small = 1.0 / 16;  // Of a rank's even share.
   const double share = std::reduce(loads.begin(), loads.end()) / ranks;
   const Index m = std::ssize(loads);
   std::vector<Index> large;
@@ -97,7 +96,7 @@ bool deal(int ranks, const Vector& loads, Blocks& blocks, Layout& layout) {
     if (loads[i] <= small * share) give(i, rank);
     layout.owners[i] = layout.owners[blocks.of(i)];
   }
-  return std::ranges::max(taken) <= tolerated * share;
+  return std::ranges::max(taken) <= tolerated_imbalance * share;
 }
 
 /// The rows that halve each of the largest blocks, as rank 0 finds them. Collective.

@@ -53,17 +53,24 @@ bool is_gated(const Model& model, Index j, const std::vector<bool>& candidates) 
          tightened < model.matrix.length(j);
 }
 
-}  // namespace
-
-std::optional<Gates> find_gates(const Model& model) {
+bool suffice(const Model& model, Index gated_columns, Index gates) {
   constexpr Index width = 30;  // Gated columns for each other row and column.
   constexpr Index few = 5000;  // Any method handles these at once.
-  const auto suffice = [&](Index columns, Index rows) {
-    return columns > few + width * (model.total_columns - columns + model.rows() - rows);
-  };
+  return gated_columns > few + width * (model.total_columns - gated_columns + model.rows() - gates);
+}
+
+}  // namespace
+
+bool may_have_gates(const Model& model) {
   Index one_sided = 0;
-  for (Index i = 0; i < model.rows(); ++i) one_sided += tightening_sign(model, i) != 0 ? 1 : 0;
-  if (!suffice(std::min(one_sided, model.total_columns), one_sided)) return std::nullopt;
+  for (Index i = 0; i < model.held_rows().size(); ++i)
+    one_sided += tightening_sign(model, i) != 0 ? 1 : 0;
+  if (model.is_spread()) one_sided = model.comm.sum(one_sided);
+  return suffice(model, std::min(one_sided, model.total_columns), one_sided);
+}
+
+std::optional<Gates> find_gates(const Model& model) {
+  if (!may_have_gates(model)) return std::nullopt;
 
   const std::vector<bool> candidates = find_candidates(model);
   Gates gates;
@@ -77,7 +84,7 @@ std::optional<Gates> find_gates(const Model& model) {
   model.comm.sum_each(marks);
   gates.is_gate.assign(marks.begin(), marks.end());
   gates.total_columns = model.comm.sum(std::ssize(gates.gated_columns));
-  if (!suffice(gates.total_columns, std::ranges::count(marks, 1))) return std::nullopt;
+  if (!suffice(model, gates.total_columns, std::ranges::count(marks, 1))) return std::nullopt;
   return gates;
 }
 

@@ -15,6 +15,9 @@ struct Gates {
   Index total_columns = 0;           ///< The gated ones, on all ranks.
 };
 
+/// Collective. Whether enough rows have one side to be so many gates. The rows may be spread.
+bool may_have_gates(const Model& model);
+
 /// Collective. Empty unless so many columns are gated that a working set of them pays.
 std::optional<Gates> find_gates(const Model& model);
 

@@ -1,0 +1,84 @@
+#include "model/spread_rows.hpp"
+
+#include <string>
+
+#include "model/counted.hpp"
+#include "parallel/memory.hpp"
+
+namespace widelp {
+namespace {
+
+/// Collective. No name holds a line's end.
+NameList all_row_names(const Model& model) {
+  std::string own;
+  for (Index i = 0; i < model.row_names.size(); ++i) own.append(model.row_names[i]) += '\n';
+  const std::vector<char> all = model.comm.gather_joined<char>(own);
+  NameList names;
+  for (std::string_view rest(all.data(), all.size()); !rest.empty();) {
+    names.push_back(rest.substr(0, rest.find('\n')));
+    rest.remove_prefix(rest.find('\n') + 1);
+  }
+  return names;
+}
+
+}  // namespace
+
+bool spreads_rows(const Communicator& comm, RowLayout layout, Index rows) {
+  // Whole rows allow presolve and every stage, so they stay until they are a burden.
+  constexpr double bearable_share = 0.1;
+  if (comm.size() == 1 || layout == RowLayout::whole) return false;
+  return layout == RowLayout::spread ||
+         !fits_on_each_rank(comm, whole_row_bytes * to_double(rows), bearable_share);
+}
+
+std::vector<Index> even_row_starts(const Communicator& comm, Index rows) {
+  std::vector<Index> starts = {0};
+  for (int rank = 0; rank < comm.size(); ++rank)
+    starts.push_back(even_share(rows, rank, comm.size()).end);
+  return starts;
+}
+
+std::vector<Index> row_starts_for(const Communicator& comm, RowLayout layout, Index rows) {
+  return spreads_rows(comm, layout, rows) ? even_row_starts(comm, rows) : std::vector<Index>();
+}
+
+void lay_out_rows(Model& model, RowLayout layout) {
+  if (model.is_spread()) return;
+  model.row_starts = row_starts_for(model.comm, layout, model.rows());
+  if (!model.is_spread()) return;
+  const Range held = model.held_rows();
+  for (Vector* bounds : {&model.row_lower, &model.row_upper})
+    *bounds = Vector(bounds->begin() + held.begin, bounds->begin() + held.end);
+  NameList names;
+  for (Index i = held.begin; i < held.end && !model.row_names.empty(); ++i)
+    names.push_back(model.row_names[i]);
+  model.row_names = std::move(names);
+}
+
+bool whole_rows_fit(const Model& model) {
+  constexpr double share = 0.5;  // The columns need the rest.
+  return fits_on_each_rank(model.comm, whole_row_bytes * to_double(model.rows()), share);
+}
+
+WholeRows::WholeRows(Model& spread) : model_(&spread), held_(spread.held_rows()) {
+  constexpr double row_bytes = 64;  // Its bounds, and its name as sent and as kept.
+  const Communicator& comm = spread.comm;
+  const double bytes = row_bytes * to_double(spread.rows());
+  if (bytes > trifling_bytes)
+    require_memory(comm, bytes, "a copy of " + counted(spread.rows(), "row") + " on each rank");
+  comm.agree([&] {
+    lower_ = comm.gather_joined<double>(spread.row_lower);
+    upper_ = comm.gather_joined<double>(spread.row_upper);
+    names_ = all_row_names(spread);
+  });
+  swap_rows();
+}
+
+void WholeRows::swap_rows() noexcept {
+  std::swap(starts_, model_->row_starts);
+  std::swap(lower_, model_->row_lower);
+  std::swap(upper_, model_->row_upper);
+  std::swap(names_, model_->row_names);
+}
+
+}  // namespace widelp

@@ -1,0 +1,98 @@
+#include "normal/local_equations.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "normal/blocks/block_cholesky.hpp"
+#include "normal/blocks/own_matrix.hpp"
+#include "parallel/memory.hpp"
+
+namespace widelp {
+namespace {
+
+/// Each rank finds the single rows among its own, with no word to the others.
+Layout own_layout(const StandardForm& form) {
+  NormalMatrix alone(Communicator(MPI_COMM_SELF), form.matrix);
+  alone.update(Vector(form.columns(), 1), Vector(form.rows()));
+  Layout layout = find_roles(alone, {.threshold = form.rows()}, 0);
+  const auto linking = layout.roles.begin() + form.row_space.local_rows;
+  std::replace(layout.roles.begin(), linking, Layout::Role::linking, Layout::Role::inner);
+  std::fill(linking, layout.roles.end(), Layout::Role::linking);
+  layout.owners.assign(form.rows(), form.comm.rank());
+  layout.long_columns.count = form.row_space.long_pieces.columns();
+  return layout;
+}
+
+/// Without the scales of the columns, which go into the weights.
+OwnMatrix own_matrix_of(const StandardForm& form) {
+  const Vector& scale = form.matrix.column_scale();
+  OwnMatrix own(form.comm, own_layout(form));
+  std::vector<Entry> column;
+  for (Index j = 0; j < form.columns(); ++j) {
+    form.matrix.copy_column(j, column);
+    for (Entry& entry : column) entry.value /= scale[j];
+    own.add_short_column(column);
+  }
+  const Vector long_scale = form.row_space.long_values(form.comm, scale);
+  for (Index k = 0; k < std::ssize(long_scale); ++k) {
+    form.row_space.long_pieces.copy_column(k, column);
+    for (Entry& entry : column) entry.value /= long_scale[k];
+    own.add_long_piece(k, column);
+  }
+  own.finish();
+  return own;
+}
+
+}  // namespace
+
+LocalEquations::LocalEquations(const StandardForm& form, const NormalSettings& settings)
+    : form_(form), pacer_(std::in_place, form.comm, settings.before_work) {
+  constexpr double expected_factorizations = 40;
+  const auto timer = form.comm.time(Phase::factorization);
+  blocks_ = make_block_cholesky(*pacer_, own_matrix_of(form), expected_factorizations);
+  rows_ = blocks_->own_matrix().rows();
+  if (const double bytes = blocks_->estimate().bytes; bytes > trifling_bytes)
+    require_memory(form.comm, bytes, "the factor of the blocks");
+}
+
+LocalEquations::LocalEquations(const StandardForm& form, std::shared_ptr<BlockCholesky> blocks)
+    : form_(form), blocks_(std::move(blocks)) {}
+
+std::span<const double> LocalEquations::by_node(std::span<const double> by_row) {
+  if (rows_.empty()) return by_row;
+  nodes_.resize(rows_.size());
+  std::ranges::transform(rows_, nodes_.begin(), [&](Index row) { return by_row[row]; });
+  return nodes_;
+}
+
+void LocalEquations::update(std::span<const double> weights, std::span<const double> shifts) {
+  const auto timer = form_.comm.time(Phase::assembly);
+  const Vector& scale = form_.matrix.column_scale();
+  const auto unscaled = [&](Index j) { return weights[j] * scale[j] * scale[j]; };
+  const Range long_columns = form_.row_space.long_columns;
+  Vector long_weights(long_columns.size());
+  for (Index k = 0; k < long_columns.size(); ++k)
+    long_weights[k] = unscaled(long_columns.begin + k);
+  OwnMatrix& own = blocks_->own_matrix();
+  const Index first = form_.columns() - std::ssize(own.short_columns().weights);
+  own.update([&](Index k) { return unscaled(first + k); },
+             form_.row_space.shared(form_.comm, long_weights), by_node(shifts));
+  is_factored_.reset();
+  work_ = blocks_->estimate().factor;
+}
+
+void LocalEquations::solve_trusting(std::span<const double> rhs, std::span<double> d,
+                                    double /*tolerance*/) {
+  const auto timer = form_.comm.time(Phase::linear_solve);
+  if (!is_factored_) is_factored_ = blocks_->factor_own();
+  work_ += blocks_->estimate().solve;
+  if (!*is_factored_) {  // Some weight is not finite.
+    std::ranges::fill(d, std::numeric_limits<double>::quiet_NaN());
+    return;
+  }
+  const std::span<const double> right = by_node(rhs);
+  blocks_->solve_own(right, rows_.empty() ? d : nodes_);
+  for (std::size_t node = 0; node < rows_.size(); ++node) d[rows_[node]] = nodes_[node];
+}
+
+}  // namespace widelp

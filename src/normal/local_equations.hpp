@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "model/standard_form.hpp"
+#include "normal/normal_equations.hpp"
+#include "normal/pacer.hpp"
+
+namespace widelp {
+
+/// The normal equations of a split form. A rank factors its own blocks, and only the border is
+/// summed.
+///
+/// A solve applies the factor once, and reports no residual: refinement is left to the method.
+/// Against A D Aᵀ it would only chase the rounding errors of the long columns' products. Every
+/// function is collective, and the form must outlive this.
+class LocalEquations final : public Equations {
+ public:
+  /// Analyzes the form's blocks, and refuses those whose factor does not fit in memory.
+  LocalEquations(const StandardForm& form, const NormalSettings& settings);
+  /// For a form whose rows are the nodes of `blocks`, and whose last columns are its vectors.
+  LocalEquations(const StandardForm& form, std::shared_ptr<BlockCholesky> blocks);
+
+  void update(std::span<const double> weights, std::span<const double> shifts) override;
+  Outcome solve(std::span<const double> rhs, std::span<double> d, double tolerance) override {
+    solve_trusting(rhs, d, tolerance);
+    return {};
+  }
+  void solve_trusting(std::span<const double> rhs, std::span<double> d, double tolerance) override;
+  void release_memory() override {}
+  [[nodiscard]] double work() const override { return work_; }
+
+ private:
+  [[nodiscard]] std::span<const double> by_node(std::span<const double> by_row);
+
+  const StandardForm& form_;
+  std::optional<Pacer> pacer_;
+  std::shared_ptr<BlockCholesky> blocks_;
+  std::span<const std::int32_t> rows_;  // At each node. Empty where the rows are the nodes.
+  Vector nodes_;
+
+  // Of the last update.
+  std::optional<bool> is_factored_;
+  double work_ = 0;
+};
+
+}  // namespace widelp

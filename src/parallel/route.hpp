@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "parallel/communicator.hpp"
+
+namespace widelp {
+
+/// The rank to which each of some items goes. Items arrive in the order of their senders, and each
+/// sender's in its own order. Both ways are collective.
+class Route {
+ public:
+  Route(Communicator comm, std::vector<std::int32_t> ranks)
+      : comm_(std::move(comm)), ranks_(std::move(ranks)) {}
+
+  [[nodiscard]] Index size() const { return std::ssize(ranks_); }
+
+  /// Sends `item(k)` for each k, and returns what arrives here.
+  template <class Item>
+  [[nodiscard]] auto forward(Item item) {
+    using T = std::decay_t<decltype(item(Index{0}))>;
+    std::vector<std::vector<T>> parts(comm_.size());
+    for (Index k = 0; k < size(); ++k) parts[ranks_[k]].push_back(item(k));
+    std::vector<T> arrivals;
+    arrived_.clear();
+    for (const std::vector<T>& part : comm_.exchange(parts)) {
+      arrivals.insert(arrivals.end(), part.begin(), part.end());
+      arrived_.push_back(std::ssize(part));
+    }
+    return arrivals;
+  }
+
+  /// After a `forward`: takes an answer for each arrival off the front of `answers`, and returns
+  /// the answer to each item.
+  template <class T>
+  [[nodiscard]] std::vector<T> backward(std::span<const T>& answers) const {
+    std::vector<std::vector<T>> parts;
+    for (const Index count : arrived_) {
+      parts.emplace_back(answers.begin(), answers.begin() + count);
+      answers = answers.subspan(count);
+    }
+    parts = comm_.exchange(parts);
+    std::vector<Index> taken(parts.size());
+    std::vector<T> by_item(size());
+    for (Index k = 0; k < size(); ++k) by_item[k] = parts[ranks_[k]][taken[ranks_[k]]++];
+    return by_item;
+  }
+
+ private:
+  Communicator comm_;
+  std::vector<std::int32_t> ranks_;
+  std::vector<Index> arrived_;  // From each rank.
+};
+
+}  // namespace widelp

@@ -1,0 +1,65 @@
+#include "strategy/splitting.hpp"
+
+#include <fmt/format.h>
+
+#include "model/counted.hpp"
+#include "model/spread_rows.hpp"
+#include "normal/sparse_cholesky.hpp"
+#include "parallel/memory.hpp"
+#include "strategy/conditions.hpp"
+#include "transform/blocks/split.hpp"
+#include "transform/dualize.hpp"
+
+namespace widelp {
+namespace {
+
+/// Up to this the border costs about what the blocks do.
+constexpr double bearable_burden = 10;
+
+bool options_allow_blocks(const Options& options) {
+  return (options.method == Method::automatic || options.method == Method::interior) &&
+         (options.linear_solver == LinearSolver::automatic ||
+          options.linear_solver == LinearSolver::blocks) &&
+         !sets_newton(options) && !options.crossover && has_sparse_cholesky();
+}
+
+/// Whether a stage is likely to do without most rows, which needs to see them all.
+bool may_shed_rows(const Search& search) {
+  return (may_transform(search) && may_be_tall(search.model())) ||
+         (search.options.working_set && may_have_gates(search.model()));
+}
+
+/// For the copy, and for the dense border beside it.
+void require_room_to_split(const Model& model, const Partition& partition) {
+  const double copy = (12 * to_double(model.total_nonzeros) + 32 * to_double(model.total_columns) +
+                       48 * to_double(model.rows())) /
+                      model.comm.size();
+  const double border = to_double(partition.border());
+  require_memory(model.comm, copy + 2 * sizeof(double) * border * border,
+                 fmt::format("a split into blocks with {} and {}",
+                             counted(partition.linking_rows, "linking row"),
+                             counted(partition.long_columns, "long column")));
+}
+
+}  // namespace
+
+bool split_into_blocks(Search& search) {
+  const Model& model = search.model();
+  if (!options_allow_blocks(search.options)) return false;
+  const bool has_choice = whole_rows_fit(model);
+  if (has_choice && may_shed_rows(search)) return false;
+
+  search.control.note("Stage: finding the blocks in the spread rows");
+  const std::function<void()> poll = [&] { search.control.poll(); };
+  Partition partition = find_partition(model, poll);
+  if (has_choice && partition.border_burden > bearable_burden) return false;
+  require_room_to_split(model, partition);
+  search.control.note(fmt::format("Each rank gets its own rows, tied by {} and {}",
+                                  counted(partition.linking_rows, "linking row"),
+                                  counted(partition.long_columns, "long column")));
+  search.transform(split_model(model, std::move(partition), poll));
+  release_free_memory();
+  return true;
+}
+
+}  // namespace widelp

@@ -1,0 +1,132 @@
+// Every way to deal the blocks ends in a rank for each short column. A row that the columns of two
+// ranks meet in then links.
+#include "transform/blocks/partition.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+
+#include "normal/blocks/layout.hpp"
+#include "transform/blocks/row_graph.hpp"
+
+namespace widelp {
+namespace {
+
+/// Collective. It leaves out the pairs, which only the choice of a back end needs.
+Census take_census(const Model& model) {
+  Census census = {.columns = to_double(model.total_columns),
+                   .nonzeros = to_double(model.total_nonzeros)};
+  for (Index j = 0; j < model.local_columns(); ++j)
+    ++census.columns_by_length[std::bit_width(static_cast<std::uint64_t>(model.matrix.length(j)))];
+  model.comm.sum_each(census.columns_by_length);
+  return census;
+}
+
+class Partitioner {
+ public:
+  Partitioner(const Model& model, const std::function<void()>& poll)
+      : model_(model),
+        comm_(model.comm),
+        census_(take_census(model)),
+        extent_{comm_, model.rows(), census_},
+        long_columns_(choose_long_columns(extent_, 0)),
+        graph_(model, long_columns_.threshold, poll) {
+    LoadCensus loads(graph_.loads());
+    loads.sum_over(comm_);
+    graph_.heavy_load = loads.linking_load(extent_, long_columns_.count);
+  }
+
+  [[nodiscard]] Partition find() const {
+    // Files and programs often give the columns block by block, and then none has to move.
+    Partition as_given = settle(std::vector<std::int32_t>(model_.local_columns(), comm_.rank()));
+    if (as_given.border_burden <= 1 && is_even(as_given.row_ranks)) return as_given;
+
+    std::vector<std::int32_t> row_ranks = deal_whole_blocks();
+    if (!is_even(row_ranks) && RowGraph::can_cut()) row_ranks = graph_.cut();
+    Partition found = settle(follow_rows(row_ranks));
+    const bool is_better = found.border_burden <= std::max(1.0, as_given.border_burden);
+    return is_better ? found : as_given;
+  }
+
+ private:
+  [[nodiscard]] double weight(Index held) const {
+    return graph_.is_heavy(held) ? 0 : 1 + graph_.loads()[held];
+  }
+
+  [[nodiscard]] bool is_even(const std::vector<std::int32_t>& row_ranks) const {
+    Vector taken(comm_.size());
+    for (Index i = 0; i < std::ssize(row_ranks); ++i) {
+      if (row_ranks[i] != linking_row) taken[row_ranks[i]] += weight(i);
+    }
+    comm_.sum_each(taken);
+    return std::ranges::max(taken) <=
+           tolerated_imbalance * std::reduce(taken.begin(), taken.end()) / comm_.size();
+  }
+
+  /// Fills the ranks with the blocks, in the order of their first rows.
+  [[nodiscard]] std::vector<std::int32_t> deal_whole_blocks() const {
+    RowRoute to_first(model_, rows_named(model_, graph_.find_blocks()));
+    std::vector<Index> weights(graph_.loads().size());
+    to_first.combine(
+        weights, [&](Index i) { return static_cast<Index>(weight(i)); },
+        [](Index& sum, Index more) { sum += more; });
+    const Index own = std::reduce(weights.begin(), weights.end());
+    const Index share = comm_.sum(own) / comm_.size() + 1;
+    Index before = comm_.sum_below(own);
+    std::vector<std::int32_t> ranks(weights.size());
+    for (Index i = 0; i < std::ssize(ranks); ++i) {
+      const auto rank = narrow<std::int32_t>((before + weights[i] / 2) / share);
+      ranks[i] = graph_.is_heavy(i) ? linking_row : rank;
+      before += weights[i];
+    }
+    return to_first.fetch(ranks);
+  }
+
+  /// Each short column goes with the first of its rows that has a rank, and else stays.
+  [[nodiscard]] std::vector<std::int32_t> follow_rows(
+      const std::vector<std::int32_t>& row_ranks) const {
+    std::vector<std::int32_t> column_ranks(model_.local_columns(), comm_.rank());
+    graph_.for_each_short([&](const ColumnBatch& batch, RowRoute& route) {
+      const std::vector<std::int32_t> ranks = route.fetch(row_ranks);
+      for (Index k = std::ssize(ranks) - 1; k >= 0; --k) {
+        if (ranks[k] != linking_row) column_ranks[batch.column_of(k)] = ranks[k];
+      }
+    });
+    return column_ranks;
+  }
+
+  [[nodiscard]] Partition settle(std::vector<std::int32_t> column_ranks) const {
+    constexpr std::int32_t unmet = -2;
+    std::vector<std::int32_t> row_ranks(graph_.loads().size(), unmet);
+    graph_.for_each_short([&](const ColumnBatch& batch, RowRoute& route) {
+      route.combine(
+          row_ranks, [&](Index k) { return column_ranks[batch.column_of(k)]; },
+          [](std::int32_t& rank, std::int32_t other) {
+            rank = rank == unmet || rank == other ? other : linking_row;
+          });
+    });
+    for (Index i = 0; i < std::ssize(row_ranks); ++i) {
+      if (row_ranks[i] == unmet) row_ranks[i] = comm_.rank();
+      if (graph_.is_heavy(i)) row_ranks[i] = linking_row;
+    }
+    const Index linking = comm_.sum(Index{std::ranges::count(row_ranks, linking_row)});
+    const double cost = border_cost(comm_, to_double(linking + long_columns_.count));
+    return {long_columns_.threshold, long_columns_.count,  linking,
+            std::move(column_ranks), std::move(row_ranks), cost / (1 + negligible_cost(extent_))};
+  }
+
+  const Model& model_;
+  const Communicator& comm_;
+  Census census_;
+  Extent extent_;
+  LongColumns long_columns_;
+  RowGraph graph_;
+};
+
+}  // namespace
+
+Partition find_partition(const Model& model, const std::function<void()>& poll) {
+  return Partitioner(model, poll).find();
+}
+
+}  // namespace widelp

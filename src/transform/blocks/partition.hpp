@@ -1,0 +1,31 @@
+// Finds the blocks of a model whose rows are spread. No rank sees all rows.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "model/model.hpp"
+
+namespace widelp {
+
+/// In place of a rank, or of a block: the row belongs to none.
+inline constexpr std::int32_t linking_row = -1;
+
+/// Where the rows and columns are to go. A short column's rows are at its rank, or else link.
+struct Partition {
+  Index longest_short = 0;  ///< Columns with more entries are long.
+  Index long_columns = 0;   ///< On all ranks, like the next.
+  Index linking_rows = 0;
+  std::vector<std::int32_t> column_ranks;
+  std::vector<std::int32_t> row_ranks;  ///< By held row.
+
+  [[nodiscard]] Index border() const { return long_columns + linking_rows; }
+  /// What factoring the border costs, as a multiple of a cost that would be negligible.
+  double border_burden = 0;
+};
+
+/// Collective, as is `poll`, which may throw.
+Partition find_partition(const Model& model, const std::function<void()>& poll);
+
+}  // namespace widelp
