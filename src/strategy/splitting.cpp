@@ -52,11 +52,11 @@ bool split_into_blocks(Search& search) {
   search.control.note("Stage: finding the blocks in the spread rows");
   const std::function<void()> poll = [&] { search.control.poll(); };
   Partition partition = find_partition(model, poll);
-  if (has_choice && partition.border_burden > bearable_burden) return false;
-  require_room_to_split(model, partition);
-  search.control.note(fmt::format("Each rank gets its own rows, tied by {} and {}",
+  search.control.note(fmt::format("The ranks' blocks are tied by {} and {}",
                                   counted(partition.linking_rows, "linking row"),
                                   counted(partition.long_columns, "long column")));
+  if (has_choice && partition.border_burden > bearable_burden) return false;
+  require_room_to_split(model, partition);
   search.transform(split_model(model, std::move(partition), poll));
   release_free_memory();
   return true;

@@ -119,3 +119,59 @@ def test_too_many_rows_are_refused_with_the_cause():
     )
     assert result.exit_status == 2
     assert "a copy of 20,000,000 rows on each rank needs" in result.error()
+
+
+WHOLE = "Going on with all rows"
+
+
+@pytest.mark.parametrize(("name", "ranks"), [("model.mps", 2), ("model.wlp", 3)])
+def test_spread_rows_give_the_optimum_and_share_checkpoints_with_whole_ones(name, ranks):
+    random = np.random.default_rng(ranks)
+    write_shuffled("model.mps", *storage(random), random)
+    run("convert model.mps model.wlp")
+    run("solve model.mps --iteration-limit 4 --checkpoint saved")
+    spread = f"solve {name} --spread-rows on --resume saved"
+    run(f"{spread} --iteration-limit 8 --checkpoint later", ranks=ranks)
+    result = run(f"{spread} --solution model.sol --report report.json", ranks=ranks)
+    assert "blocks are tied by" in result.stdout
+    assert WHOLE not in result.stdout
+    optimum = pytest.approx(highs_optimum("model.mps"), rel=1e-7)
+    assert read_report()["objective"] == optimum
+    assert run("check model.mps model.sol").exit_status == 0
+    assert solve("model.mps --resume later")["objective"] == optimum
+
+
+@pytest.mark.parametrize(
+    ("family", "size", "sign"),
+    [("stochastic", "--rows 2000", "15 long"), ("matching", "--rows 3000 --columns 2e4", "Still")],
+)
+def test_generated_spread_rows_are_those_of_the_whole_model(family, size, sign):
+    assert run(f"generate {family} {size} --output model.mps").exit_status == 0
+    result = run(f"solve --generate {family} {size} --spread-rows on --solution model.sol", ranks=3)
+    assert sign in result.stdout
+    assert WHOLE not in result.stdout
+    assert run("check model.mps model.sol").exit_status == 0
+
+
+def test_spread_rows_are_made_whole_for_a_proof():
+    random = np.random.default_rng(1)
+    rows, columns = storage(random)
+    rows["budget"] = ("L", 50)
+    for _, entries in columns[-3:]:
+        entries["budget"] = 1
+    write_shuffled("model.mps", rows, columns, random)
+    result = run("solve model.mps --spread-rows on --solution ray.sol", ranks=2)
+    assert WHOLE in result.stdout
+    assert "infeasible" in result.stdout
+    assert run("check model.mps ray.sol").exit_status == 0
+
+
+def test_rows_that_burden_the_memory_are_spread_with_no_option():
+    limit = 2_000_000_000
+    result = run(
+        "solve --generate matching --rows 1e6 --columns 2e6 --iteration-limit 0",
+        ranks=2,
+        env={"OPENBLAS_NUM_THREADS": "1"},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (limit, limit)),
+    )
+    assert "finding the blocks in the spread rows" in result.stdout

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "normal/blocks/layout.hpp"
-#include "transform/blocks/row_graph.hpp"
+#include "transform/blocks/graph_cut.hpp"
 
 namespace widelp {
 namespace {
@@ -42,7 +42,7 @@ class Partitioner {
     if (as_given.border_burden <= 1 && is_even(as_given.row_ranks)) return as_given;
 
     std::vector<std::int32_t> row_ranks = deal_whole_blocks();
-    if (!is_even(row_ranks) && RowGraph::can_cut()) row_ranks = graph_.cut();
+    if (!is_even(row_ranks) && has_graph_partitioner()) row_ranks = cut_evenly(graph_);
     Partition found = settle(follow_rows(row_ranks));
     const bool is_better = found.border_burden <= std::max(1.0, as_given.border_burden);
     return is_better ? found : as_given;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <functional>
 #include <vector>
@@ -16,6 +15,7 @@ class RowGraph {
   /// The arguments must outlive this.
   RowGraph(const Model& model, Index longest_short, const std::function<void()>& poll);
 
+  [[nodiscard]] const Model& model() const { return model_; }
   /// For each row, the summed lengths of its short columns.
   [[nodiscard]] const Vector& loads() const { return loads_; }
   [[nodiscard]] bool is_heavy(Index held) const { return loads_[held] >= heavy_load; }
@@ -23,24 +23,16 @@ class RowGraph {
     return model_.matrix.length(column) <= longest_short_;
   }
 
-  /// The first row of each row's connected block. A heavy row has `linking_row`, here and next.
+  /// The first row of each row's connected block. A heavy row has `linking_row`.
   [[nodiscard]] std::vector<std::int32_t> find_blocks() const;
-
-  /// A rank for each row, by PT-Scotch: the ranks' loads are even, and few edges are cut.
-  [[nodiscard]] std::vector<std::int32_t> cut() const;
-  /// Whether PETSc was built with PT-Scotch.
-  static bool can_cut();
 
   void for_each_short(const std::function<void(const ColumnBatch&, RowRoute&)>& visit) const;
 
   double heavy_load = infinity;
 
  private:
-  /// Each row's own number.
-  [[nodiscard]] std::vector<std::int32_t> own_numbers() const;
   bool join_blocks(std::vector<std::int32_t>& firsts) const;
   bool halve_paths(std::vector<std::int32_t>& firsts) const;
-  [[nodiscard]] std::vector<std::array<std::int32_t, 2>> held_edges() const;
 
   const Model& model_;
   Index longest_short_;
