@@ -93,6 +93,29 @@ TEST(Files, VectorsThatDoNotFitAreRefusedOnAllRanks) {
   EXPECT_TRUE(scratch.list().empty());
 }
 
+TEST(Files, SpreadRowsAreSolvedAndWrittenAndGatheredForTheRest) {
+  const ScratchFolder scratch;
+  const Recipe recipe = {"stochastic", 240};
+  Problem problem = generate_model(MPI_COMM_WORLD, recipe, {}, RowLayout::spread).problem;
+  const Ranks ranks = problem.ranks();
+  EXPECT_EQ(problem.local_rows(), 240 / ranks.size());
+  EXPECT_EQ(problem.first_row(), 240 / ranks.size() * ranks.rank());
+  const Result result = problem.solve_from(problem.solve({.iteration_limit = 5}));
+  EXPECT_EQ(std::ssize(result.row_duals), problem.local_rows());
+  write_solution(problem, result, scratch.path("model.sol"));
+  if (ranks.size() > 1) {
+    EXPECT_THAT(error_of([&] { read_solution(problem, scratch.path("model.sol")); }),
+                HasSubstr("gather_rows"));
+  }
+
+  problem.gather_rows();
+  EXPECT_EQ(problem.local_rows(), 240);
+  const Solution solution = read_solution(problem, scratch.path("model.sol"));
+  EXPECT_EQ(solution.status, Status::optimal);
+  EXPECT_EQ(check_solution(problem, solution).objection, "");
+  EXPECT_EQ(check_solution(generate_model(MPI_COMM_WORLD, recipe).problem, solution).objection, "");
+}
+
 TEST(Ranks, AFailureOfTheCallersReachesRanksThatAreSolving) {
   Problem problem = planted().problem;
   const Ranks ranks = problem.ranks();
