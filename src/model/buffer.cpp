@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <cstring>
 #include <memory>
@@ -46,15 +47,24 @@ void* resize_block(void* block, std::size_t old_bytes, std::size_t new_bytes) {
   return fresh;
 }
 
-std::vector<double> long_vector(Index count) {
-  std::vector<double> values;
-  values.reserve(count);
+void reserve_long(std::vector<double>& values, Index count) {
+  if (std::cmp_less_equal(count, values.capacity())) return;
+  values.reserve(std::max(count, std::ssize(values) + std::ssize(values) / 2));
   void* start = values.data();
-  std::size_t bytes = count * sizeof(double);
+  std::size_t bytes = values.capacity() * sizeof(double);
   if (std::align(huge_page, huge_page, start, bytes) != nullptr) {
     prefer_huge_pages(start, bytes - bytes % huge_page);
   }
+}
+
+void resize_long(std::vector<double>& values, Index count) {
+  reserve_long(values, count);
   values.resize(count);
+}
+
+std::vector<double> long_vector(Index count) {
+  std::vector<double> values;
+  resize_long(values, count);
   return values;
 }
 

@@ -14,8 +14,11 @@ namespace widelp {
 /// remapped and not copied, so growth never holds the data twice.
 void* resize_block(void* block, std::size_t old_bytes, std::size_t new_bytes);
 
-/// `count` zeros. First touches of small pages cost as much as several passes over a long vector,
-/// so this asks for huge pages.
+/// Like `reserve`. First touches of small pages cost as much as several passes over a long vector,
+/// so this asks for huge pages, as the next two do.
+void reserve_long(std::vector<double>& values, Index count);
+void resize_long(std::vector<double>& values, Index count);
+/// `count` zeros.
 std::vector<double> long_vector(Index count);
 
 /// A growing array for the bulk of a model: unlike std::vector, it neither initializes nor copies.

@@ -23,6 +23,7 @@ void ColumnBlock::adopt(ColumnMatrix matrix, std::span<const double> scale) {
 
 void ColumnBlock::add(std::shared_ptr<const ColumnMatrix> matrix, std::span<const double> scale) {
   parts_.push_back({std::move(matrix), columns()});
+  reserve_long(column_scale_, columns() + std::ssize(scale));
   column_scale_.insert(column_scale_.end(), scale.begin(), scale.end());
 }
 
@@ -53,7 +54,7 @@ void ColumnBlock::multiply_transposed(std::span<const double> y, std::span<doubl
 }
 
 void ColumnBlock::multiply(std::span<const double> x, std::span<double> sums) const {
-  column_scratch_.resize(columns());
+  resize_long(column_scratch_, columns());
   std::ranges::transform(x, column_scale_, column_scratch_.begin(), std::multiplies());
   std::ranges::fill(sums, 0);
   for (const auto& [matrix, first] : parts_) {

@@ -109,7 +109,10 @@ double Scaling::column(double squared_norm) const {
 }
 
 Scaling choose_scaling(const Model& model) {
-  const Index wanted_entries = 200 * model.rows() + 50000;  // Enough for a mean over each row.
+  const RowSpace& space = model.row_space;
+  const Index rows =
+      model.rows() + (space.is_split ? model.comm.sum(space.local_rows) - space.local_rows : 0);
+  const Index wanted_entries = 200 * rows + 50000;  // Enough for a mean over each row.
   const std::vector<Index> columns = sample_columns(model, model.total_nonzeros / wanted_entries);
   std::optional<ColumnMatrix> copy;
   if (std::ssize(columns) < model.local_columns()) copy = model.matrix.copy_columns(columns);

@@ -48,7 +48,7 @@ Vector StandardForm::residual(std::span<const double> x, std::span<double> sums,
 }
 
 Vector StandardForm::transposed_product(std::span<const double> y) const {
-  Vector result(columns());
+  Vector result = long_vector(columns());
   matrix.multiply_transposed(y, result);
   std::copy_n(row_space.long_products(comm, y).begin(), row_space.long_columns.size(),
               result.begin() + row_space.long_columns.begin);
@@ -127,7 +127,7 @@ void Formulation::add_long_pieces() {
 
 /// ‖R a_j‖², if the columns are to be scaled.
 Vector Formulation::column_squares(const ColumnMatrix& matrix) const {
-  Vector sums(matrix.columns());
+  Vector sums = long_vector(matrix.columns());
   if (!scaling_.scale_columns) return sums;
   Vector squares(scaling_.rows.size());
   std::ranges::transform(scaling_.rows, squares.begin(), [](double r) { return r * r; });
@@ -149,7 +149,7 @@ Vector Formulation::add_model_columns(const ColumnMatrix& matrix) {
   }
   const Index first = form_.columns();
   for (Vector* values : {&form_.cost, &form_.lower, &form_.upper}) {
-    values->resize(first + matrix.columns());
+    resize_long(*values, first + matrix.columns());
   }
   for (Index k = 0; k < matrix.columns(); ++k) {
     const Index j = model_column(first + k);

@@ -58,6 +58,12 @@ LocalEquations::LocalEquations(const StandardForm& form, const NormalSettings& s
 LocalEquations::LocalEquations(const StandardForm& form, std::shared_ptr<BlockCholesky> blocks)
     : form_(form), blocks_(std::move(blocks)) {}
 
+bool LocalEquations::are_dear() const {
+  constexpr double passes = 2000;
+  return blocks_->estimate().factor >
+         passes * form_.comm.max(to_double(blocks_->own_matrix().entries()));
+}
+
 std::span<const double> LocalEquations::by_node(std::span<const double> by_row) {
   if (rows_.empty()) return by_row;
   nodes_.resize(rows_.size());

@@ -30,6 +30,8 @@ class LocalEquations final : public Equations {
   void solve_trusting(std::span<const double> rhs, std::span<double> d, double tolerance) override;
   void release_memory() override {}
   [[nodiscard]] double work() const override { return work_; }
+  /// Whether a factor costs thousands of passes over A, as with blocks of no structure.
+  [[nodiscard]] bool are_dear() const;
 
  private:
   [[nodiscard]] std::span<const double> by_node(std::span<const double> by_row);

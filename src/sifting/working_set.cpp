@@ -38,11 +38,12 @@ std::vector<Index> columns_in_use(const Model& model, const Vector& x) {
 }
 
 WorkingSet::WorkingSet(const Model& model, const Scaling& scaling, Pricer& pricer,
-                       const Point* start)
+                       const Point* start, std::span<const Index> beside_sample)
     : formulation_(model, scaling, Formulation::Columns::none), pricer_(pricer) {
   std::vector<Index> columns =
       start != nullptr ? columns_in_use(model, start->x)
                        : sample_columns(model, model.total_columns / per_row(sampled_columns));
+  if (start == nullptr) columns.insert(columns.end(), beside_sample.begin(), beside_sample.end());
   const auto straddles_zero = [&](Index j) { return model.lower[j] < 0 && model.upper[j] > 0; };
   if (!model.lower.is_uniform() || model.lower[0] < 0) {
     for (Index j = 0; j < model.local_columns(); ++j) {

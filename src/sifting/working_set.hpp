@@ -10,8 +10,10 @@ namespace widelp {
 class WorkingSet final : public ColumnPool {
  public:
   /// Collective. Holds the slacks, the columns that have no bound to rest at, and those that are in
-  /// use or cheap at `start`; or without one, a sample. The pricer forgets any earlier set.
-  WorkingSet(const Model& model, const Scaling& scaling, Pricer& pricer, const Point* start);
+  /// use or cheap at `start`; or without one, a sample and `beside_sample`. The pricer forgets any
+  /// earlier set.
+  WorkingSet(const Model& model, const Scaling& scaling, Pricer& pricer, const Point* start,
+             std::span<const Index> beside_sample = {});
 
   [[nodiscard]] const Formulation& formulation() const { return formulation_; }
   /// The model's columns in the set, on all ranks.

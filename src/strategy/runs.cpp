@@ -44,8 +44,10 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
   std::optional<LocalEquations> of_split_form;
   std::unique_ptr<LocalForm> local;
   if (is_split) {
-    search.control.note_back_end("blocks");
     setup.equations = &of_split_form.emplace(form, setup.normal);
+    if (of_split_form->are_dear() && whole_rows_fit(search.goal.model)) return Termination::slowed;
+    require_memory(form.comm, all_columns_bytes(search.model()), "the solver's vectors");
+    search.control.note_back_end("blocks");
   } else if (method == Method::interior && pool == nullptr) {
     setup.equations = &equations.emplace(form.comm, form.matrix, setup.normal);
     local = LocalForm::find(formulation, *equations);
@@ -102,7 +104,7 @@ Termination on_working_set(Search& search, Method method, Start start,
   constexpr int most_restarts = 3;
   const bool is_warm = start == Start::warm && search.position;
   WorkingSet set(search.model(), search.scaling(), search.pricer(),
-                 is_warm ? &search.position->point : nullptr);
+                 is_warm ? &search.position->point : nullptr, search.cheap_columns);
   Termination termination = run_on(set.formulation(), &set, search, method, start, budget);
   const bool may_restart = is_warm && !budget;
   Index size = 0;

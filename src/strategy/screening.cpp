@@ -4,9 +4,10 @@
 
 #include "methods/interior/interior.hpp"
 #include "model/counted.hpp"
+#include "model/spread_rows.hpp"
 #include "sifting/screening/core.hpp"
 #include "sifting/screening/screened_set.hpp"
-#include "strategy/loop.hpp"
+#include "strategy/runs.hpp"
 #include "transform/local_rows.hpp"
 
 namespace widelp {
@@ -20,6 +21,7 @@ constexpr int most_cores = 6;          // Each has twice the radius; the last ho
 /// The interior method on the search's model, which is the core's. It is `slowed` if the core is
 /// found too small.
 Termination solve_core(Search& search, Core& core) {
+  require_room_for_rows(search.model().comm, search.model().rows(), whole_row_bytes);
   const Formulation formulation(search.model(), search.scaling());
   Setup setup = search.setup(formulation);
   setup.start = formulation.from_user(search.position->point);

@@ -18,6 +18,7 @@ void Search::forget_findings() {
   findings_.outlook.reset();
   findings_.gates.reset();
   has_run_cold = false;
+  cheap_columns.clear();
 }
 
 void Search::transform(DerivedModel derived) {

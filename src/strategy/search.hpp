@@ -65,6 +65,8 @@ class Search {
   bool has_saturated = false;  ///< Whether a working set was left for its columns at far bounds.
   /// Whether the interior method has run on all columns of `model()` from a cold start.
   bool has_run_cold = false;
+  /// Local columns of `model()` that a cold working set should have, if a stage has found some.
+  std::vector<Index> cheap_columns;
   /// The largest entry of the last method's last x, in scaled units.
   double size_reached = 0;
 

@@ -13,9 +13,6 @@
 namespace widelp {
 namespace {
 
-/// Up to this the border costs about what the blocks do.
-constexpr double bearable_burden = 10;
-
 bool options_allow_blocks(const Options& options) {
   return (options.method == Method::automatic || options.method == Method::interior) &&
          (options.linear_solver == LinearSolver::automatic ||
@@ -23,17 +20,20 @@ bool options_allow_blocks(const Options& options) {
          !sets_newton(options) && !options.crossover && has_sparse_cholesky();
 }
 
-/// Whether a stage is likely to do without most rows, which needs to see them all.
-bool may_shed_rows(const Search& search) {
-  return (may_transform(search) && may_be_tall(search.model())) ||
-         (search.options.working_set && may_have_gates(search.model()));
+/// Whether a stage is likely to do without most rows or columns, which needs whole rows.
+bool may_shrink(const Search& search) {
+  constexpr Index sifted_width = 30;  // Columns for each row.
+  const Model& model = search.model();
+  return (may_transform(search) && may_be_tall(model)) ||
+         (search.options.working_set &&
+          (model.total_columns > sifted_width * model.rows() || may_have_gates(model)));
 }
 
 /// For the copy, and for the dense border beside it.
 void require_room_to_split(const Model& model, const Partition& partition) {
   const double copy = (12 * to_double(model.total_nonzeros) + 32 * to_double(model.total_columns) +
                        48 * to_double(model.rows())) /
-                      model.comm.size();
+                      model.comm.size() * partition.imbalance;
   const double border = to_double(partition.border());
   require_memory(model.comm, copy + 2 * sizeof(double) * border * border,
                  fmt::format("a split into blocks with {} and {}",
@@ -47,7 +47,7 @@ bool split_into_blocks(Search& search) {
   const Model& model = search.model();
   if (!options_allow_blocks(search.options)) return false;
   const bool has_choice = whole_rows_fit(model);
-  if (has_choice && may_shed_rows(search)) return false;
+  if (has_choice && may_shrink(search)) return false;
 
   search.control.note("Stage: finding the blocks in the spread rows");
   const std::function<void()> poll = [&] { search.control.poll(); };
@@ -55,7 +55,7 @@ bool split_into_blocks(Search& search) {
   search.control.note(fmt::format("The ranks' blocks are tied by {} and {}",
                                   counted(partition.linking_rows, "linking row"),
                                   counted(partition.long_columns, "long column")));
-  if (has_choice && partition.border_burden > bearable_burden) return false;
+  if (has_choice && partition.border_burden > burden_of_blocks) return false;
   require_room_to_split(model, partition);
   search.transform(split_model(model, std::move(partition), poll));
   release_free_memory();

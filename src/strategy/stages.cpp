@@ -8,6 +8,7 @@
 #include "strategy/first_order.hpp"
 #include "strategy/gating.hpp"
 #include "strategy/method_table.hpp"
+#include "strategy/pivoting.hpp"
 #include "strategy/reductions.hpp"
 #include "strategy/runs.hpp"
 #include "strategy/screening.hpp"
@@ -67,6 +68,10 @@ constexpr Stage screening_after_presolve = {
     screening_of_blocks.run};
 constexpr Stage screening_of_boxes = {"screening the boxed columns", is_boxed,
                                       [](Search& s) { return screen_and_solve(s, has_start(s)); }};
+
+// Gives up if the cheapest columns are far from an optimum.
+constexpr Stage simplex_on_graph = {"simplex method on the cheapest columns of each row",
+                                    suits_pivoting, pivot_on_cheap_columns};
 
 // Gives up if it stalls, or the set grows too large.
 constexpr Stage interior_on_gated_set = {
@@ -186,6 +191,7 @@ constexpr Stage narrow_proof = {"looking for a proof of an infeasibility below t
 // clang-format off
 constexpr std::array automatic_stages = {
     dual_of_fit, screening_of_blocks, proof,                 // If it has a row for each user.
+    simplex_on_graph,                                        // If it is a dense graph.
     presolve_stage, dual_of_tall, screening_after_presolve,  // Reduce it.
     interior_on_gated_set, proof,                            // If its columns have a row each.
     first_order, proof,                                      // If no factor is affordable.

@@ -42,11 +42,14 @@ Result answer(Model& model, const Task& task) {
   return std::move(task.incumbent.best());
 }
 
-/// The answer, or at a limit the best point. Only spread rows may leave none.
+/// The answer, or at a limit the best point, for which an `earlier` one competes. Only spread rows
+/// may leave none.
 std::optional<Result> answer_in_time(Model& model, const Options& options, Control& control,
-                                     const Request& request) {
+                                     const Request& request, std::optional<Result> earlier = {}) {
   const Snapshot* start = request.start ? &*request.start : nullptr;
   Incumbent incumbent(model, options, start);
+  if (earlier)
+    incumbent.offer(Point{std::move(earlier->x), std::move(earlier->row_duals)}, earlier->method);
   const Task task = {model,     options, control,
                      incumbent, start,   request.project ? &*request.project : nullptr};
   try {
@@ -66,26 +69,38 @@ std::optional<Result> answer_in_time(Model& model, const Options& options, Contr
 }
 
 Result with_whole_rows(Model& model, const Options& options, Control& control,
-                       const Request& request) {
+                       const Request& request, std::optional<Result> earlier = {}) {
   require_room_to_solve(model, options, request);
-  return answer_in_time(model, options, control, request).value();
+  return answer_in_time(model, options, control, request, std::move(earlier)).value();
+}
+
+/// A refusal for want of memory stands only if whole rows leave no other way.
+std::optional<Result> try_blocks(Model& model, const Options& options, Control& control,
+                                 const Request& request) {
+  if (request.project) return std::nullopt;
+  try {
+    return model.comm.agree([&] { return answer_in_time(model, options, control, request); });
+  } catch (const Error& error) {
+    if (error.kind() != Error::Kind::input || !whole_rows_fit(model)) throw;
+    control.note(std::string("The blocks are left, since ") + error.what());
+    return std::nullopt;
+  }
 }
 
 Result with_spread_rows(Model& model, const Options& options, Control& control, Request request) {
-  if (!request.project) {
-    std::optional<Result> result = answer_in_time(model, options, control, request);
-    if (result && result->status != Status::numerical_failure) return std::move(*result);
-    if (result && !whole_rows_fit(model)) {
-      control.note("The blocks gave no optimum. A proof needs whole rows, and those do not fit");
-      return std::move(*result);
-    }
+  std::optional<Result> by_blocks = try_blocks(model, options, control, request);
+  if (by_blocks && by_blocks->status != Status::numerical_failure) return std::move(*by_blocks);
+  release_free_memory();
+  if (by_blocks && !whole_rows_fit(model)) {
+    control.note("The blocks gave no optimum. A proof needs whole rows, and those do not fit");
+    return std::move(*by_blocks);
   }
   control.note("Going on with all rows on every rank");
-  release_free_memory();
   const WholeRows whole(model);
-  if (request.start)
-    request.start->point.y = model.comm.gather_joined<double>(request.start->point.y);
-  Result result = with_whole_rows(model, options, control, request);
+  const auto gather = [&](Vector& y) { y = model.comm.gather_joined<double>(y); };
+  if (request.start) gather(request.start->point.y);
+  if (by_blocks) gather(by_blocks->row_duals);
+  Result result = with_whole_rows(model, options, control, request, std::move(by_blocks));
   for (Vector* rows : {&result.row_activities, &result.row_duals, &result.dual_ray})
     whole.keep_held(*rows);
   if (result.repair) whole.keep_held(result.repair->row_shift);

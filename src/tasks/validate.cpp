@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tasks/vertex/simplex.hpp"
+#include "strategy/simplex.hpp"
 
 namespace widelp {
 namespace {

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "model/lot.hpp"
-#include "sifting/gates/queues.hpp"
+#include "sifting/queues.hpp"
 #include "support/models.hpp"
 #include "tasks/solve.hpp"
 

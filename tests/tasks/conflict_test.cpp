@@ -4,11 +4,11 @@
 
 #include "certify/rays.hpp"
 #include "generate/generate.hpp"
+#include "strategy/simplex.hpp"
 #include "support/models.hpp"
 #include "tasks/excerpt.hpp"
 #include "tasks/proofs.hpp"
 #include "tasks/solve.hpp"
-#include "tasks/vertex/simplex.hpp"
 
 namespace widelp::test {
 namespace {

@@ -6,10 +6,10 @@
 #include "certify/basis.hpp"
 #include "certify/optimality.hpp"
 #include "generate/generate.hpp"
+#include "strategy/simplex.hpp"
 #include "support/known_optimum.hpp"
 #include "tasks/solve.hpp"
 #include "tasks/vertex/crossover.hpp"
-#include "tasks/vertex/simplex.hpp"
 
 namespace widelp::test {
 namespace {

@@ -49,7 +49,8 @@ struct Plan {
         columns.push_back({uniform(1, 2), {{demand(t, g), 1}, {limit(t, g), 1}}});
         columns.push_back({uniform(4, 6), {{demand(t, g), 1}, {row.back(), 1}}});
         columns.push_back({0.5, {{demand(t, g), 1}, {demand(t, (g + 1) % goods), -1}}});
-        if (has_stocks && t > 0) columns.push_back({0.1, {{demand(t, g), 1}, {demand(t - 1, g), -1}}});
+        if (has_stocks && t > 0)
+          columns.push_back({0.1, {{demand(t, g), 1}, {demand(t - 1, g), -1}}});
       }
     }
     if (is_shuffled) std::ranges::shuffle(columns, random);

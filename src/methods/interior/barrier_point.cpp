@@ -85,6 +85,13 @@ void measure_side(const BoundSide& side, std::span<const double> bounds, std::sp
 
 }  // namespace
 
+void BoundSide::reserve(const StandardForm& form) {
+  Index end = form.columns();
+  while (end > 0 && !binds(form, end - 1)) --end;
+  reserve_long(slack, end);
+  reserve_long(dual, end);
+}
+
 void BoundSide::set(Index j, double slack_value, double dual_value) {
   if (j >= size()) {
     slack.resize(j + 1, 1);
@@ -99,8 +106,8 @@ void Residuals::measure(const StandardForm& form, Sweep& sweep, const BarrierPoi
   const Vector& x = point.iterate.x;
   const Vector& y = point.iterate.y;
   ResidualShare share;
-  dual.resize(form.columns());
-  for (const int k : {0, 1}) bound[k].resize(point.sides[k].size());
+  resize_long(dual, form.columns());
+  for (const int k : {0, 1}) resize_long(bound[k], point.sides[k].size());
   const auto visit = [&](Range tile, std::span<double> values) {
     if (prepare) prepare(tile);
     measure_columns(form, x, tile, values.data(), dual, share);

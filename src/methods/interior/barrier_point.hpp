@@ -29,6 +29,8 @@ struct BoundSide {
   [[nodiscard]] double distance(const StandardForm& form, Index j, double x) const {
     return sign * (x - bounds(form)[j]);
   }
+  /// Optional: spares `set` the copies as the vectors grow.
+  void reserve(const StandardForm& form);
   void set(Index j, double slack_value, double dual_value);
 };
 

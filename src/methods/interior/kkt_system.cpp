@@ -47,8 +47,8 @@ void KktSystem::update() {
     solve_cost_ = form_.comm.max(
         to_double(2 * form_.matrix.nonzeros() + 8 * form_.columns() + 20 * form_.rows() + 1000));
   }
-  weights_.resize(form_.columns());
-  residual_part_.resize(form_.columns());
+  resize_long(weights_, form_.columns());
+  resize_long(residual_part_, form_.columns());
   sweep_.run(
       nullptr, [this](Range columns, auto /*values*/) { find_weights(columns); }, nullptr);
   regularization_.set_shifts(point_.iterate.y, residuals_);
@@ -107,10 +107,10 @@ void KktSystem::find_right_side(Direction& direction, Range columns,
 
 void KktSystem::solve(const Aim& aim, Direction& direction) {
   const double mu = direction.mu = aim.mu;
-  direction.x.resize(form_.columns());
+  resize_long(direction.x, form_.columns());
   for (const int k : {0, 1}) {
-    direction.sides[k].slack.resize(point_.sides[k].size());
-    direction.sides[k].total.resize(point_.sides[k].size());
+    resize_long(direction.sides[k].slack, point_.sides[k].size());
+    resize_long(direction.sides[k].total, point_.sides[k].size());
   }
   const auto before = [&](Range columns, std::span<double> values) {
     aim.set_totals(point_, columns, direction);
@@ -169,7 +169,7 @@ double KktSystem::measure_error(const Vector& dx, const Vector& dy) {
 /// also removes the cancellation in Θ (Aᵀdy − h). Returns the error that is left.
 double KktSystem::correct(Direction& direction, double error) {
   solve_normal(corrected_y_, tightest_solve);
-  corrected_x_.resize(form_.columns());
+  resize_long(corrected_x_, form_.columns());
   const auto add = [&](Range columns, std::span<double> products) {
 #pragma omp simd
     for (Index j = columns.begin; j < columns.end; ++j)

@@ -31,7 +31,7 @@ void Regularization::apply(const StandardForm& form, const Vector& x, const Resi
   const double curvature = mu > 0 ? free_curvature * mu : curvature_without_bounds;
   const double least = mu / cap_;
   const double pull = column_pull / std::max(1.0, residuals.typical_x);
-  column_pulls_.resize(form.columns());
+  resize_long(column_pulls_, form.columns());
 #pragma omp simd
   for (Index j = columns.begin; j < columns.end; ++j) {
     const double inverse_size = 1 / (std::abs(x[j]) + mean_x);

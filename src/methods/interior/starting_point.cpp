@@ -44,8 +44,8 @@ void for_each_bound(const StandardForm& form, BarrierPoint& point, Visit visit) 
 Iterate least_squares_iterate(const StandardForm& form, Equations& normal) {
   constexpr double accuracy = 1e-4;
   const Index n = form.columns();
-  Iterate iterate{Vector(n), Vector(form.rows())};
-  Vector weights(n);
+  Iterate iterate{long_vector(n), Vector(form.rows())};
+  Vector weights = long_vector(n);
   for (Index j = 0; j < n; ++j) {
     iterate.x[j] = clip(0, form.lower[j], form.upper[j]);
     weights[j] = form.lower[j] == form.upper[j] || is_prohibitive(form, j) ? 0 : 1;
@@ -122,6 +122,7 @@ BarrierPoint cold_start(const StandardForm& form, Equations& normal) {
   const double far = far_bound * (1 + form.comm.max(max_norm(x)));
 
   std::array<double, 2> shifts{};  // Of the slacks and of the duals.
+  for (BoundSide& side : point.sides) side.reserve(form);
   for_each_bound(form, point, [&](BoundSide& side, Index j) {
     const double dual = side.sign * reduced[j];
     side.set(j, side.distance(form, j, x[j]), is_boxed(form, j) ? std::max(dual, 0.0) : dual);

@@ -107,7 +107,7 @@ MovedColumns::Values MovedColumns::fetch(const Vector& by_column) const {
   }
   if (any_moved_) trade(comm_, parts);
   Vector by_piece;
-  by_piece.reserve(std::reduce(received_.begin(), received_.end()));
+  reserve_long(by_piece, std::reduce(received_.begin(), received_.end()));
   for (int rank = 0; rank < std::ssize(parts); ++rank) {
     if (rank == here) append(here, by_piece);
     by_piece.insert(by_piece.end(), parts[rank].begin(), parts[rank].end());
@@ -128,7 +128,7 @@ Vector MovedColumns::send_back(Values values) const {
     by_piece = by_piece.subspan(count);
   }
   if (any_moved_) trade(comm_, parts);
-  Vector by_column(columns_);
+  Vector by_column = long_vector(columns_);
   for (std::size_t rank = 0; rank < parts.size(); ++rank) {
     for (std::size_t k = 0; k < parts[rank].size(); ++k) by_column[sent_[rank][k]] = parts[rank][k];
   }

@@ -23,7 +23,7 @@ void OuterProducts::index(Index border) {
   tails_.extend(tail_starts_.back());
   std::vector<std::int32_t> next = tail_starts_;
   for_each_tail([&](Index node, Tail tail) { tails_[next[node]++] = tail; });
-  weights.resize(starts_.size() - 1);
+  resize_long(weights, std::ssize(starts_) - 1);
 }
 
 void OuterProducts::add_to(Pacer& pacer, double cost, Border& border) const {

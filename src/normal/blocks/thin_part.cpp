@@ -81,7 +81,7 @@ ThinPart::ThinPart(Ordering ordering, const Pattern& pattern, const Pattern& inn
                         (std::ranges::lower_bound(touched, row) - touched.begin()));
     }
   }
-  values_.resize(pattern.entries());
+  resize_long(values_, pattern.entries());
 }
 
 bool ThinPart::factor() {

@@ -4,7 +4,7 @@
 
 #include "model/lot.hpp"
 #include "model/standard_form.hpp"
-#include "sifting/gates/queues.hpp"
+#include "sifting/queues.hpp"
 #include "sifting/screening/screen.hpp"
 #include "sifting/working_set.hpp"
 

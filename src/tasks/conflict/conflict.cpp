@@ -17,11 +17,11 @@
 #include "certify/rays.hpp"
 #include "model/counted.hpp"
 #include "model/vector_math.hpp"
+#include "strategy/simplex.hpp"
 #include "strategy/stages.hpp"
 #include "tasks/excerpt.hpp"
 #include "tasks/proofs.hpp"
 #include "tasks/vertex/crossover.hpp"
-#include "tasks/vertex/simplex.hpp"
 
 namespace widelp {
 namespace {

@@ -198,7 +198,8 @@ SmallProgram Remainder::take_program() {
   std::ranges::fill(point_.y, 0);
   solve_for_duals(Row::loose);
 
-  SmallProgram program{.is_dual_feasible = std::exchange(is_dual_feasible_, false)};
+  SmallProgram program;
+  if (std::exchange(is_dual_feasible_, false)) program.start = SmallProgram::Start::dual_feasible;
   Vector own(open_rows());
   for (const Index j : columns_) {
     const double x = std::exchange(point_.x[j], 0);

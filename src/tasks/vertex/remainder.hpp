@@ -1,7 +1,7 @@
 #pragma once
 
+#include "strategy/simplex.hpp"
 #include "tasks/vertex/face.hpp"
-#include "tasks/vertex/simplex.hpp"
 
 namespace widelp {
 

@@ -78,7 +78,8 @@ Adjacency adjacency_of(const RowGraph& graph, const std::vector<Index>& rows, In
 
   // A vertex weighs one, and its part of so many more that the sum of all still fits.
   const double unit = comm.sum(load) / to_double(std::min(10 * vertices, INT32_MAX - vertices));
-  for (const Index i : rows) own.weights.push_back(1 + static_cast<PetscInt>(graph.loads()[i] / unit));
+  for (const Index i : rows)
+    own.weights.push_back(1 + static_cast<PetscInt>(graph.loads()[i] / unit));
   return own;
 }
 

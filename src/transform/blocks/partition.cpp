@@ -39,13 +39,17 @@ class Partitioner {
   [[nodiscard]] Partition find() const {
     // Files and programs often give the columns block by block, and then none has to move.
     Partition as_given = settle(std::vector<std::int32_t>(model_.local_columns(), comm_.rank()));
-    if (as_given.border_burden <= 1 && is_even(as_given.row_ranks)) return as_given;
+    if (as_given.border_burden <= 1 && as_given.imbalance <= tolerated_imbalance) return as_given;
 
     std::vector<std::int32_t> row_ranks = deal_whole_blocks();
-    if (!is_even(row_ranks) && has_graph_partitioner()) row_ranks = cut_evenly(graph_);
+    if (imbalance(row_ranks) > tolerated_imbalance && has_graph_partitioner())
+      row_ranks = cut_evenly(graph_);
     Partition found = settle(follow_rows(row_ranks));
-    const bool is_better = found.border_burden <= std::max(1.0, as_given.border_burden);
-    return is_better ? found : as_given;
+    // The ranks wait for the heaviest, and then for the border.
+    const auto cost = [](const Partition& p) {
+      return burden_of_blocks * p.imbalance + p.border_burden;
+    };
+    return cost(found) <= cost(as_given) ? found : as_given;
   }
 
  private:
@@ -53,14 +57,14 @@ class Partitioner {
     return graph_.is_heavy(held) ? 0 : 1 + graph_.loads()[held];
   }
 
-  [[nodiscard]] bool is_even(const std::vector<std::int32_t>& row_ranks) const {
+  [[nodiscard]] double imbalance(const std::vector<std::int32_t>& row_ranks) const {
     Vector taken(comm_.size());
     for (Index i = 0; i < std::ssize(row_ranks); ++i) {
       if (row_ranks[i] != linking_row) taken[row_ranks[i]] += weight(i);
     }
     comm_.sum_each(taken);
-    return std::ranges::max(taken) <=
-           tolerated_imbalance * std::reduce(taken.begin(), taken.end()) / comm_.size();
+    const double all = std::reduce(taken.begin(), taken.end());
+    return all > 0 ? std::ranges::max(taken) * comm_.size() / all : 1;
   }
 
   /// Fills the ranks with the blocks, in the order of their first rows.
@@ -111,8 +115,14 @@ class Partitioner {
     }
     const Index linking = comm_.sum(Index{std::ranges::count(row_ranks, linking_row)});
     const double cost = border_cost(comm_, to_double(linking + long_columns_.count));
-    return {long_columns_.threshold, long_columns_.count,  linking,
-            std::move(column_ranks), std::move(row_ranks), cost / (1 + negligible_cost(extent_))};
+    const double unevenness = imbalance(row_ranks);
+    return {long_columns_.threshold,
+            long_columns_.count,
+            linking,
+            std::move(column_ranks),
+            std::move(row_ranks),
+            cost / (1 + negligible_cost(extent_)),
+            unevenness};
   }
 
   const Model& model_;

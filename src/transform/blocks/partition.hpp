@@ -12,6 +12,9 @@ namespace widelp {
 /// In place of a rank, or of a block: the row belongs to none.
 inline constexpr std::int32_t linking_row = -1;
 
+/// About what the work on even blocks costs, in the unit of `border_burden`.
+inline constexpr double burden_of_blocks = 10;
+
 /// Where the rows and columns are to go. A short column's rows are at its rank, or else link.
 struct Partition {
   Index longest_short = 0;  ///< Columns with more entries are long.
@@ -19,10 +22,11 @@ struct Partition {
   Index linking_rows = 0;
   std::vector<std::int32_t> column_ranks;
   std::vector<std::int32_t> row_ranks;  ///< By held row.
-
-  [[nodiscard]] Index border() const { return long_columns + linking_rows; }
   /// What factoring the border costs, as a multiple of a cost that would be negligible.
   double border_burden = 0;
+  double imbalance = 1;  ///< The heaviest rank's load over the mean.
+
+  [[nodiscard]] Index border() const { return long_columns + linking_rows; }
 };
 
 /// Collective, as is `poll`, which may throw.

@@ -1,4 +1,4 @@
-#include "tasks/vertex/simplex.hpp"
+#include "strategy/simplex.hpp"
 
 #ifdef WIDELP_HAVE_CLP
 
@@ -24,7 +24,11 @@ constexpr Index pivots_per_variable = 20;
 /// Clp factors afresh every 200 pivots at most, which is then half of its time.
 constexpr Index many_rows = 10'000;
 constexpr int pivots_per_factor = 1000;
-constexpr int with_values = 1;  // Clp's pass that pushes a given point to a basis.
+constexpr double largest_cost = 1e20;  // Clp aborts the process at 1e25.
+constexpr int with_values = 1;         // Clp's pass that pushes a given point to a basis.
+// Clp's crash basis, which halves the pivots on a graph. Boxes up to this wide may flip.
+constexpr double flipped_gap = 1000;
+constexpr int with_pivots = 1;
 
 /// Collective. On rank 0, the lists of all ranks joined; elsewhere nothing.
 template <class T>
@@ -50,8 +54,12 @@ void deal_from_root(const Communicator& comm, const std::vector<Variable>& all,
 
 /// Collective. The columns of all ranks, on rank 0.
 SmallProgram gathered(const Communicator& comm, const SmallProgram& program) {
-  return {joined_on_root(comm, program.columns), joined_on_root(comm, program.entries),
-          program.rows, program.duals, program.is_dual_feasible};
+  return {joined_on_root(comm, program.columns),
+          joined_on_root(comm, program.entries),
+          program.rows,
+          program.duals,
+          program.start,
+          program.most_pivots};
 }
 
 CoinPackedMatrix coin_matrix(const SmallProgram& program) {
@@ -139,7 +147,7 @@ class Simplex {
     Vector lower;
     Vector upper;
     for (int k = 0; k < variables_; ++k) {
-      cost.push_back(variable(k).cost);
+      cost.push_back(std::clamp(variable(k).cost, -largest_cost, largest_cost));
       lower.push_back(std::max(variable(k).lower, -COIN_DBL_MAX));
       upper.push_back(std::min(variable(k).upper, COIN_DBL_MAX));
     }
@@ -148,8 +156,8 @@ class Simplex {
                      lower.data() + columns_, upper.data() + columns_);
     clp_.setPrimalTolerance(tolerance);
     clp_.setDualTolerance(tolerance);
-    clp_.setMaximumIterations(
-        narrow<int>(std::min<Index>(pivots_per_variable * variables_ + 1000, COIN_INT_MAX)));
+    clp_.setMaximumIterations(narrow<int>(std::min<Index>(
+        program.most_pivots.value_or(pivots_per_variable * variables_ + 1000), COIN_INT_MAX)));
     if (std::ssize(program.rows) > many_rows) clp_.setFactorizationFrequency(pivots_per_factor);
     const PollingHandler handler(heartbeat);
     clp_.passInEventHandler(&handler);
@@ -163,7 +171,8 @@ class Simplex {
     if (!has_surplus && !program_.duals.empty()) {
       std::ranges::copy(program_.duals, clp_.dualRowSolution());
       clp_.dual(with_values);
-    } else if (program_.is_dual_feasible) {
+    } else if (program_.start != SmallProgram::Start::point) {
+      if (program_.start == SmallProgram::Start::slack_basis) clp_.crash(flipped_gap, with_pivots);
       clp_.dual();
     } else {
       clp_.primal(has_surplus ? with_values : 0);

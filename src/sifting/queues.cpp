@@ -1,4 +1,4 @@
-#include "sifting/gates/queues.hpp"
+#include "sifting/queues.hpp"
 
 #include <algorithm>
 
@@ -6,17 +6,19 @@
 
 namespace widelp {
 
-Queues::Queues(std::span<const std::int32_t> quotas) : quotas_(quotas), best_(quotas.size()) {}
+Queues::Queues(std::span<const std::int32_t> quotas)
+    : quotas_(quotas), best_(quotas.size()), worst_keys_(quotas.size(), infinity) {}
 
 void Queues::join(Index queue, Place place) {
+  if (!is_open(queue, place.first) || !has_room_for(queue, place)) return;
   std::vector<Place>& heap = best_[queue];
   if (std::ssize(heap) == quotas_[queue]) {
-    if (heap.empty() || heap.front() < place) return;
     std::ranges::pop_heap(heap);
     heap.pop_back();
   }
   heap.push_back(place);
   std::ranges::push_heap(heap);
+  if (std::ssize(heap) == quotas_[queue]) worst_keys_[queue] = heap.front().first;
 }
 
 // Each rank merges a share of the queues.

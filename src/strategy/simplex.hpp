@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "model/model.hpp"
@@ -27,8 +28,13 @@ struct SmallProgram {
   std::vector<Entry> entries;
   std::vector<Variable> rows;
   Vector duals;  ///< At the start, optimal ones that need not be a basis's; or empty.
-  /// Whether the basis was optimal before some of the rows came, which suits the dual method.
-  bool is_dual_feasible = false;
+  enum class Start {
+    point,
+    dual_feasible,  ///< The basis was optimal before some of the rows came.
+    slack_basis,    ///< Nothing is known.
+  };
+  Start start = Start::point;
+  std::optional<Index> most_pivots;
 };
 
 struct Pivoting {

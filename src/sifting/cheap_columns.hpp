@@ -1,0 +1,23 @@
+// Working sets that are chosen row by row, for models whose columns all rest at zero.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/model.hpp"
+
+namespace widelp {
+
+/// Collective. The local columns that are among the `quota` of least reduced cost in any of their
+/// rows, of those that are not `taken` and cost less than `cutoff` · (1 + |cost|). `y` and the
+/// reduced costs are those of a minimization. The choice does not depend on the number of ranks.
+std::vector<Index> cheapest_in_each_row(const Model& model, std::span<const double> y,
+                                        std::int32_t quota, double cutoff,
+                                        const std::vector<bool>& taken);
+
+/// Collective. Whether these local columns alone meet the rows with ease: their entries are
+/// positive, and a few rounds of Sinkhorn's scaling come close. They do not where some region's
+/// demand must be met from afar.
+bool meet_rows_with_ease(const Model& model, std::span<const Index> columns);
+
+}  // namespace widelp
