@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Times a solve from an earlier solution (--start) against a cold one, after small changes.
 
-Each right-hand side changes by its own random factor, and in `cover` each cost too. The exit status
-is 0 only if both solves are optimal and agree.
+Each right-hand side changes by its own random factor, and in `cover` each cost too. In `transport`
+only the costs do. The exit status is 0 only if both solves are optimal and agree.
 """
 
 import argparse
@@ -17,7 +17,8 @@ from support.families import Recipe, add_size_options
 from support.program import Widelp
 from support.runs import typical, widelp_run
 
-CHANGES_COSTS = {"cover": True, "vertex": False}
+CHANGES_COSTS = {"cover": True, "vertex": False, "planted": False, "transport": True}
+KEEPS_SIDES = {"transport"}  # Supply equals demand, so nearly any change is infeasible.
 AGREEMENT = 5e-8
 
 
@@ -32,7 +33,9 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def perturb(source: Path, target: Path, costs: bool, change: float, seed: int) -> None:
+def perturb(
+    source: Path, target: Path, costs: bool, change: float, seed: int, sides: bool = True
+) -> None:
     """`source` is MPS as widelp writes it: free form, with no blanks in names."""
     generator = random.Random(seed)
     section, objective = "", None
@@ -42,7 +45,9 @@ def perturb(source: Path, target: Path, costs: bool, change: float, seed: int) -
                 section = line.strip()
             elif section == "ROWS" and line.split()[0] == "N":
                 objective = line.split()[1]
-            elif section == "RHS" or (section == "COLUMNS" and costs and f" {objective} " in line):
+            elif (section == "RHS" and sides) or (
+                section == "COLUMNS" and costs and f" {objective} " in line
+            ):
                 words = line.split()
                 for k in range(1, len(words), 2):
                     if (words[k] == objective) == (section == "COLUMNS"):
@@ -57,7 +62,9 @@ def compare(widelp: Widelp, family: str, folder: Path, args: argparse.Namespace)
     recipe = Recipe(family, args.rows, args.columns, args.density, args.seed)
     widelp.require(max(args.ranks), ["generate", *recipe.words(), "--output", model])
     widelp.require(max(args.ranks), ["solve", model, "--solution", solution])
-    perturb(model, changed, CHANGES_COSTS[family], args.change, args.seed)
+    perturb(
+        model, changed, CHANGES_COSTS[family], args.change, args.seed, family not in KEEPS_SIDES
+    )
     passed = True
     for ranks in args.ranks:
         cold, warm = (

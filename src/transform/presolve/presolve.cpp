@@ -6,6 +6,7 @@
 
 #include "model/vector_math.hpp"
 #include "parallel/memory.hpp"
+#include "transform/dualize.hpp"
 #include "transform/presolve/rules.hpp"
 #include "transform/presolve/substitution.hpp"
 
@@ -59,9 +60,13 @@ bool sample_is_promising(const Model& model, Index stride) {
 }
 
 bool is_worth_sweeping(const Model& model) {
+  const double nonzeros = to_double(model.total_nonzeros);
+  if (nonzeros < small_model) return true;
+  // A tall, full matrix has too few columns to sample. Its dual's are sampled instead.
+  if (2 * nonzeros > to_double(model.rows()) * to_double(model.total_columns) && is_tall(model))
+    return false;
   const Index stride = model.total_nonzeros / (6 * model.rows() + 2000);
-  return to_double(model.total_nonzeros) < small_model || stride < 24 ||
-         sample_is_promising(model, stride);
+  return stride < 24 || sample_is_promising(model, stride);
 }
 
 struct Size {
