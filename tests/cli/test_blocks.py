@@ -126,6 +126,14 @@ def test_generated_spread_rows_are_those_of_the_whole_model(family, size, sign):
     assert run("check model.mps model.sol").exit_status == 0
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_cut_on_four_ranks_does_not_hang_in_scotchs_threads(seed):
+    random = np.random.default_rng(seed)
+    write_shuffled("model.mps", *storage(random, hours=40), random)
+    report = solve("model.mps --spread-rows on", ranks=4, env={"SCOTCH_PTHREAD_NUMBER": "4"})
+    assert report["objective"] == pytest.approx(highs_optimum("model.mps"), rel=1e-7)
+
+
 def test_spread_rows_are_made_whole_for_a_proof():
     random = np.random.default_rng(1)
     rows, columns = storage(random)

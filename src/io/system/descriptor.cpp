@@ -9,9 +9,10 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <cstdlib>
 #include <string>
 #include <system_error>
+
+#include "parallel/scoped_variable.hpp"
 
 namespace widelp {
 namespace {
@@ -41,19 +42,9 @@ void move_with_mpi_io(Index total, Move move) {
 /// We use no shared file pointers. Of their providers, sm takes a semaphore that the whole host
 /// shares by the file's base name, and dies if it cannot write a page of its own; individual makes
 /// files. Open MPI reads the choice when the first file is opened.
-class NoSharedPointers {
- public:
-  NoSharedPointers() { check_system(setenv(variable, "^sm,individual", 0)); }
-  NoSharedPointers(const NoSharedPointers&) = delete;
-  NoSharedPointers& operator=(const NoSharedPointers&) = delete;
-  ~NoSharedPointers() {
-    if (!is_users_) unsetenv(variable);
-  }
-
- private:
-  static constexpr const char* variable = "OMPI_MCA_sharedfp";
-  bool is_users_ = std::getenv(variable) != nullptr;
-};
+ScopedVariable without_shared_pointers() {
+  return {"OMPI_MCA_sharedfp", "^sm,individual", ScopedVariable::Yields::to_user};
+}
 
 }  // namespace
 
@@ -112,7 +103,7 @@ void Descriptor::close() { check_system(::close(std::exchange(number_, -1))); }
 // The descriptor's own name is used because MPI-IO reads a colon in a path as a file system's
 // prefix, and Open MPI 4.1 overruns a buffer on a long path and makes test files beside it.
 MpiFile::MpiFile(const Descriptor& file, int access_mode) {
-  const NoSharedPointers while_opening;
+  const ScopedVariable while_opening = without_shared_pointers();
   const std::string name = "/proc/self/fd/" + std::to_string(file.number());
   check_mpi_io(MPI_File_open(MPI_COMM_SELF, name.c_str(), access_mode, MPI_INFO_NULL, &handle_));
 }

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "parallel/petsc.hpp"
+#include "parallel/scoped_variable.hpp"
 #include "transform/blocks/partition.hpp"
 
 namespace widelp {
@@ -97,6 +98,8 @@ std::vector<PetscInt> call_scotch(const Communicator& comm, const Adjacency& own
   PetscHandle<MatPartitioning, MatPartitioningDestroy> partitioner;
   PetscHandle<IS, ISDestroy> parts;
   return comm.agree([&] {
+    // Scotch's threads all call MPI, which hangs unless that was started for it.
+    const ScopedVariable one_thread("SCOTCH_PTHREAD_NUMBER", "1", ScopedVariable::Yields::never);
     const auto count = narrow<PetscInt>(own.weights.size());
     PetscInt* starts = handed_over(own.starts);
     PetscInt* neighbours = handed_over(own.neighbours);
