@@ -17,7 +17,10 @@ class PreciseLdl::Factor : public Eigen::SimplicialLDLT<PreciseSparseMatrix> {
  public:
   [[nodiscard]] double multiplications() const {
     double sum = 0;
-    for (const double length : m_nonZerosPerCol) sum += length * (length + 1) / 2;
+    for (Eigen::Index k = 0; k < m_matrix.cols(); ++k) {
+      const double length = m_matrix.outerIndexPtr()[k + 1] - m_matrix.outerIndexPtr()[k];
+      sum += length * (length + 1) / 2;
+    }
     return sum;
   }
 };

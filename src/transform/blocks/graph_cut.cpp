@@ -1,5 +1,6 @@
 #include "transform/blocks/graph_cut.hpp"
 
+#include <dlfcn.h>
 #include <petscmat.h>
 
 #include <algorithm>
@@ -124,7 +125,9 @@ std::vector<PetscInt> call_scotch(const Communicator& comm, const Adjacency& own
 
 bool has_graph_partitioner() {
 #ifdef PETSC_HAVE_PTSCOTCH
-  return true;
+  // Debian's 64-bit PETSc loads a Scotch with 32-bit indices, which then fails on every graph.
+  auto* index_bytes = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "SCOTCH_numSizeof"));
+  return index_bytes == nullptr || index_bytes() == sizeof(PetscInt);
 #else
   return false;
 #endif

@@ -4,7 +4,7 @@
 
 namespace widelp {
 
-/// Whether PETSc was built with PT-Scotch.
+/// Whether PETSc has a PT-Scotch that works.
 bool has_graph_partitioner();
 
 /// Collective. A rank for each held row, by PT-Scotch: the ranks' loads are even, and few columns
