@@ -32,3 +32,12 @@ endif()
 if(PETSC_LINK_LIBRARIES MATCHES "\\.a$")
   target_link_libraries(PkgConfig::PETSC INTERFACE ${PETSC_STATIC_LDFLAGS})
 endif()
+
+# The file from which the program loads PETSc on first use; see src/parallel/delayed_petsc.hpp. That
+# needs a shared library under its lasting name, and headers that log by macros, as before 3.20.
+set(WIDELP_DELAYED_PETSC "")
+list(GET PETSC_LINK_LIBRARIES 0 petsc_library)
+file(REAL_PATH ${petsc_library} petsc_library)
+if(PETSC_VERSION VERSION_LESS 3.20 AND petsc_library MATCHES "^(.*petsc[^/]*\\.so\\.[0-9]+\\.[0-9]+)")
+  set(WIDELP_DELAYED_PETSC ${CMAKE_MATCH_1})
+endif()

@@ -4,6 +4,11 @@ add_library(widelp_drivers STATIC ${sources})
 target_include_directories(widelp_drivers PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(widelp_drivers PUBLIC MPI::MPI_CXX PkgConfig::PETSC fmt::fmt
   Boost::program_options ${CMAKE_DL_LIBS})
+if(WIDELP_DELAYED_PETSC)
+  target_link_libraries(widelp_drivers PRIVATE widelp_parallel)
+  set_source_files_properties(petsc_session.cpp PROPERTIES
+    COMPILE_OPTIONS "-include;parallel/delayed_petsc.hpp")
+endif()
 
 # The papers' experiments look inside the methods, so they alone use private headers.
 file(GLOB sources CONFIGURE_DEPENDS reproduce/*.cpp)
@@ -19,6 +24,9 @@ endforeach()
 add_executable(widelp_program main.cpp)
 widelp_compile_settings(widelp_program)
 target_link_libraries(widelp_program PRIVATE widelp_reproduce)
+if(WIDELP_DELAYED_PETSC)
+  target_link_options(widelp_program PRIVATE LINKER:--as-needed)
+endif()
 set_target_properties(widelp_program PROPERTIES OUTPUT_NAME widelp
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <petscsys.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -69,6 +70,14 @@ std::vector<std::string> PetscSession::unused_options() const {
   }
   require_success(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
   return unused;
+}
+
+bool petsc_has_outside_options() {
+  const char* home = std::getenv("HOME");
+  const auto exists = [](const std::string& path) { return access(path.c_str(), F_OK) == 0; };
+  return std::getenv("PETSC_OPTIONS") != nullptr || std::getenv("PETSC_OPTIONS_YAML") != nullptr ||
+         exists(".petscrc") || exists("petscrc") ||
+         (home != nullptr && exists(std::string(home) + "/.petscrc"));
 }
 
 }  // namespace widelp

@@ -25,4 +25,7 @@ class PetscSession {
   std::vector<char*> argv_;  ///< PETSc keeps pointing to these.
 };
 
+/// Whether PETSc may find options in the environment, or in a file of its own.
+bool petsc_has_outside_options();
+
 }  // namespace widelp

@@ -1,6 +1,7 @@
 // The course of `widelp solve`, once its options are known.
 #include <fmt/format.h>
 
+#include <filesystem>
 #include <optional>
 
 #include "file_guard.hpp"
@@ -70,6 +71,15 @@ SolveRequest with_report_alone_on_output(SolveRequest request) {
   request.report = set_standard_output_aside();
   if (is_output(request.solution)) request.solution = request.report;
   return request;
+}
+
+/// Whether the solve is likely to end sooner than PETSc would load, and without it. If it needs
+/// PETSc after all, the library starts that.
+bool is_quicker_than_petsc(const SolveRequest& request) {
+  constexpr std::uintmax_t tiny_file = 20'000;  // Bytes: some hundred non-zeros.
+  std::error_code no_size;                      // The size is then the largest of all.
+  return std::filesystem::file_size(request.source.path, no_size) < tiny_file &&
+         request.petsc_options.empty() && !petsc_has_outside_options();
 }
 
 class SolveRun {
@@ -228,11 +238,14 @@ class SolveRun {
 
 ExitStatus run_request(const Ranks& comm, const SolveRequest& request) {
   guard_request_files(comm, request);
-  const PetscSession petsc(comm, request.petsc_options);
+  std::optional<PetscSession> petsc;
+  if (comm.size() > 1 || !is_quicker_than_petsc(request))
+    petsc.emplace(comm, request.petsc_options);
   Status status{};
   comm.agree([&] {
     status = SolveRun(comm, request).run();
-    for (const std::string& option : petsc.unused_options()) {
+    if (!petsc) return;
+    for (const std::string& option : petsc->unused_options()) {
       Console(comm).warn("PETSc did not use the option " + option);
     }
   });

@@ -14,7 +14,10 @@ function(widelp_module name)
   target_link_libraries(widelp_${name} PUBLIC ${ARGN})
 endfunction()
 
-widelp_module(parallel MPI::MPI_CXX PkgConfig::PETSC fmt::fmt)
+widelp_module(parallel MPI::MPI_CXX PkgConfig::PETSC fmt::fmt ${CMAKE_DL_LIBS})
+if(WIDELP_DELAYED_PETSC)
+  target_compile_definitions(widelp_parallel PUBLIC WIDELP_DELAYED_PETSC="${WIDELP_DELAYED_PETSC}")
+endif()
 widelp_module(model widelp_parallel LAPACK::LAPACK)
 widelp_module(normal widelp_model ${CMAKE_DL_LIBS})
 if(CHOLMOD_INCLUDE_DIR AND CHOLMOD_LIBRARY)
@@ -56,6 +59,8 @@ else()
   set(left_out /api/storage/)
 endif()
 widelp_module(api widelp_tasks ${storage} ${CMAKE_DL_LIBS})
+# It calls the host's own PETSc, which the library is therefore linked with, and the program is not.
+set_source_files_properties(api/petsc_columns.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(api/version.cpp PROPERTIES COMPILE_DEFINITIONS
   WIDELP_VERSION="${PROJECT_VERSION}")
 

@@ -13,6 +13,9 @@ target_link_libraries(widelp_python PRIVATE widelp_drivers widelp_api)
 if(NOT APPLE)
   target_link_options(widelp_python PRIVATE LINKER:--exclude-libs,ALL)
 endif()
+if(WIDELP_DELAYED_PETSC) # Else a solve would be timed with the loading of PETSc.
+  target_link_options(widelp_python PRIVATE LINKER:--no-as-needed)
+endif()
 set(package ${PROJECT_BINARY_DIR}/python/widelp)
 set_target_properties(widelp_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
 

@@ -6,7 +6,7 @@ namespace widelp {
 
 PetscEvent::PetscEvent([[maybe_unused]] const char* name) {
 #ifdef PETSC_USE_LOG
-  if (PetscInitializeCalled == PETSC_FALSE) return;
+  if (!petsc_has_started()) return;
   PetscBool logging = PETSC_FALSE;
   check_petsc(PetscLogIsActive(&logging));
   if (logging == PETSC_FALSE) return;

@@ -1,5 +1,7 @@
 #include "parallel/petsc.hpp"
 
+#include <dlfcn.h>
+
 #include <string>
 #include <type_traits>
 
@@ -27,6 +29,28 @@ void start_petsc() {
 }
 
 }  // namespace
+
+#ifdef WIDELP_DELAYED_PETSC
+// The whole process is searched, since a host program may have its own copy of a variable.
+void* petsc_symbol(const char* name) {
+  void* address = dlsym(RTLD_DEFAULT, name);
+  if (address == nullptr && dlopen(WIDELP_DELAYED_PETSC, RTLD_LAZY | RTLD_GLOBAL) != nullptr)
+    address = dlsym(RTLD_DEFAULT, name);
+  if (address != nullptr) return address;
+  const char* cause = dlerror();
+  throw Error(Error::Kind::input,
+              std::string("PETSc could not be loaded: ") + (cause != nullptr ? cause : name));
+}
+#endif
+
+bool petsc_has_started() {
+#ifdef WIDELP_DELAYED_PETSC
+  static bool is_loaded = false;
+  is_loaded = is_loaded || dlsym(RTLD_DEFAULT, "PetscInitialize") != nullptr;
+  if (!is_loaded) return false;
+#endif
+  return PetscInitializeCalled == PETSC_TRUE;
+}
 
 void check_petsc(PetscErrorCode code) {
   if (code == 0) return;

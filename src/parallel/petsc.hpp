@@ -1,13 +1,16 @@
 #pragma once
 
-#include <petscsys.h>
-
 #include <utility>
+
+#include "parallel/delayed_petsc.hpp"
 
 namespace widelp {
 
 /// Throws, with PETSc's own message, unless `code` is zero.
 void check_petsc(PetscErrorCode code);
+
+/// Neither loads nor starts it.
+bool petsc_has_started();
 
 /// Holds PETSc ready for use, with errors returned and not printed. Create one around any PETSc
 /// call. PETSc is started if the host has not done so, without signal handlers and on this rank

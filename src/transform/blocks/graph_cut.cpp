@@ -125,6 +125,7 @@ std::vector<PetscInt> call_scotch(const Communicator& comm, const Adjacency& own
 
 bool has_graph_partitioner() {
 #ifdef PETSC_HAVE_PTSCOTCH
+  const PetscScope petsc;  // It brings Scotch along.
   // Debian's 64-bit PETSc loads a Scotch with 32-bit indices, which then fails on every graph.
   auto* index_bytes = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "SCOTCH_numSizeof"));
   return index_bytes == nullptr || index_bytes() == sizeof(PetscInt);
