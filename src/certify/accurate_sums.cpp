@@ -8,6 +8,8 @@
 namespace widelp {
 namespace {
 
+constexpr Index cached_rows = 4096;  // The sums of so many stay at hand for the next long column.
+
 std::vector<AccurateSum> spread_products(const Model& model, std::span<const double> x) {
   std::vector<AccurateSum> sums(model.held_rows().size() + 1);
   const auto add = [&](const ColumnBatch& batch, RowRoute& route) {
@@ -48,11 +50,21 @@ void sum_accurately(const Communicator& comm, std::span<AccurateSum> sums) {
 std::vector<AccurateSum> accurate_products(const Model& model, std::span<const double> x) {
   if (model.is_spread()) return spread_products(model, x);
   std::vector<AccurateSum> sums(model.rows() + 1);
-  for (Index j = 0; j < std::ssize(x); ++j) {
-    if (x[j] == 0) continue;
-    model.matrix.for_each_entry(j,
-                                [&, factor = x[j]](Index i, double a) { sums[i].add(a, factor); });
+  std::vector<Index> long_columns;
+  const auto add = [&](Index j) {
+    return [sums = sums.data(), factor = x[j]](Index i, double a) { sums[i].add(a, factor); };
+  };
+  for_each_nonzero(model, x, [&](Index j) {
     sums.back().add(model.cost[j], x[j]);
+    if (model.matrix.length(j) > cached_rows && 2 * model.matrix.length(j) > model.rows()) {
+      long_columns.push_back(j);
+    } else {
+      model.matrix.for_each_entry(j, add(j));
+    }
+  });
+  for (Index first = 0; first < model.rows(); first += cached_rows) {
+    for (const Index j : long_columns)
+      model.matrix.for_each_entry(j, {first, first + cached_rows}, add(j));
   }
   sum_accurately(model.comm, sums);
   return sums;
@@ -61,7 +73,9 @@ std::vector<AccurateSum> accurate_products(const Model& model, std::span<const d
 AccurateSum accurate_reduced_cost(const ColumnMatrix& matrix, Index j, double cost,
                                   std::span<const double> y) {
   AccurateSum sum{.high = cost, .magnitude = std::abs(cost)};
-  matrix.for_each_entry(j, [&](Index i, double a) { sum.add(-a, y[i]); });
+  matrix.for_each_entry(j, [&](Index i, double a) {
+    if (y[i] != 0) sum.add(-a, y[i]);  // Nearly all rows of a tall model are idle.
+  });
   return sum;
 }
 

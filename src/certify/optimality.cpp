@@ -137,7 +137,8 @@ class PointTest {
       test_columns(!priced_y.empty() && priced_y == result_.row_duals);
     }
     if (model_.answers_for_rows()) add_row_terms();
-    std::array sums = {gap_.slackness, gap_.primal_errors, gap_.dual_errors, fixed_objective_};
+    std::array sums = {gap_.slackness, gap_.primal_errors, gap_.dual_errors,
+                       cost_of_fixed_columns()};
     std::array maxima = {dual_.absolute, dual_.relative, largest_dropped};
     model_.comm.reduce(sums, maxima);
     gap_ = {sums[0], sums[1], sums[2]};
@@ -156,10 +157,12 @@ class PointTest {
  private:
   void test_bounds() {
     double worst = 0;
-    for (Index j = 0; j < std::ssize(x_); ++j) {
-      if (x_[j] >= model_.lower[j] && x_[j] <= model_.upper[j]) continue;
+    const auto is_outside = [x = x_.data()](Index j, double lower, double upper) {
+      return x[j] < lower || x[j] > upper;
+    };
+    for_each_where(model_, {0, std::ssize(x_)}, is_outside, [&](Index j) {
       worst = std::max({worst, model_.lower[j] - x_[j], x_[j] - model_.upper[j]});
-    }
+    });
     // An x that is not finite shows in the objective, whatever its cost.
     std::array maxima = {std::isfinite(result_.quality.objective) ? worst : infinity,
                          model_.matrix.largest_entry()};  // For the test of the multipliers.
@@ -240,7 +243,12 @@ class PointTest {
       dual_.warranted =
           warranted_share_of_y(model_, rows_, result_.row_duals, products_.back().value());
     }
-    const double sense = model_.sense();
+    const auto is_unsettled = [doubt, sense = model_.sense(), x = x_.data(), d = reduced.data()](
+                                  Index j, double lower, double upper) {
+      const double value = x[j];
+      const double leaned_on = sense * d[j] > 0 ? lower : upper;
+      return !(std::abs(d[j]) > doubt) || value != leaned_on;
+    };
     for (Index t = 0; t < matrix.tiles(); ++t) {
       const Range tile = matrix.tile(t);
       if (!has_reduced_costs) {
@@ -248,29 +256,25 @@ class PointTest {
                              std::span(reduced).subspan(tile.begin, tile.size()));
         for (Index j = tile.begin; j < tile.end; ++j) reduced[j] = model_.cost[j] - reduced[j];
       }
-      for (Index j = tile.begin; j < tile.end; ++j) {
-        const double d = sense * reduced[j];
-        const bool settled =
-            (d > doubt && x_[j] == model_.lower[j]) || (d < -doubt && x_[j] == model_.upper[j]);
-        if (!settled)
-          test_column(j, accurate_reduced_cost(matrix, j, model_.cost[j], result_.row_duals));
-        note_if_fixed(j);
-      }
+      for_each_where(model_, tile, is_unsettled, [&](Index j) {
+        test_column(j, accurate_reduced_cost(matrix, j, model_.cost[j], result_.row_duals));
+      });
     }
   }
 
   void test_columns_of_spread_rows() {
     const auto timer = model_.comm.time(Phase::pricing);
     result_.reduced_costs = long_vector(model_.local_columns());
-    for_each_reduced_cost(model_, result_.row_duals, [&](Index j, const AccurateSum& reduced) {
-      test_column(j, reduced);
-      note_if_fixed(j);
-    });
+    for_each_reduced_cost(model_, result_.row_duals,
+                          [&](Index j, const AccurateSum& reduced) { test_column(j, reduced); });
   }
 
-  void note_if_fixed(Index j) {
-    if (x_[j] != 0 && model_.lower[j] == model_.upper[j])
-      fixed_objective_ += model_.cost[j] * x_[j];
+  [[nodiscard]] double cost_of_fixed_columns() const {
+    double sum = 0;
+    const auto is_fixed = [](Index /*j*/, double lower, double upper) { return lower == upper; };
+    for_each_where(model_, {0, std::ssize(x_)}, is_fixed,
+                   [&](Index j) { sum += model_.cost[j] * x_[j]; });
+    return sum;
   }
 
   void test_column(Index j, const AccurateSum& reduced) {
@@ -302,7 +306,6 @@ class PointTest {
   std::vector<AccurateSum> products_;
   Worst dual_;
   GapTerms gap_;
-  double fixed_objective_ = 0;
   double largest_entry_ = 0;  // On any rank.
 };
 

@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstring>
 #include <functional>
+#include <numeric>
 #include <type_traits>
 
 #include "model/blas.hpp"
@@ -65,11 +66,39 @@ struct Group {
   Values values;
   Index length;
   const std::uint16_t* columns;  // Within the tile.
+  bool is_full;                  // The columns have every row, so `rows` need not be read.
 
   /// Σ_k map(value) · table[row] for each column.
   template <class Map>
   [[nodiscard]] std::array<double, Width> sums(const double* table, Map map) const {
+    if constexpr (std::is_pointer_v<Values>) {
+      if (is_full) return full_sums(table, map);
+    }
     return sums_by([table](Index row) { return table[row]; }, map, [](Index /*k*/) {});
+  }
+
+  template <class Map>
+  [[nodiscard]] std::array<double, Width> full_sums(const double* table, Map map) const {
+    constexpr Index line = 8;  // Values in a cache line: one row, or eight of a plain column.
+    std::array<Doubles, line / lanes> sum{};
+    const Index whole_lines = length * Width - length * Width % line;
+    for (Index k = 0; k < whole_lines; k += line) {
+      read_ahead(values + k);
+#pragma GCC unroll 4
+      for (Index at = 0; at < line; at += lanes) {
+        const Doubles factor =
+            Width == 1 ? load<Doubles>(table + k + at) : Doubles{} + table[k / line];
+        sum[at / lanes] += map(load<Doubles>(values + k + at)) * factor;
+      }
+    }
+    const auto by_lane = std::bit_cast<std::array<double, line>>(sum);
+    if constexpr (Width == 1) {
+      double total = std::reduce(by_lane.begin(), by_lane.end());
+      for (Index k = whole_lines; k < length; ++k) total += map(values[k]) * table[k];
+      return {total};
+    } else {
+      return by_lane;
+    }
   }
 
   /// The same with `table(row)`. Interleaved columns also call `fetch(k)` for each entry k.
@@ -122,12 +151,6 @@ struct Group {
     }
   }
 };
-
-template <Index Width, class Row, class Values>
-Group<Width, Row, Values> group_of(const Row* rows, Values values, Index length,
-                                   const std::uint16_t* columns) {
-  return {rows, values, length, columns};
-}
 
 /// Whether any of these columns passes the sieve, whose arrays start at the first of them.
 template <std::size_t Width>
@@ -183,13 +206,15 @@ template <class Kernel>
 void ColumnMatrix::sweep_tile(Index t, Kernel kernel) const {
   const Range columns = tile(t);
   const Range runs = tiles_[t].runs;
-  with_arrays([&](const auto* rows, auto values) {
+  with_arrays([&]<class Row, class Values>(const Row* rows, Values values) {
+    using Plain = Group<1, Row, Values>;
+    using Interleaved = Group<slice_width, Row, Values>;
     Index k = tiles_[t].first_entry;
     if (tiles_[t].is_plain()) {
       const auto count = narrow<std::uint16_t>(columns.size());
       for (std::uint16_t j = 0; j < count; ++j) {
         const Index end = tiles_[t].first_entry + places_[columns.begin + j];
-        kernel(group_of<1>(rows + k, values + k, end - k, &j));
+        kernel(Plain{rows + k, values + k, end - k, &j, end - k == rows_});
         k = end;
       }
       return;
@@ -199,20 +224,16 @@ void ColumnMatrix::sweep_tile(Index t, Kernel kernel) const {
       const auto [entries, count] = runs_[r];
       const std::uint16_t* end = order + count;
       for (; end - order >= slice_width; order += slice_width, k += entries * slice_width) {
-        kernel(group_of<slice_width>(rows + k, values + k, entries, order));
+        kernel(Interleaved{rows + k, values + k, entries, order, entries == rows_});
       }
       for (; order < end; ++order, k += entries) {
-        kernel(group_of<1>(rows + k, values + k, entries, order));
+        kernel(Plain{rows + k, values + k, entries, order, entries == rows_});
       }
     }
   });
 }
 
 void ColumnMatrix::tile_products(Index t, std::span<const double> y, std::span<double> out) const {
-  if (const auto dense = dense_values(); !dense.empty()) {
-    dense_product(true, rows_, tile(t).size(), &dense[tile(t).begin * rows_], y.data(), out.data());
-    return;
-  }
   sweep_tile(t, [y = y.data(), out = out.data()](const auto& group) {
     group.store_sums(out, y, std::identity());
   });
@@ -235,18 +256,11 @@ Index ColumnMatrix::sieve_tile(Index t, std::span<const double> y, Sieve sieve,
     }
     position += Width;
   };
-  if (!dense_values().empty()) {
-    std::array<double, tile_columns> products;  // NOLINT(*-member-init): written before it is read.
-    tile_products(t, y, products);
-    for (const double product : std::span(products).first(tile(t).size()))
-      test(std::array{product});
-  } else {
-    sweep_tile(t, [&, y = y.data()](const auto& group) {
-      __builtin_prefetch(sieve.offsets + position + 256);
-      __builtin_prefetch(sieve.factors + position + 256);
-      test(group.sums(y, std::identity()));
-    });
-  }
+  sweep_tile(t, [&, y = y.data()](const auto& group) {
+    __builtin_prefetch(sieve.offsets + position + 256);
+    __builtin_prefetch(sieve.factors + position + 256);
+    test(group.sums(y, std::identity()));
+  });
   return next - passed.data();
 }
 

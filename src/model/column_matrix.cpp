@@ -11,6 +11,8 @@ namespace {
 
 /// A tile with a longer column stays plain: its loops are long enough as they are.
 constexpr Index longest_sliced_column = 255;
+/// A full matrix with fewer rows is sliced too: BLAS would spend its time on the ends of its loops.
+constexpr Index shortest_blas_column = 32;
 
 template <class T, std::size_t Width>
 T* interleave(const std::array<const T*, Width>& from, Index length, T* __restrict to) {
@@ -54,12 +56,14 @@ ColumnMatrix::ColumnMatrix(Index rows) : rows_(narrow<std::int32_t>(rows)) {}
 
 void ColumnMatrix::reserve(Index columns, Index nonzeros) {
   places_.reserve(columns);
+  order_.reserve(columns);
   short_rows() ? rows16_.reserve(nonzeros) : rows32_.reserve(nonzeros);
   reserved_nonzeros_ = nonzeros;
 }
 
 void ColumnMatrix::shrink_to_fit() {
   places_.shrink_to_fit();
+  order_.shrink_to_fit();
   rows16_.shrink_to_fit();
   rows32_.shrink_to_fit();
   values_.shrink_to_fit();
@@ -145,8 +149,7 @@ std::span<const double> ColumnMatrix::dense_values() const {
 }
 
 void ColumnMatrix::slice() {
-  if (!dense_values().empty()) return;
-  order_.reserve(columns());
+  if (rows_ >= shortest_blas_column && !dense_values().empty()) return;
   Scratch scratch;
   while (order_.size() < columns()) slice_tile(order_.size() / tile_columns, scratch);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <span>
 #include <string>
 #include <vector>
@@ -108,6 +109,35 @@ void for_each_polling(const Model& model, Index count, const std::function<void(
     const Range range = even_share(count, piece, pieces);
     for (Index k = range.begin; k < range.end; ++k) visit(k);
   }
+}
+
+/// Calls `visit(j)` for those of `columns` for which `holds(j, lower, upper)`, in order. It is made
+/// for tests that few pass, and that have no branch: they are then made for many columns at once.
+template <class Test, class Visit>
+void for_each_where(const Model& model, Range columns, Test holds, Visit visit) {
+  const auto scan = [&](auto holds_for) {
+    constexpr Index block = 32;
+    for (Index first = columns.begin; first < columns.end; first += block) {
+      const Index end = std::min(first + block, columns.end);
+      std::uint64_t passed = 0;
+      for (Index j = first; j < end; ++j) passed |= std::uint64_t{holds_for(j)} << (j - first);
+      for (; passed != 0; passed &= passed - 1) visit(first + std::countr_zero(passed));
+    }
+  };
+  if (model.lower.is_uniform() && model.upper.is_uniform()) {
+    scan([&, lower = model.lower[0], upper = model.upper[0]](Index j) {
+      return holds(j, lower, upper);
+    });
+  } else {
+    scan([&](Index j) { return holds(j, model.lower[j], model.upper[j]); });
+  }
+}
+
+/// The same for the columns whose x is not zero.
+template <class Visit>
+void for_each_nonzero(const Model& model, std::span<const double> x, Visit visit) {
+  const auto is_nonzero = [x](Index j, double /*lower*/, double /*upper*/) { return x[j] != 0; };
+  for_each_where(model, {0, std::ssize(x)}, is_nonzero, visit);
 }
 
 /// A primal-dual point of a Model: x for the local columns, and y for the held rows. The reduced

@@ -18,9 +18,8 @@ void Incumbent::offer(Point point, std::string_view method) {
     return offer(evaluate(model_, std::move(point)), method);
   }
   unmeasured_.push_back({{}, std::move(point.y), std::string(method)});
-  for (Index j = 0; j < std::ssize(point.x); ++j) {
-    if (point.x[j] != 0) unmeasured_.back().nonzeros.emplace_back(j, point.x[j]);
-  }
+  for_each_nonzero(model_, point.x,
+                   [&](Index j) { unmeasured_.back().nonzeros.emplace_back(j, point.x[j]); });
 }
 
 void Incumbent::offer(Result measured, std::string_view method) {

@@ -43,6 +43,7 @@ class Duality {
     primal_.matrix.add_product(anchor, at_anchor);
     comm.sum_each(at_anchor);
 
+    dual.matrix.reserve(primal_.rows() / comm.size(), primal_.total_nonzeros / comm.size());
     bool has_room = true;
     for_each_row(primal_, kept_, poll, [&](Index i, std::span<const Entry> row) {
       has_room &= add_multipliers(dual, i, primal_.row_lower[i] - at_anchor[i],

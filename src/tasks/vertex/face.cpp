@@ -29,8 +29,10 @@ Face find_face(const Model& model, const Result& point) {
     face.rows[i] = place_of(point.row_activities[i], model.row_lower[i], model.row_upper[i],
                             row_weights[i], model.sense() * point.row_duals[i]);
   }
-  for (Index j = 0; j < model.local_columns(); ++j) {
-    if (point.x[j] == model.lower[j] || point.x[j] == model.upper[j]) continue;
+  const auto is_inside = [x = point.x.data()](Index j, double lower, double upper) {
+    return x[j] != lower && x[j] != upper;
+  };
+  for_each_where(model, {0, model.local_columns()}, is_inside, [&](Index j) {
     double weight = 0;
     model.matrix.for_each_entry(
         j, [&](Index i, double a) { weight = std::max(weight, std::abs(a) * row_weights[i]); });
@@ -43,7 +45,7 @@ Face find_face(const Model& model, const Result& point) {
     } else {
       face.strays.emplace_back(j, bound_of(place, model.lower[j], model.upper[j]));
     }
-  }
+  });
   return face;
 }
 
