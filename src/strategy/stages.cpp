@@ -5,10 +5,11 @@
 
 #include "certify/optimality.hpp"
 #include "strategy/conditions.hpp"
+#include "strategy/dense_graph.hpp"
 #include "strategy/first_order.hpp"
 #include "strategy/gating.hpp"
 #include "strategy/method_table.hpp"
-#include "strategy/pivoting.hpp"
+#include "strategy/policy_iteration.hpp"
 #include "strategy/reductions.hpp"
 #include "strategy/runs.hpp"
 #include "strategy/screening.hpp"
@@ -71,7 +72,11 @@ constexpr Stage screening_of_boxes = {"screening the boxed columns", is_boxed,
 
 // Gives up if the cheapest columns are far from an optimum.
 constexpr Stage simplex_on_graph = {"simplex method on the cheapest columns of each row",
-                                    suits_pivoting, pivot_on_cheap_columns};
+                                    is_dense_graph, pivot_on_cheap_columns};
+
+// Gives up if a policy is singular, or the best one is not the optimum.
+constexpr Stage policy_iteration = {"policy iteration, since each column feeds one row",
+                                    looks_like_leontief, iterate_policies};
 
 // Gives up if it stalls, or the set grows too large.
 constexpr Stage interior_on_gated_set = {
@@ -193,6 +198,7 @@ constexpr std::array automatic_stages = {
     dual_of_fit, screening_of_blocks, proof,                 // If it has a row for each user.
     simplex_on_graph,                                        // If it is a dense graph.
     presolve_stage, dual_of_tall, screening_after_presolve,  // Reduce it.
+    policy_iteration,                                        // If it is a decision process.
     interior_on_gated_set, proof,                            // If its columns have a row each.
     first_order, proof,                                      // If no factor is affordable.
     interior_if_sparse, proof,                               // If it is narrow and sparse.

@@ -8,7 +8,7 @@ namespace widelp {
 
 /// Whether the model is a dense graph, where a pivot costs microseconds and a factor milliseconds,
 /// and has no start or one near a vertex.
-bool suits_pivoting(const Search& search);
+bool is_dense_graph(const Search& search);
 
 /// Starts with the cheapest columns of each row. `slowed` unless those meet the rows with ease, and
 /// a few pivots for each row end at the optimum.

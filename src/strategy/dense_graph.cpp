@@ -1,10 +1,11 @@
-#include "strategy/pivoting.hpp"
+#include "strategy/dense_graph.hpp"
 
 #include "model/scaling.hpp"
 #include "model/standard_form.hpp"
 #include "sifting/cheap_columns.hpp"
 #include "sifting/working_set.hpp"
 #include "strategy/conditions.hpp"
+#include "strategy/pivoter.hpp"
 #include "strategy/simplex.hpp"
 
 namespace widelp {
@@ -16,7 +17,6 @@ constexpr std::int32_t first_quota = 7;
 constexpr std::int32_t later_quota = 3;
 constexpr Index pivots_per_row = 2;    // Twice what a model that suits this takes.
 constexpr Index pass_in_pivots = 100;  // About what a round costs beside its pivots.
-constexpr double share_of_tolerance = 0.1;
 
 // Clp's tolerances are absolute, so small costs and sides are raised to 1. Both are collective.
 double unit_of_costs(const Model& model) {
@@ -37,12 +37,14 @@ double unit_of_values(const Model& model) {
   return std::min(1.0, sides.power_of_two());
 }
 
-/// The chosen columns, as a program for the simplex method. All but `columns` is collective.
-class CheapSet {
+/// The chosen columns, as a program for the simplex method. Its functions are collective.
+class CheapSet final : public Pivoter {
  public:
-  CheapSet(const Model& model, double tolerance)
+  CheapSet(const Model& model, double tolerance, Control& control)
       : model_(model),
+        control_(control),
         tolerance_(tolerance),
+        pivots_left_(pivots_per_row * model.rows()),
         cost_unit_(unit_of_costs(model)),
         value_unit_(unit_of_values(model)),
         taken_(model.local_columns()),
@@ -83,15 +85,34 @@ class CheapSet {
     add(cheapest_in_each_row(model_, y_, first_quota, infinity, taken_));
   }
 
+  std::optional<Progress> round() override {
+    if (pivots_left_ <= 0 || !pivot()) return std::nullopt;
+    return progress(add_improving_columns());
+  }
+
+  [[nodiscard]] const std::vector<Index>& columns() const { return columns_; }
+
+  [[nodiscard]] Point point() override {
+    Point point = {long_vector(model_.local_columns()), y_};
+    for (std::size_t k = 0; k < columns_.size(); ++k) {
+      const SmallProgram::Variable& column = program_.columns[k];
+      point.x[columns_[k]] = value_unit_ * clip(column.value, 0, column.upper);
+    }
+    for (double& y : point.y) y *= model_.sense();
+    return point;
+  }
+
+ private:
   /// To the optimum of the set, and next time on from its basis.
-  Pivoting pivot(Index most_pivots, Control& control) {
-    program_.most_pivots = most_pivots;
+  bool pivot() {
+    program_.most_pivots = pivots_left_;
     const Pivoting outcome =
-        pivot_to_optimum(model_.comm, program_, tolerance_, [&] { control.poll(); });
+        pivot_to_optimum(model_.comm, program_, tolerance_, [&] { control_.poll(); });
+    pivots_left_ -= outcome.pivots + pass_in_pivots;
     program_.start = SmallProgram::Start::point;
     y_ = std::exchange(program_.duals, {});
     for (double& y : y_) y *= cost_unit_;
-    return outcome;
+    return outcome.is_optimal;
   }
 
   /// Returns the largest relative violation of a reduced cost among them, or 0 if there are none.
@@ -108,18 +129,6 @@ class CheapSet {
     return model_.comm.max(violation);
   }
 
-  [[nodiscard]] const std::vector<Index>& columns() const { return columns_; }
-
-  [[nodiscard]] Point point() const {
-    Point point = {long_vector(model_.local_columns()), y_};
-    for (std::size_t k = 0; k < columns_.size(); ++k) {
-      const SmallProgram::Variable& column = program_.columns[k];
-      point.x[columns_[k]] = value_unit_ * clip(column.value, 0, column.upper);
-    }
-    for (double& y : point.y) y *= model_.sense();
-    return point;
-  }
-
   [[nodiscard]] Progress progress(double dual_residual) const {
     std::array sums = {to_double(std::ssize(columns_)), 0.0};
     for (const auto& column : program_.columns) sums[1] += column.cost * column.value;
@@ -128,7 +137,6 @@ class CheapSet {
     return {simplex_name, 0, std::llround(sums[0]), objective, objective, 0, dual_residual};
   }
 
- private:
   void add(std::span<const Index> added) {
     for (const Index j : added) {
       taken_[j] = true;
@@ -143,7 +151,9 @@ class CheapSet {
   }
 
   const Model& model_;
+  Control& control_;
   double tolerance_;
+  Index pivots_left_;
   double cost_unit_;
   double value_unit_;
   std::vector<bool> taken_;
@@ -152,32 +162,23 @@ class CheapSet {
   Vector y_;  // Of a minimization, in the model's units.
 };
 
-/// Another method's checkpoint goes on with that, and a point far from a vertex takes many pivots.
-bool may_pivot_from_position(const Search& search) {
-  const std::string& method = search.position.value().method;
-  return has_start(search) && (method.empty() || method == simplex_name) &&
-         start_suits_interior(search);
-}
-
 }  // namespace
 
-bool suits_pivoting(const Search& search) {
+bool is_dense_graph(const Search& search) {
   // With fewer rows a factor is as quick, and with more a rank that pivots alone is too slow.
   constexpr Range rows = {300, 10'000};
   constexpr Index least_degree = 50;
   const Model& model = search.model();
-  const Options& options = search.options;
-  return has_simplex() && options.working_set && options.linear_solver == LinearSolver::automatic &&
-         !sets_newton(options) && model.rows() >= rows.begin && model.rows() <= rows.end &&
-         model.total_columns >= least_degree * model.rows() &&
+  return has_simplex() && may_pivot(search, simplex_name) && model.rows() >= rows.begin &&
+         model.rows() <= rows.end && model.total_columns >= least_degree * model.rows() &&
          model.total_nonzeros <= 2 * model.total_columns &&
          model.comm.all(model.local_columns() == 0 ||
                         (model.lower.is_uniform() && model.lower[0] == 0)) &&
-         (!search.position || may_pivot_from_position(search));
+         (!search.position || start_suits_interior(search));
 }
 
 Termination pivot_on_cheap_columns(Search& search) {
-  CheapSet set(search.model(), share_of_tolerance * search.options.tolerance);
+  CheapSet set(search.model(), pivoting_tolerance(search), search.control);
   if (search.position) {
     set.start_from(search.position->point);
   } else {
@@ -185,25 +186,7 @@ Termination pivot_on_cheap_columns(Search& search) {
     search.cheap_columns = set.columns();
     if (!is_promising) return Termination::slowed;
   }
-
-  std::optional<Snapshot> latest;
-  const Control::CheckpointSource checkpoints(search.control, [&] { return latest; });
-  for (Index budget = pivots_per_row * search.model().rows(); budget > 0;) {
-    search.control.poll();
-    const Pivoting outcome = set.pivot(budget, search.control);
-    if (!outcome.is_optimal) break;
-    budget -= outcome.pivots + pass_in_pivots;
-    const double violation = set.add_improving_columns();
-    search.control.count_iteration(set.progress(violation));
-    if (violation == 0 && search.goal.accepts(search.to_goal(set.point()), simplex_name))
-      return Termination::accepted;
-    if (Incumbent* incumbent = search.goal.incumbent) {
-      latest = {search.to_goal(set.point()), 0, std::string(simplex_name)};
-      incumbent->offer(latest->point, simplex_name);
-    }
-    if (violation == 0) break;
-  }
-  return Termination::slowed;
+  return drive(search, set, simplex_name);
 }
 
 }  // namespace widelp

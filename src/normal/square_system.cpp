@@ -1,0 +1,108 @@
+#include "normal/square_system.hpp"
+
+#include <algorithm>
+
+#include "normal/petsc_vector.hpp"
+#include "widelp/options.hpp"
+
+namespace widelp {
+namespace {
+
+// The iteration runs in bouts, each on the residual that the last has left. So limits are heeded,
+// and the drift of its recurrence does not reach the solution.
+constexpr Index entries_in_a_bout = 30'000'000;  // Over all its iterations: about 0.1 s.
+constexpr Range iterations_in_a_bout = {20, 500};
+constexpr double most_gain = 1e-10;  // That is asked of one bout.
+constexpr double least_gain = 0.5;   // That earns another.
+constexpr double rounding = 1e-15;   // Of a residual, over the sizes of its terms.
+constexpr double near_rounding = 1e-12;
+
+}  // namespace
+
+class SquareSystem::State {
+ public:
+  State(Communicator comm, const std::vector<std::vector<Entry>>& columns)
+      : comm_(std::move(comm)) {
+    for (const std::vector<Entry>& column : columns) {
+      for (const auto& [row, value] : column) rows_.push_back(row), values_.push_back(value);
+      starts_.push_back(narrow<PetscInt>(rows_.size()));
+    }
+    const PetscScope petsc;
+    const auto m = narrow<PetscInt>(columns.size());
+    check_petsc(MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, m, m, starts_.data(), rows_.data(),
+                                          values_.data(), transpose_.address()));
+    check_petsc(MatCreateVecs(transpose_, step_.address(), residual_.address()));
+    PC pc = nullptr;
+    check_petsc(KSPCreate(PETSC_COMM_SELF, ksp_.address()));
+    check_petsc(KSPSetOperators(ksp_, transpose_, transpose_));
+    check_petsc(KSPSetType(ksp_, KSPBCGS));
+    check_petsc(KSPGetPC(ksp_, &pc));
+    check_petsc(PCSetType(pc, PCILU));
+  }
+
+  bool solve(bool transposed, std::span<const double> rhs, std::span<double> x, double share,
+             const std::function<void()>& poll) {
+    const PetscScope petsc;
+    double residual = find_residual(transposed, rhs, x);
+    const double wanted = share * residual;
+    const auto size = [&] { return max_norm(values_) * max_norm(x) + max_norm(rhs); };
+    while (residual > std::max(wanted, rounding * size())) {
+      iterate(transposed, std::max(most_gain, std::max(wanted, rounding * size()) / residual / 2));
+      Vector next(x.begin(), x.end());
+      add_multiple(1, ReadVector(step_).values(), next);
+      comm_.broadcast(std::span(next));  // Different processors may round differently.
+      const double before = std::exchange(residual, find_residual(transposed, rhs, next));
+      if (!(residual < least_gain * before)) return before <= near_rounding * size();
+      std::ranges::copy(next, x.begin());
+      poll();
+    }
+    return true;
+  }
+
+ private:
+  /// Leaves it in `residual_`, and returns its largest entry, or NaN.
+  double find_residual(bool transposed, std::span<const double> rhs, std::span<const double> x) {
+    std::ranges::copy(x, WriteVector(step_).values().begin());
+    check_petsc(transposed ? MatMult(transpose_, step_, residual_)
+                           : MatMultTranspose(transpose_, step_, residual_));
+    const WriteVector residual(residual_);
+    std::ranges::transform(rhs, residual.values(), residual.values().begin(), std::minus());
+    const bool is_finite = std::isfinite(norm(residual.values()));
+    return comm_.max(is_finite ? max_norm(residual.values()) : std::nan(""));
+  }
+
+  /// A breakdown shows in the next residual.
+  void iterate(bool transposed, double gain) {
+    const Index most = std::clamp(entries_in_a_bout / (1 + std::ssize(values_)),
+                                  iterations_in_a_bout.begin, iterations_in_a_bout.end);
+    check_petsc(KSPSetTolerances(ksp_, gain, 0, infinity, narrow<PetscInt>(most)));
+    check_petsc(transposed ? KSPSolve(ksp_, residual_, step_)
+                           : KSPSolveTranspose(ksp_, residual_, step_));
+  }
+
+  Communicator comm_;
+  std::vector<PetscInt> starts_ = {0};
+  std::vector<PetscInt> rows_;
+  Vector values_;
+  PetscHandle<Mat, MatDestroy> transpose_;  // PETSc stores by rows, and borrows the three above.
+  PetscHandle<Vec, VecDestroy> step_;
+  PetscHandle<Vec, VecDestroy> residual_;
+  PetscHandle<KSP, KSPDestroy> ksp_;
+};
+
+SquareSystem::SquareSystem(Communicator comm, const std::vector<std::vector<Entry>>& columns)
+    : state_(std::make_unique<State>(std::move(comm), columns)) {}
+
+SquareSystem::~SquareSystem() = default;
+
+bool SquareSystem::solve(std::span<const double> rhs, std::span<double> x, double share,
+                         const std::function<void()>& poll) {
+  return state_->solve(false, rhs, x, share, poll);
+}
+
+bool SquareSystem::solve_transposed(std::span<const double> rhs, std::span<double> x, double share,
+                                    const std::function<void()>& poll) {
+  return state_->solve(true, rhs, x, share, poll);
+}
+
+}  // namespace widelp
