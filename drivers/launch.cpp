@@ -92,6 +92,8 @@ void prepare_mpi_start() {
       site_leaves_ob1_free()) {
     set_unless_set("OMPI_MCA_pml", "ob1");
   }
+  // A check-in with a vector by rows is then one message, and takes no system call.
+  if (on_one_node) set_unless_set("OMPI_MCA_btl_vader_eager_limit", "16384");
   if (alone) {
     set_unless_set("OMPI_MCA_ess_singleton_isolated", "1");  // No daemon for spawning ranks.
     // All such processes would share one folder, which the first to end removes under the others.

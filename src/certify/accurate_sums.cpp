@@ -1,5 +1,6 @@
 #include "certify/accurate_sums.hpp"
 
+#include <array>
 #include <limits>
 
 #include "model/row_route.hpp"
@@ -8,7 +9,30 @@
 namespace widelp {
 namespace {
 
-constexpr Index cached_rows = 4096;  // The sums of so many stay at hand for the next long column.
+/// Sums side by side, which the processor adds to at once. They serve long, full columns.
+struct SumBank {
+  static constexpr Index width = 256;
+  std::array<double, width> high{};
+  std::array<double, width> low{};
+  std::array<double, width> magnitude{};
+
+  /// Adds the products of `a` and `factor(k)`, at most `width`.
+  void add(std::span<const double> a, auto factor) {
+#pragma omp simd
+    for (Index k = 0; k < std::ssize(a); ++k)
+      AccurateSum::add(a[k], factor(k), high[k], low[k], magnitude[k]);
+  }
+  AccurateSum operator[](Index k) const { return {high[k], low[k], magnitude[k]}; }
+};
+
+std::span<const double> bank_of(std::span<const double> column, Index first) {
+  return column.subspan(first, std::min(SumBank::width, std::ssize(column) - first));
+}
+
+/// Whether column j is full, and so long that it repays adding up a bank.
+bool suits_bank(const ColumnMatrix& matrix, Index j) {
+  return matrix.rows() > 4 * SumBank::width && !matrix.full_column(j).empty();
+}
 
 std::vector<AccurateSum> spread_products(const Model& model, std::span<const double> x) {
   std::vector<AccurateSum> sums(model.held_rows().size() + 1);
@@ -50,21 +74,20 @@ void sum_accurately(const Communicator& comm, std::span<AccurateSum> sums) {
 std::vector<AccurateSum> accurate_products(const Model& model, std::span<const double> x) {
   if (model.is_spread()) return spread_products(model, x);
   std::vector<AccurateSum> sums(model.rows() + 1);
-  std::vector<Index> long_columns;
-  const auto add = [&](Index j) {
-    return [sums = sums.data(), factor = x[j]](Index i, double a) { sums[i].add(a, factor); };
-  };
+  std::vector<Index> full_columns;
   for_each_nonzero(model, x, [&](Index j) {
     sums.back().add(model.cost[j], x[j]);
-    if (model.matrix.length(j) > cached_rows && 2 * model.matrix.length(j) > model.rows()) {
-      long_columns.push_back(j);
-    } else {
-      model.matrix.for_each_entry(j, add(j));
-    }
+    if (suits_bank(model.matrix, j)) return full_columns.push_back(j);
+    model.matrix.for_each_entry(j,
+                                [&, factor = x[j]](Index i, double a) { sums[i].add(a, factor); });
   });
-  for (Index first = 0; first < model.rows(); first += cached_rows) {
-    for (const Index j : long_columns)
-      model.matrix.for_each_entry(j, {first, first + cached_rows}, add(j));
+  for (Index first = 0; first < model.rows() && !full_columns.empty(); first += SumBank::width) {
+    SumBank bank;
+    for (const Index j : full_columns)
+      bank.add(bank_of(model.matrix.full_column(j), first),
+               [factor = x[j]](Index) { return factor; });
+    for (Index i = first; i < std::min(first + SumBank::width, model.rows()); ++i)
+      sums[i].merge(bank[i - first]);
   }
   sum_accurately(model.comm, sums);
   return sums;
@@ -73,9 +96,14 @@ std::vector<AccurateSum> accurate_products(const Model& model, std::span<const d
 AccurateSum accurate_reduced_cost(const ColumnMatrix& matrix, Index j, double cost,
                                   std::span<const double> y) {
   AccurateSum sum{.high = cost, .magnitude = std::abs(cost)};
-  matrix.for_each_entry(j, [&](Index i, double a) {
-    if (y[i] != 0) sum.add(-a, y[i]);  // Nearly all rows of a tall model are idle.
-  });
+  if (!suits_bank(matrix, j)) {
+    matrix.for_each_entry(j, [&](Index i, double a) { sum.add(-a, y[i]); });
+    return sum;
+  }
+  SumBank bank;
+  for (Index first = 0; first < matrix.rows(); first += SumBank::width)
+    bank.add(bank_of(matrix.full_column(j), first), [&](Index k) { return -y[first + k]; });
+  for (Index k = 0; k < SumBank::width; ++k) sum.merge(bank[k]);
   return sum;
 }
 

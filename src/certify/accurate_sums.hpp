@@ -19,13 +19,14 @@ struct AccurateSum {
   double low = 0;
   double magnitude = 0;  ///< Σ|term|.
 
-  void add(double a, double b) {
+  void add(double a, double b) { add(a, b, high, low, magnitude); }
+  static void add(double a, double b, double& rounded, double& errors, double& sizes) {
     const double term = a * b;
-    const double sum = high + term;
-    const double taken = sum - high;
-    low += (high - (sum - taken)) + (term - taken) + std::fma(a, b, -term);
-    high = sum;
-    magnitude += std::abs(term);
+    const double sum = rounded + term;
+    const double taken = sum - rounded;
+    errors += (rounded - (sum - taken)) + (term - taken) + std::fma(a, b, -term);
+    rounded = sum;
+    sizes += std::abs(term);
   }
   void merge(const AccurateSum& other) {
     const double magnitudes = magnitude + other.magnitude;

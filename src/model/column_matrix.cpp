@@ -148,6 +148,21 @@ std::span<const double> ColumnMatrix::dense_values() const {
   return dense ? std::span(values_.data(), values_.size()) : std::span<const double>();
 }
 
+std::span<const double> ColumnMatrix::full_column(Index j) const {
+  const Place at = place(j);
+  if (at.length < rows_ || at.stride > 1 || all_ones()) return {};
+  return {&values_[at.first], static_cast<std::size_t>(rows_)};
+}
+
+std::vector<Index> ColumnMatrix::spread_tiles() const {
+  const Index stride = 1 + static_cast<Index>(std::sqrt(tiles()));
+  std::vector<Index> order;
+  for (Index first = 0; first < stride; ++first) {
+    for (Index t = first; t < tiles(); t += stride) order.push_back(t);
+  }
+  return order;
+}
+
 void ColumnMatrix::slice() {
   if (rows_ >= shortest_blas_column && !dense_values().empty()) return;
   Scratch scratch;

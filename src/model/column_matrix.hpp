@@ -88,6 +88,9 @@ class ColumnMatrix {
   /// The column-major m × n values if every entry is stored, for BLAS; otherwise empty.
   [[nodiscard]] std::span<const double> dense_values() const;
 
+  /// The values of column j if it has every row and is stored plainly; otherwise empty.
+  [[nodiscard]] std::span<const double> full_column(Index j) const;
+
   /// products = Aᵀy.
   void multiply_transposed(std::span<const double> y, std::span<double> products) const;
 
@@ -131,6 +134,8 @@ class ColumnMatrix {
   [[nodiscard]] Range tile(Index t) const {
     return {t * tile_columns, std::min((t + 1) * tile_columns, columns())};
   }
+  /// All tiles, in an order whose every start is spread over the columns.
+  [[nodiscard]] std::vector<Index> spread_tiles() const;
   /// out_j = a_jᵀy.
   void tile_products(Index t, std::span<const double> y, std::span<double> out) const;
   /// sums += Σ x_j a_j.

@@ -29,14 +29,18 @@ void Model::add_column(double column_cost, double column_lower, double column_up
   upper.push_back(column_upper);
 }
 
-void Model::take_columns(const Model& source, std::span<const Index> columns) {
+void Model::copy_columns(const Model& source, std::span<const Index> columns) {
   matrix = source.matrix.copy_columns(columns);
-  matrix.slice();
   for (const Index j : columns) {
     cost.push_back(source.cost[j]);
     lower.push_back(source.lower[j]);
     upper.push_back(source.upper[j]);
   }
+}
+
+void Model::take_columns(const Model& source, std::span<const Index> columns) {
+  copy_columns(source, columns);
+  matrix.slice();
   number_columns();
 }
 

@@ -81,7 +81,9 @@ struct Model {
   void add_column(double column_cost, double column_lower, double column_upper,
                   std::span<const Entry> entries);
 
-  /// Collective. Takes copies of these columns of another model as its own, and numbers them.
+  /// Takes copies of these columns of another model as its own.
+  void copy_columns(const Model& source, std::span<const Index> columns);
+  /// Collective. The same, and numbers them.
   void take_columns(const Model& source, std::span<const Index> columns);
 
   /// Collective. Sets `first_column` and the totals.

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <functional>
 
+#include "model/dealt_columns.hpp"
+
 namespace widelp {
 namespace {
 
@@ -69,7 +71,7 @@ Formulation::Formulation(const Model& model, Scaling scaling, Columns columns)
   add_slacks();
   if (whole_) {
     form_.total_columns += model.total_columns;
-    form_.matrix.borrow(model.matrix, add_model_columns(model.matrix));
+    form_.matrix.borrow(model.matrix, add_model_columns(model));
     if (model.row_space.is_split) add_long_pieces();
     return;
   }
@@ -137,9 +139,9 @@ Vector Formulation::column_squares(const ColumnMatrix& matrix) const {
   return sums;
 }
 
-/// Appends the costs and bounds of the next columns, whose entries are `matrix`; returns the
-/// scales.
-Vector Formulation::add_model_columns(const ColumnMatrix& matrix) {
+/// Appends the costs and bounds of the model's columns, or of copies of some. Returns their scales.
+Vector Formulation::add_model_columns(const Model& source) {
+  const ColumnMatrix& matrix = source.matrix;
   Vector scale = column_squares(matrix);
   if (const RowSpace& space = model_->row_space; space.is_split) {
     Vector long_squares = column_squares(space.long_pieces);
@@ -152,11 +154,10 @@ Vector Formulation::add_model_columns(const ColumnMatrix& matrix) {
     resize_long(*values, first + matrix.columns());
   }
   for (Index k = 0; k < matrix.columns(); ++k) {
-    const Index j = model_column(first + k);
     scale[k] = scaling_.column(scale[k]);
-    form_.cost[first + k] = model_->sense() * model_->cost[j] * scale[k] / scaling_.dual;
-    form_.lower[first + k] = model_->lower[j] / (scale[k] * scaling_.primal);
-    form_.upper[first + k] = model_->upper[j] / (scale[k] * scaling_.primal);
+    form_.cost[first + k] = model_->sense() * source.cost[k] * scale[k] / scaling_.dual;
+    form_.lower[first + k] = source.lower[k] / (scale[k] * scaling_.primal);
+    form_.upper[first + k] = source.upper[k] / (scale[k] * scaling_.primal);
   }
   return scale;
 }
@@ -178,27 +179,45 @@ void Formulation::account_for_resting(std::span<const Index> columns, double sig
   resting_objective_ += sign * sums.back();
 }
 
-void Formulation::include(std::span<const Index> columns, Index total) {
+void Formulation::include(std::span<const Index> columns) {
+  auto [copies, numbers, total] = deal_columns(*model_, columns);
   form_.total_columns += total;
-  ColumnMatrix copy = model_->matrix.copy_columns(columns);
-  included_.insert(included_.end(), columns.begin(), columns.end());
-  const Vector scale = add_model_columns(copy);
-  form_.matrix.adopt(std::move(copy), scale);
+  included_.insert(included_.end(), numbers.begin(), numbers.end());
+  const Vector scale = add_model_columns(copies);
+  form_.matrix.adopt(std::move(copies.matrix), scale);
   account_for_resting(columns, -1);
 }
 
+/// Of the included columns.
+Route Formulation::route_to_owners() const {
+  const std::vector<Index> firsts = form_.comm.gather_each(model_->first_column);
+  std::vector<std::int32_t> owners(included_.size());
+  std::ranges::transform(included_, owners.begin(), [&](Index number) {
+    return narrow<std::int32_t>(std::ranges::upper_bound(firsts, number) - firsts.begin() - 1);
+  });
+  return {form_.comm, std::move(owners)};
+}
+
 Point Formulation::to_user(const Iterate& iterate) const {
-  Vector x = long_vector(model_->local_columns());
-  if (!whole_ && !all_rest_at_zero(*model_)) {
-    for (Index j = 0; j < std::ssize(x); ++j)
-      x[j] = resting_value(model_->lower[j], model_->upper[j]);
+  const Index given = std::max<Index>(0, std::ssize(iterate.x) - slacks());
+  const auto value = [&](Index k) {
+    return iterate.x[slacks() + k] * form_.matrix.column_scale()[slacks() + k] * scaling_.primal;
+  };
+  Point point = {long_vector(model_->local_columns()), duals_to_user(iterate.y)};
+  if (whole_) {
+    for (Index j = 0; j < given; ++j)
+      point.x[j] = clip(value(j), model_->lower[j], model_->upper[j]);
+    return point;
   }
-  for (Index k = slacks(); k < std::ssize(iterate.x); ++k) {
-    const Index j = model_column(k);
-    const double value = iterate.x[k] * form_.matrix.column_scale()[k] * scaling_.primal;
-    x[j] = std::min(std::max(value, model_->lower[j]), model_->upper[j]);
+  if (!all_rest_at_zero(*model_)) point = within_bounds(*model_, std::move(point));
+  const auto with_number = [&](Index k) {
+    return std::pair(included_[k], k < given ? value(k) : 0);
+  };
+  for (const auto& [number, x] : route_to_owners().forward(with_number)) {
+    const Index j = number - model_->first_column;
+    point.x[j] = clip(x, model_->lower[j], model_->upper[j]);
   }
-  return {std::move(x), duals_to_user(iterate.y)};
+  return point;
 }
 
 Vector Formulation::duals_to_user(std::span<const double> y) const {
@@ -214,11 +233,22 @@ double Formulation::objective_to_user(double value) const {
          model_->offset;
 }
 
+/// The entries of x for the included columns.
+Vector Formulation::included_values(const Vector& x) const {
+  Route route = route_to_owners();
+  Vector values;
+  for (const Index number : route.forward([&](Index k) { return included_[k]; }))
+    values.push_back(x[number - model_->first_column]);
+  std::span<const double> answers = values;
+  return route.backward(answers);
+}
+
 Iterate Formulation::from_user(const Point& point) const {
+  const Vector included = whole_ ? Vector() : included_values(point.x);
+  const Vector& x = whole_ ? point.x : included;
   Iterate iterate{Vector(form_.columns()), Vector(form_.rows())};
   for (Index k = slacks(); k < form_.columns(); ++k) {
-    const double value =
-        point.x[model_column(k)] / (form_.matrix.column_scale()[k] * scaling_.primal);
+    const double value = x[k - slacks()] / (form_.matrix.column_scale()[k] * scaling_.primal);
     iterate.x[k] = std::min(std::max(value, form_.lower[k]), form_.upper[k]);
   }
   const Vector residual = form_.residual(iterate.x);

@@ -6,6 +6,7 @@
 #include "model/column_block.hpp"
 #include "model/row_space.hpp"
 #include "model/scaling.hpp"
+#include "parallel/route.hpp"
 
 namespace widelp {
 
@@ -59,7 +60,7 @@ class FormMap {
  public:
   virtual ~FormMap() = default;
   [[nodiscard]] virtual const StandardForm& form() const = 0;
-  /// The user's point, with the column bounds holding exactly.
+  /// Collective. The user's point, with the column bounds holding exactly.
   [[nodiscard]] virtual Point to_user(const Iterate& iterate) const = 0;
   /// The user's objective where the form's is `value`.
   [[nodiscard]] virtual double objective_to_user(double value) const = 0;
@@ -87,14 +88,9 @@ class Formulation final : public FormMap {
   [[nodiscard]] const StandardForm& form() const override { return form_; }
   [[nodiscard]] Index slacks() const { return std::ssize(slack_rows_); }
 
-  /// The model's local column behind column k ≥ slacks() of the form.
-  [[nodiscard]] Index model_column(Index k) const {
-    return whole_ ? k - slacks() : included_[k - slacks()];
-  }
-
-  /// Collective. Appends copies of these local columns of the model, none included before.
-  /// `total` is their number on all ranks.
-  void include(std::span<const Index> columns, Index total);
+  /// Collective. Appends copies of these local columns of the model, none included before. A copy
+  /// may go to another rank.
+  void include(std::span<const Index> columns);
 
   [[nodiscard]] Point to_user(const Iterate& iterate) const override;
   [[nodiscard]] Vector duals_to_user(std::span<const double> y) const;
@@ -104,18 +100,20 @@ class Formulation final : public FormMap {
 
  private:
   void add_slacks();
-  Vector add_model_columns(const ColumnMatrix& matrix);
+  Vector add_model_columns(const Model& source);
   [[nodiscard]] Vector column_squares(const ColumnMatrix& matrix) const;
   void add_long_pieces();
   void account_for_resting(std::span<const Index> columns, double sign);
+  [[nodiscard]] Route route_to_owners() const;
+  [[nodiscard]] Vector included_values(const Vector& x) const;
 
   const Model* model_;
   Scaling scaling_;
   bool whole_;
   StandardForm form_;
   std::vector<Index> slack_rows_;
-  std::vector<Index> included_;
-  bool any_off_zero_ = false;  // Whether any rank has a column that rests elsewhere.
+  std::vector<Index> included_;  // By their global numbers.
+  bool any_off_zero_ = false;    // Whether any rank has a column that rests elsewhere.
   double resting_objective_ = 0;
 };
 

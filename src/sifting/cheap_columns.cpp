@@ -62,31 +62,64 @@ class Candidates {
   std::vector<Joined> joined_;
 };
 
+/// Collective. A reduced cost that about `count` columns stay below, judged by a sample.
+double cutoff_for(const Model& model, std::span<const double> y, Index count) {
+  constexpr Index hits = 50;
+  Vector least;
+  for (const Index j : sample_columns(model, count / hits)) {
+    least.push_back(model.sense() * model.cost[j]);
+    model.matrix.for_each_entry(j, [&](Index i, double a) { least.back() -= a * y[i]; });
+  }
+  const auto keep_least = [&] {
+    const Index kept = std::min(hits, std::ssize(least));
+    std::ranges::partial_sort(least, least.begin() + kept);
+    least.resize(kept);
+  };
+  keep_least();
+  least = model.comm.gather_joined<double>(least);
+  keep_least();
+  return least.empty() ? infinity : std::nextafter(least.back(), infinity);
+}
+
 }  // namespace
 
 std::vector<Index> cheapest_in_each_row(const Model& model, std::span<const double> y,
-                                        std::int32_t quota, double cutoff,
+                                        std::int32_t quota, Cutoff cutoff,
                                         const std::vector<bool>& taken) {
   const auto timer = model.comm.time(Phase::pricing);
   const ColumnMatrix& matrix = model.matrix;
   Candidates candidates(matrix, model.rows(), quota);
   Vector products(ColumnMatrix::tile_columns);
-  const double sense = model.sense();
-  // Tiles far apart come first: in a model that is in order, a row then soon has good columns.
-  const Index stride = 1 + static_cast<Index>(std::sqrt(matrix.tiles()));
-  for (Index first = 0; first < stride; ++first) {
-    for (Index t = first; t < matrix.tiles(); t += stride) {
-      const Range tile = matrix.tile(t);
-      matrix.tile_products(t, y, products);
-      for (Index j = tile.begin; j < tile.end; ++j) {
-        const double reduced = sense * model.cost[j] - products[j - tile.begin];
-        if (reduced < cutoff * (1 + std::abs(model.cost[j])) && candidates.has_chance(j, reduced) &&
-            !taken[j])
-          candidates.join(j, {reduced, lot_of(model.first_column + j)});
-      }
-    }
+  // In this order a row soon has good columns, even if the model is sorted.
+  for (const Index t : matrix.spread_tiles()) {
+    const Range tile = matrix.tile(t);
+    matrix.tile_products(t, y, products);
+    const auto reduced = [&, sense = model.sense()](Index j) {
+      return sense * model.cost[j] - products[j - tile.begin];
+    };
+    const auto is_cheap = [&](Index j, double /*lower*/, double /*upper*/) {
+      return reduced(j) < cutoff.absolute + cutoff.relative * std::abs(model.cost[j]);
+    };
+    for_each_where(model, tile, is_cheap, [&](Index j) {
+      if (candidates.has_chance(j, reduced(j)) && !taken[j])
+        candidates.join(j, {reduced(j), lot_of(model.first_column + j)});
+    });
   }
   return candidates.admitted(model.comm);
+}
+
+// Most columns need not be tried in their rows' queues, if all rows have cheap ones alike.
+std::vector<Index> cheapest_in_each_row(const Model& model, std::span<const double> y,
+                                        std::int32_t quota, const std::vector<bool>& taken) {
+  constexpr Index tried = 4;  // Columns for each place in a queue. Most have two rows.
+  const double cutoff = cutoff_for(model, y, tried * quota * model.rows());
+  std::vector<Index> columns = cheapest_in_each_row(model, y, quota, {cutoff}, taken);
+  Vector counts(model.rows());
+  for (const Index j : columns)
+    model.matrix.for_each_entry(j, [&](Index i, double /*a*/) { ++counts[i]; });
+  model.comm.sum_each(counts);
+  if (2 * std::ranges::min(counts) > quota) return columns;
+  return cheapest_in_each_row(model, y, quota, {infinity}, taken);
 }
 
 bool meet_rows_with_ease(const Model& model, std::span<const Index> columns) {

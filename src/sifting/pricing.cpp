@@ -7,12 +7,19 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <optional>
 
 #include "model/standard_form.hpp"
 #include "model/vector_math.hpp"
 
 namespace widelp {
 namespace {
+
+// A pass first finds the best sixth of its list in a tenth of the tiles, and looks at nothing worse
+// in the others. That spares it most of the columns that would enter the list and leave it again.
+constexpr Index scouted_share = 10;
+constexpr Index guessed_share = 6;
+constexpr Index spare_places = 30;  // For chance.
 
 /// Orders columns by score, and equal scores by a hash: neighbouring columns tend to be alike.
 std::uint64_t sort_key(float score, Index global_column) {
@@ -46,6 +53,12 @@ class Shortlist {
  public:
   explicit Shortlist(Index count) : count_(count) {}
 
+  /// Makes room for more. What has been cut off so far stays so.
+  void widen(Index count) {
+    if (std::ssize(entries_) > count_) prune();
+    count_ = count;
+  }
+
   /// Columns that score above this need not be shown.
   [[nodiscard]] float cutoff() const { return cutoff_; }
 
@@ -56,9 +69,12 @@ class Shortlist {
   }
 
   /// Collective. Keeps this rank's part of the best `count` of all ranks.
-  Pricer::Offer finish(const Communicator& comm, const std::vector<bool>& taken) {
+  /// Nothing if a rank has cut off a column that may belong to them.
+  std::optional<Pricer::Offer> finish(const Communicator& comm, const std::vector<bool>& taken) {
     if (std::ssize(entries_) > count_) prune();
-    if (const std::uint64_t last = last_key_on_all_ranks(comm); last != UINT64_MAX) {
+    const std::uint64_t last = last_key_on_all_ranks(comm);
+    const bool has_gap = worst_key_ < last && std::ssize(entries_) < count_;
+    if (last != UINT64_MAX) {
       std::erase_if(entries_, [&](const Candidate& entry) { return entry.key > last; });
       cutoff_ = score_of_key(last);
     }
@@ -71,8 +87,9 @@ class Shortlist {
       offer.least_score = std::min<double>(offer.least_score, score_of_key(entry.key));
     }
     double violated = to_double(offer.violated);
-    std::array<double, 2> negated = {-cutoff_, -offer.least_score};
+    std::array<double, 3> negated = {-cutoff_, -offer.least_score, has_gap ? 1.0 : 0.0};
     comm.reduce({&violated, 1}, negated);
+    if (negated[2] > 0) return std::nullopt;
     offer.violated = std::llround(violated);
     offer.margin = -negated[0];
     offer.least_score = std::min(-negated[1], offer.margin);
@@ -160,8 +177,8 @@ void Pricer::weigh_tile(Index t, std::span<const double> squared_scales) {
   for (Index k = 0; k < tile.size(); ++k) {
     costs[k] = flattering(scale * model_.cost[tile.begin + k], weights[k]);
   }
-  float* stored_weights = weights_.extend(tile.size());
-  float* stored_costs = rough_costs_.extend(tile.size());
+  float* stored_weights = &weights_[tile.begin];
+  float* stored_costs = &rough_costs_[tile.begin];
   for (Index position = 0; position < tile.size(); ++position) {
     const Index k = model_.matrix.stored_column(tile, position) - tile.begin;
     stored_weights[position] = weights[k];
@@ -179,9 +196,14 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among
   }
 
   const bool is_first_pass = longest_column_ == 0;
-  weights_.reserve(model_.local_columns());
-  rough_costs_.reserve(model_.local_columns());
-  Shortlist shortlist(std::max<Index>(count, 1));
+  const bool is_weighed = !weights_.empty();
+  weights_.extend(model_.local_columns() - weights_.size());
+  rough_costs_.extend(model_.local_columns() - rough_costs_.size());
+  const ColumnMatrix& matrix = model_.matrix;
+  const Index scouted =
+      may_guess_ && matrix.tiles() >= 4 * scouted_share ? matrix.tiles() / scouted_share : 0;
+  count = std::max<Index>(count, 1);
+  Shortlist shortlist(scouted > 0 ? std::min(count, count / guessed_share + spare_places) : count);
   const auto confirm = [&](std::span<const Suspect> suspects) {
     for (const auto [j, product, weight] : suspects) {
       if (taken_[j] && among == Among::untaken) continue;
@@ -190,12 +212,12 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among
     }
   };
   // The sieve errs only by passing too many. Those wait a tile, while their exact costs arrive.
-  const ColumnMatrix& matrix = model_.matrix;
   std::vector<ColumnMatrix::Passed> passed(ColumnMatrix::tile_columns);
   std::vector<Suspect> suspects;
-  for (Index t = 0; t < matrix.tiles(); ++t) {
+  for (Index seen = 0; const Index t : matrix.spread_tiles()) {
     const Range tile = matrix.tile(t);
-    if (weights_.size() < tile.end) weigh_tile(t, squared_scales);
+    if (seen++ == scouted) shortlist.widen(count);
+    if (!is_weighed) weigh_tile(t, squared_scales);
     const float* weights = &weights_[tile.begin];
     const float cutoff = shortlist.cutoff() + 0x1p-20F * std::abs(shortlist.cutoff()) + FLT_MIN;
     const Index found =
@@ -210,7 +232,9 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among
   }
   confirm(suspects);
   if (is_first_pass) longest_column_ = model_.comm.max(longest_column_);
-  return shortlist.finish(model_.comm, taken_);
+  if (auto offer = shortlist.finish(model_.comm, taken_)) return std::move(*offer);
+  may_guess_ = false;
+  return best_columns(y, count, among);
 }
 
 }  // namespace widelp

@@ -53,6 +53,7 @@ class Pricer {
   Buffer<float> rough_costs_;
   std::vector<bool> taken_;
   Index longest_column_ = 0;
+  bool may_guess_ = true;  // Until the first tiles of a pass have proved unlike the others.
 };
 
 }  // namespace widelp

@@ -27,11 +27,13 @@ std::vector<Index> columns_in_use(const Model& model, const Vector& x) {
   };
   std::vector<Index> columns;
   double total = 0;
-  for (Index j = 0; j < model.local_columns(); ++j) {
-    if (moved(j) == 0) continue;
+  const auto has_moved = [values = x.data()](Index j, double lower, double upper) {
+    return values[j] != resting_value(lower, upper);
+  };
+  for_each_where(model, {0, model.local_columns()}, has_moved, [&](Index j) {
     columns.push_back(j);
     total += moved(j);
-  }
+  });
   const double noise = noise_share * model.comm.sum(total) / to_double(model.rows() + 1);
   std::erase_if(columns, [&](Index j) { return moved(j) < noise; });
   return columns;
@@ -44,12 +46,11 @@ WorkingSet::WorkingSet(const Model& model, const Scaling& scaling, Pricer& price
       start != nullptr ? columns_in_use(model, start->x)
                        : sample_columns(model, model.total_columns / per_row(sampled_columns));
   if (start == nullptr) columns.insert(columns.end(), beside_sample.begin(), beside_sample.end());
-  const auto straddles_zero = [&](Index j) { return model.lower[j] < 0 && model.upper[j] > 0; };
-  if (!model.lower.is_uniform() || model.lower[0] < 0) {
-    for (Index j = 0; j < model.local_columns(); ++j) {
-      if (straddles_zero(j)) columns.push_back(j);
-    }
-  }
+  const auto straddles_zero = [](Index /*j*/, double lower, double upper) {
+    return lower < 0 && upper > 0;
+  };
+  for_each_where(model, {0, model.local_columns()}, straddles_zero,
+                 [&](Index j) { columns.push_back(j); });
   std::ranges::sort(columns);
   columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
   pricer_.release_all();
@@ -75,7 +76,7 @@ void WorkingSet::include(std::span<const Index> columns) {
   }
   size_ += count;
   pricer_.take(columns);
-  formulation_.include(columns, count);
+  formulation_.include(columns);
 }
 
 Pricer::Offer WorkingSet::price(std::span<const double> y, Index count, Pricer::Among among) {

@@ -58,7 +58,7 @@ class CheapSet final : public Pivoter {
   /// False if the slack basis is far from dual feasible, or the set from feasible.
   bool start_cold() {
     program_.start = SmallProgram::Start::slack_basis;
-    add(cheapest_in_each_row(model_, y_, first_quota, infinity, taken_));
+    add(cheapest_in_each_row(model_, y_, first_quota, taken_));
     const bool has_gains =
         std::ranges::any_of(program_.columns, [](const auto& column) { return column.cost < 0; });
     // On equations, a constant added to every cost changes nothing.
@@ -82,7 +82,7 @@ class CheapSet final : public Pivoter {
       row.status = y > 0 ? BasisStatus::lower : BasisStatus::upper;
       row.value = bound;
     }
-    add(cheapest_in_each_row(model_, y_, first_quota, infinity, taken_));
+    add(cheapest_in_each_row(model_, y_, first_quota, taken_));
   }
 
   std::optional<Progress> round() override {
@@ -117,8 +117,9 @@ class CheapSet final : public Pivoter {
 
   /// Returns the largest relative violation of a reduced cost among them, or 0 if there are none.
   double add_improving_columns() {
+    const double least_gain = tolerance_ * cost_unit_;
     const std::vector<Index> added =
-        cheapest_in_each_row(model_, y_, later_quota, -tolerance_ * cost_unit_, taken_);
+        cheapest_in_each_row(model_, y_, later_quota, {-least_gain, -least_gain}, taken_);
     add(added);
     double violation = 0;
     for (const Index j : added) {

@@ -16,7 +16,7 @@ Result project(const Task& task, Result optimum) {
   ProjectionTask scaled{Vector(form.columns()), Vector(form.columns(), 1), formulation.slacks()};
   for (Index k = scaled.slacks; k < form.columns(); ++k) {
     const double scale = form.matrix.column_scale()[k];
-    scaled.point[k] = nearest_to[formulation.model_column(k)] / (scale * scaling.primal);
+    scaled.point[k] = nearest_to[k - formulation.slacks()] / (scale * scaling.primal);
     scaled.weights[k] = 1 / (scale * scale);
   }
 

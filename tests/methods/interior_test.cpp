@@ -183,8 +183,8 @@ TEST(Interior, GoesOnAfterColumnsAreAppended) {
     return columns;
   };
   Formulation formulation(model, Scaling::none(model), Formulation::Columns::none);
-  formulation.include(columns_of_parity(0), 15);
-  LatePool pool([&] { formulation.include(columns_of_parity(1), 15); });
+  formulation.include(columns_of_parity(0));
+  LatePool pool([&] { formulation.include(columns_of_parity(1)); });
   const Options options;
   const auto method =
       make_interior({.form = formulation.form(), .options = options, .pool = &pool});
