@@ -54,7 +54,9 @@ std::vector<AccurateSum> spread_products(const Model& model, std::span<const dou
 }  // namespace
 
 void sum_accurately(const Communicator& comm, std::span<AccurateSum> sums) {
+  constexpr std::size_t piece = 1 << 15;  // Whole rows are already a rank's largest vectors.
   if (comm.size() == 1) return;
+  for (; sums.size() > piece; sums = sums.subspan(piece)) sum_accurately(comm, sums.first(piece));
   const std::size_t count = sums.size();
   Vector magnitudes(count);
   std::ranges::transform(sums, magnitudes.begin(), &AccurateSum::magnitude);

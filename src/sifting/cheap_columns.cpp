@@ -128,10 +128,12 @@ bool meet_rows_with_ease(const Model& model, std::span<const Index> columns) {
   constexpr double least_fall = 0.93;
   ColumnMatrix matrix = model.matrix.copy_columns(columns);
   matrix.slice();
-  bool is_positive = true;
+  Vector positive(model.rows());
+  Vector negative(model.rows());
   for (Index k = 0; k < matrix.columns(); ++k)
-    matrix.for_each_entry(k, [&](Index /*i*/, double a) { is_positive &= a > 0; });
-  if (!model.comm.all(is_positive)) return false;
+    matrix.for_each_entry(k, [&](Index i, double a) { ++(a > 0 ? positive : negative)[i]; });
+  model.comm.reduce(positive, {}, negative);
+  if (dot(positive, negative) > 0) return false;
 
   Vector x(columns.size(), 1);
   for (double missed_before = infinity;;) {
@@ -144,8 +146,8 @@ bool meet_rows_with_ease(const Model& model, std::span<const Index> columns) {
       const double activity = factors[i];
       const double wanted = clip(activity, model.row_lower[i], model.row_upper[i]);
       missed += std::abs(wanted - activity);
-      all += activity;
-      factors[i] = activity > 0 ? std::sqrt(std::max(wanted, 0.0) / activity) : 1;
+      all += std::abs(activity);
+      factors[i] = activity != 0 ? std::sqrt(std::max(wanted / activity, 0.0)) : 1;
     }
     if (missed <= close * all) return true;
     if (!(missed < least_fall * std::exchange(missed_before, missed))) return false;

@@ -20,8 +20,15 @@ Control::Control(Communicator comm, const Options& options, Hooks hooks, Index i
       iteration_limit_(options.iteration_limit),
       iterations_(iterations_done) {}
 
+void Control::call_hook(const std::function<void()>& call) const {
+  ++hooks_under_way_;
+  call();
+  --hooks_under_way_;
+}
+
 bool Control::is_asked_to_stop() {
-  return cancelled_ = cancelled_ || (hooks_.interrupted && hooks_.interrupted());
+  if (hooks_.interrupted && !cancelled_) call_hook([&] { cancelled_ = hooks_.interrupted(); });
+  return cancelled_;
 }
 
 void Control::poll_around(const std::function<void()>& work) {
@@ -68,11 +75,11 @@ void Control::save_unless_saved(const CheckpointSource::Function& snapshot) {
 void Control::count_iteration(Progress progress) {
   progress.iteration = ++iterations_;
   progress.seconds = seconds();
-  cancelled_ |= hooks_.progress && !hooks_.progress(progress);
+  if (hooks_.progress) call_hook([&] { cancelled_ |= !hooks_.progress(progress); });
 }
 
 void Control::note(const std::string& text) const {
-  if (hooks_.note) hooks_.note(text);
+  if (hooks_.note) call_hook([&] { hooks_.note(text); });
 }
 
 void Control::note_back_end(std::string_view name) {

@@ -61,6 +61,8 @@ class Control {
   /// Logs the linear solver if it is not the one logged last.
   void note_back_end(std::string_view name);
 
+  /// Collective. Whether the caller's hooks have thrown, which no stage may take for its own error.
+  [[nodiscard]] bool has_hook_thrown() const { return comm_.any(hooks_under_way_ > 0); }
   /// Why `poll` has thrown.
   [[nodiscard]] Status stop_reason() const { return stop_reason_.value(); }
   [[nodiscard]] Index iterations() const { return iterations_; }
@@ -68,6 +70,7 @@ class Control {
 
  private:
   [[nodiscard]] bool is_asked_to_stop();
+  void call_hook(const std::function<void()>& call) const;
 
   Communicator comm_;
   Hooks hooks_;
@@ -78,6 +81,7 @@ class Control {
   double started_ = wall_seconds();
   double last_saved_ = started_;
   bool cancelled_ = false;
+  mutable int hooks_under_way_ = 0;  // One that throws is never counted off.
   std::optional<Status> stop_reason_;
   std::string back_end_;
   std::vector<CheckpointSource::Function> sources_;

@@ -51,6 +51,7 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
   } else if (method == Method::interior && pool == nullptr) {
     setup.equations = &equations.emplace(form.comm, form.matrix, setup.normal);
     local = LocalForm::find(formulation, *equations);
+    if (local) release_free_memory();  // What the search for the blocks took, most on rank 0.
   }
   const std::unique_ptr<Algorithm> algorithm =
       entry.make(local ? on_local_rows(search, *local, std::move(setup)) : std::move(setup));

@@ -23,7 +23,7 @@ void attempt(const Task& task, const std::string& name, const std::function<void
     task.control.note(name +
                       " was cut short: " + std::string(to_string(task.control.stop_reason())));
   } catch (const Error& error) {
-    if (error.kind() != Error::Kind::input) throw;
+    if (error.kind() != Error::Kind::input || task.control.has_hook_thrown()) throw;
     task.control.note(name + " has failed: " + error.what());
   }
 }

@@ -81,13 +81,13 @@ std::optional<Result> try_blocks(Model& model, const Options& options, Control& 
   try {
     return model.comm.agree([&] { return answer_in_time(model, options, control, request); });
   } catch (const Error& error) {
-    if (error.kind() != Error::Kind::input || !whole_rows_fit(model)) throw;
+    if (error.kind() != Error::Kind::input || control.has_hook_thrown() || !whole_rows_fit(model)) throw;
     control.note(std::string("The blocks are left, since ") + error.what());
     return std::nullopt;
   }
 }
 
-Result with_spread_rows(Model& model, const Options& options, Control& control, Request request) {
+Result with_spread_rows(Model& model, const Options& options, Control& control, const Request& request) {
   std::optional<Result> by_blocks = try_blocks(model, options, control, request);
   if (by_blocks && by_blocks->status != Status::numerical_failure) return std::move(*by_blocks);
   release_free_memory();
@@ -98,9 +98,10 @@ Result with_spread_rows(Model& model, const Options& options, Control& control, 
   control.note("Going on with all rows on every rank");
   const WholeRows whole(model);
   const auto gather = [&](Vector& y) { y = model.comm.gather_joined<double>(y); };
-  if (request.start) gather(request.start->point.y);
+  Request for_whole = request;
+  if (for_whole.start) gather(for_whole.start->point.y);
   if (by_blocks) gather(by_blocks->row_duals);
-  Result result = with_whole_rows(model, options, control, request, std::move(by_blocks));
+  Result result = with_whole_rows(model, options, control, for_whole, std::move(by_blocks));
   for (Vector* rows : {&result.row_activities, &result.row_duals, &result.dual_ray})
     whole.keep_held(*rows);
   if (result.repair) whole.keep_held(result.repair->row_shift);
