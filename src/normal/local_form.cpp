@@ -75,8 +75,10 @@ void LocalForm::copy_matrix(const Vector& scale) {
 
 Vector LocalForm::own_columns(const Vector& whole) const {
   auto [long_values, values] = blocks_->moved_columns().fetch(whole);
-  if (form_.comm.is_root()) values.insert(values.begin(), long_values.begin(), long_values.end());
-  return std::move(values);
+  if (!form_.comm.is_root() || long_values.empty()) return std::move(values);
+  reserve_long(long_values, std::ssize(long_values) + std::ssize(values));
+  long_values.insert(long_values.end(), values.begin(), values.end());
+  return std::move(long_values);
 }
 
 Vector LocalForm::whole_columns(std::span<const double> own) const {

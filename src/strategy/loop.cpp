@@ -1,6 +1,7 @@
 #include "strategy/loop.hpp"
 
 #include "model/vector_math.hpp"
+#include "parallel/memory.hpp"
 
 namespace widelp {
 namespace {
@@ -106,6 +107,7 @@ class Loop {
     if (run_.must_fail && run_.must_fail()) return false;
     method_.release_memory();
     if (run_.pool != nullptr) run_.pool->release_memory();
+    if (run_.formulation.form().row_space.is_split) release_free_memory();  // For longer vectors.
     return search_.goal.accepts(to_goal(method_.iterate()), run_.name);
   }
 

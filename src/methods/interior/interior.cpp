@@ -101,6 +101,7 @@ class InteriorPoint final : public Algorithm {
   [[nodiscard]] const Iterate& iterate() const override { return point_.iterate; }
   void release_memory() override {
     if (pool_ != nullptr) normal_.release_memory();
+    direction_ = trial_ = {};
   }
 
  private:
