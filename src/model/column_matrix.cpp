@@ -14,13 +14,41 @@ constexpr Index longest_sliced_column = 255;
 /// A full matrix with fewer rows is sliced too: BLAS would spend its time on the ends of its loops.
 constexpr Index shortest_blas_column = 32;
 
+/// Meanwhile it fetches what lies `ahead` of `to`, so that the next tile arrives in the cache.
 template <class T, std::size_t Width>
-T* interleave(const std::array<const T*, Width>& from, Index length, T* __restrict to) {
+T* interleave(const std::array<const T*, Width>& from, Index length, T* __restrict to,
+              Index ahead) {
   for (Index k = 0; k < length; ++k) {
+    __builtin_prefetch(to + ahead, 1, 2);
 #pragma GCC unroll 8
     for (const T* column : from) *to++ = column[k];
   }
   return to;
+}
+
+/// How many columns have each length. Those too long to slice count as one longer.
+using LengthCounts = std::array<std::int32_t, longest_sliced_column + 2>;
+
+/// A counting sort of the columns that begin at `start`, unless one is too long.
+LengthCounts sort_by_length(const std::uint32_t* start, std::span<std::uint16_t> order) {
+  const Index count = std::ssize(order);
+  const auto length = [start](Index j) {
+    return std::min<std::uint32_t>(start[j + 1] - start[j], longest_sliced_column + 1);
+  };
+  LengthCounts counts{};
+  std::iota(order.begin(), order.end(), 0);
+  std::uint32_t differences = 0;
+  for (Index j = 0; j < count; ++j) differences |= length(j) ^ length(0);
+  if (differences == 0) {  // As in a graph. Each count would wait for the one before.
+    counts[length(0)] = narrow<std::int32_t>(count);
+    return counts;
+  }
+  for (Index j = 0; j < count; ++j) ++counts[length(j)];
+  if (counts.back() > 0) return counts;
+  LengthCounts next{};
+  std::exclusive_scan(counts.begin(), counts.end(), next.begin(), 0);
+  for (Index j = 0; j < count; ++j) order[next[length(j)]++] = static_cast<std::uint16_t>(j);
+  return counts;
 }
 
 }  // namespace
@@ -56,14 +84,12 @@ ColumnMatrix::ColumnMatrix(Index rows) : rows_(narrow<std::int32_t>(rows)) {}
 
 void ColumnMatrix::reserve(Index columns, Index nonzeros) {
   places_.reserve(columns);
-  order_.reserve(columns);
   short_rows() ? rows16_.reserve(nonzeros) : rows32_.reserve(nonzeros);
   reserved_nonzeros_ = nonzeros;
 }
 
 void ColumnMatrix::shrink_to_fit() {
   places_.shrink_to_fit();
-  order_.shrink_to_fit();
   rows16_.shrink_to_fit();
   rows32_.shrink_to_fit();
   values_.shrink_to_fit();
@@ -165,6 +191,7 @@ std::vector<Index> ColumnMatrix::spread_tiles() const {
 
 void ColumnMatrix::slice() {
   if (rows_ >= shortest_blas_column && !dense_values().empty()) return;
+  order_.reserve(columns());
   Scratch scratch;
   while (order_.size() < columns()) slice_tile(order_.size() / tile_columns, scratch);
 }
@@ -178,30 +205,20 @@ void ColumnMatrix::slice_tile(Index t, Scratch& scratch) {
   std::copy_n(places, count, scratch.starts.begin() + 1);
   const std::uint32_t* start = scratch.starts.data();
 
-  // A counting sort by length.
-  std::array<std::int32_t, longest_sliced_column + 2> next{};
-  for (Index j = 0; j < count; ++j) {
-    ++next[std::min<Index>(start[j + 1] - start[j], longest_sliced_column + 1)];
-  }
-  if (next.back() > 0) {
-    std::iota(order, order + count, 0);
-    return;
-  }
+  const LengthCounts counts = sort_by_length(start, std::span(order, count));
+  if (counts.back() > 0) return;
   tile.runs.begin = std::ssize(runs_);
   for (std::int32_t length = 0; length <= longest_sliced_column; ++length) {
-    if (next[length] > 0) runs_.push_back({length, next[length]});
+    if (counts[length] > 0) runs_.push_back({length, counts[length]});
   }
   tile.runs.end = std::ssize(runs_);
-  std::exclusive_scan(next.begin(), next.end(), next.begin(), 0);
-  for (Index j = 0; j < count; ++j) {
-    order[next[start[j + 1] - start[j]]++] = static_cast<std::uint16_t>(j);
-  }
 
   // Copies the tile's part of one array aside, and writes it back in the new order.
   const auto rearrange = [&]<class T>(Buffer<T>& array, std::vector<T>& aside) {
     if (array.empty()) return;
     T* to = array.data() + tile.first_entry;
     aside.assign(to, to + start[count]);
+    const Index ahead = std::min<Index>(start[count], nonzeros() - tile.first_entry - start[count]);
     const auto source = [&](Index j) { return aside.data() + start[j]; };
     const std::uint16_t* column = order;
     for (Index r = tile.runs.begin; r < tile.runs.end; ++r) {
@@ -209,7 +226,7 @@ void ColumnMatrix::slice_tile(Index t, Scratch& scratch) {
       for (Index s = 0; s < in_run / slice_width; ++s, column += slice_width) {
         std::array<const T*, slice_width> from{};
         std::transform(column, column + slice_width, from.begin(), source);
-        to = interleave(from, length, to);
+        to = interleave(from, length, to, ahead);
       }
       for (Index s = 0; s < in_run % slice_width; ++s)
         to = std::copy_n(source(*column++), length, to);

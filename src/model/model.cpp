@@ -23,7 +23,6 @@ std::string Model::column_name(Index local) const {
 void Model::add_column(double column_cost, double column_lower, double column_upper,
                        std::span<const Entry> entries) {
   matrix.append(entries);
-  if (matrix.columns() % ColumnMatrix::tile_columns == 0) matrix.slice();  // While it is in cache.
   cost.push_back(column_cost);
   lower.push_back(column_lower);
   upper.push_back(column_upper);

@@ -41,8 +41,8 @@ struct DelayedFunction<PetscErrorCode(Arguments...), Name> {
 
 }  // namespace widelp
 
-#define WIDELP_SYMBOL(name) ::widelp::delayed_symbol<decltype(name), #name>()
-#define WIDELP_FUNCTION(name) ::widelp::DelayedFunction<decltype(name), #name>::call
+#define WIDELP_SYMBOL(name) (::widelp::delayed_symbol<decltype(name), #name>())
+#define WIDELP_FUNCTION(name) (::widelp::DelayedFunction<decltype(name), #name>::call)
 
 // NOLINTBEGIN(readability-identifier-naming)
 #define PETSC_COMM_WORLD WIDELP_SYMBOL(PETSC_COMM_WORLD)

@@ -39,7 +39,8 @@ void* petsc_symbol(const char* name) {
   if (address != nullptr) return address;
   const char* cause = dlerror();
   throw Error(Error::Kind::input,
-              std::string("PETSc could not be loaded: ") + (cause != nullptr ? cause : name));
+              std::string("PETSc could not be loaded, for want of a file or of memory: ") +
+                  (cause != nullptr ? cause : name));
 }
 #endif
 

@@ -115,6 +115,17 @@ TEST(BlockProblem, AProofHasOnlyTheRanksOwnRows) {
   EXPECT_NE(result.dual_ray[0], 0);
 }
 
+TEST(BlockProblem, WhatACallbackThrowsOnOneRankReachesAll) {
+  BlockProblem problem = Newsvendor().problem();
+  bool has_thrown = !world().is_root();
+  const Callbacks callbacks{.progress = [&](const Progress& /*progress*/) {
+    if (!std::exchange(has_thrown, true)) throw Error(Error::Kind::input, "enough");
+    return true;
+  }};
+  EXPECT_THAT([&] { static_cast<void>(problem.solve({.presolve = false}, callbacks)); },
+              ThrowsMessage<Error>(HasSubstr("enough")));
+}
+
 TEST(BlockProblem, ABadIndexOnOneRankIsRefusedOnAllAndChangesNothing) {
   const Newsvendor vendor;
   BlockProblem problem = vendor.problem();

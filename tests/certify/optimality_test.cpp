@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "certify/accurate_sums.hpp"
 #include "certify/rays.hpp"
 #include "support/models.hpp"
 
@@ -31,6 +32,22 @@ bool is_improving_ray(const SmallLp& lp, const Vector& ray) {
 
 /// min x₀ + 2x₁ with x₀ + x₁ ≥ 1: x = (1, 0), y = 1.
 SmallLp cheaper_of_two() { return {{1, 2}, {{1, 1}}, {1}, {infinity}}; }
+
+TEST(Verify, HugeTermsOfLongFullColumnsHideNoSmallOnes) {
+  constexpr Index rows = 1300;
+  SmallLp lp{.cost = {0, 0, 0, 0, 0, 0}, .row_lower = Vector(rows), .row_upper = Vector(rows)};
+  for (Index i = 0; i < rows; ++i) lp.rows.push_back({1e20, to_double(i + 1), -1e20, 1, 2, 3});
+  Vector y(rows, 1);
+  y[5] = 1e18;
+  y[1299] = -1e18;
+  const Model model = distribute(lp);
+  const Result result = evaluate(model, {local_part(model, {1, 1, 1, 0, 0, 0}), y});
+  for (Index i = 0; i < rows; ++i) ASSERT_EQ(result.row_activities[i], to_double(i + 1));
+  const AccurateSum last = accurate_reduced_cost(model.matrix, model.local_columns() - 1, 0, y);
+  if (world().rank() == world().size() - 1) {
+    EXPECT_EQ(last.value(), -3.0 * (rows - 2));
+  }
+}
 
 TEST(Verify, ComputesEachFigureInTheUsersUnits) {
   const Quality quality = quality_of(cheaper_of_two(), {0.25, 0.25}, {1.5});

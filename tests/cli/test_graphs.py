@@ -11,10 +11,10 @@ SIDE = 160
 STAGE = "Stage: simplex method"
 
 
-def write_graph(costs, supplies, demands, kinds="EE"):
+def write_graph(costs, supplies, demands, kinds="EE", inflow=1):
     rows = {f"s{i}": (kinds[0], supply) for i, supply in enumerate(supplies)}
-    rows |= {f"d{k}": (kinds[1], demand) for k, demand in enumerate(demands)}
-    columns = [(cost, {f"s{i}": 1, f"d{k}": 1}) for (i, k), cost in np.ndenumerate(costs)]
+    rows |= {f"d{k}": (kinds[1], inflow * demand) for k, demand in enumerate(demands)}
+    columns = [(cost, {f"s{i}": 1, f"d{k}": inflow}) for (i, k), cost in np.ndenumerate(costs)]
     write_shuffled("model.mps", rows, columns, np.random.default_rng(0))
 
 
@@ -43,6 +43,12 @@ def test_a_transport_with_spare_supply_gives_a_basis():
     write_graph(random.uniform(1, 100, (SIDE, SIDE)), *sides, kinds="LG")
     report = expect_optimum("--crossover on", ranks=2)
     assert (report["method"], report["vertex"]) == ("simplex", True)
+
+
+def test_an_assignment_may_be_written_as_a_flow():
+    costs = np.random.default_rng(1).uniform(1, 100, (SIDE, SIDE))
+    write_graph(costs, *np.ones((2, SIDE)), inflow=-1)
+    assert expect_optimum("", ranks=2)["method"] == "simplex"
 
 
 def test_demand_that_is_far_from_its_supply_goes_to_another_method():

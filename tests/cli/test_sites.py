@@ -1,5 +1,6 @@
 """What batch systems and site administrators set."""
 
+import re
 import resource
 from pathlib import Path
 
@@ -32,6 +33,15 @@ def test_under_a_memory_limit_it_solves_or_refuses(kind, env):
             assert result.exit_status == 2, (megabytes, result.stderr)
             assert "memory" in result.error()
     assert outcomes[-1] == 0
+
+
+def test_a_tiny_model_loads_petsc_only_if_it_needs_it():
+    if not re.search(r"PETSc +3\.1[89]\.", run("--version").stdout):
+        pytest.skip("this PETSc is linked in")
+    for options, is_loaded in [("", False), ("--linear-solver cg", True), ("-log_view", True)]:
+        result = run(f"solve plant.mps --presolve off {options}", env={"LD_DEBUG": "files"})
+        assert result.exit_status == 0
+        assert ("libpetsc" in result.stderr) == is_loaded
 
 
 def test_runs_on_one_rank_share_no_temporary_folder():

@@ -185,7 +185,8 @@ INSTANTIATE_TEST_SUITE_P(Shapes, ColumnKernels,
                                          MatrixShape{"wide_indices", 66000, 1500, 1, 6, false},
                                          MatrixShape{"last_short_index", 65536, 1500, 1, 6, true},
                                          MatrixShape{"long_columns", 400, 100, 200, 300, false},
-                                         MatrixShape{"dense", 10, 5000, 10, 10, false},
+                                         MatrixShape{"dense", 45, 5000, 45, 45, false},
+                                         MatrixShape{"short_dense", 10, 5000, 10, 10, false},
                                          MatrixShape{"no_columns", 5, 0, 0, 0, false}),
                          [](const auto& shape) { return shape.param.name; });
 

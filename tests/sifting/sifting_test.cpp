@@ -74,6 +74,43 @@ TEST(Pricer, RanksReducedCostsThatSinglePrecisionCannotTellApart) {
             expected);
 }
 
+// The first tiles that a pass reads give it a cutoff, which is too low if the best all lie there.
+TEST(Pricer, FindsTheBestOfManyTilesWhereverTheyLie) {
+  constexpr Index own = 41 * ColumnMatrix::tile_columns;
+  constexpr Index wanted = 600;
+  for (const Index stride : {Index{1}, Index{7919}}) {
+    const auto place = [&](Index j) { return world().rank() * own + j * stride % own; };
+    Model model(world(), 1);
+    std::vector<Index> expected;
+    for (Index j = 0; j < own; ++j) {
+      model.add_column(to_double(place(j)), 0, infinity, std::array{Entry{0, 1}});
+      if (place(j) < wanted) expected.push_back(j);
+    }
+    model.number_columns();
+    const Pricer::Offer offer = Pricer(model, Scaling::none(model)).best_columns(Vector{0}, wanted);
+    EXPECT_EQ(offer.columns, expected);
+    EXPECT_EQ(offer.margin, wanted - 1);
+  }
+}
+
+TEST(Formulation, DealsOutColumnsThatLieOnOneRankAndBringsTheirValuesBack) {
+  const Model model = small_wide("planted").model;
+  constexpr Index count = 900;
+  std::vector<Index> columns(world().is_root() ? count : 0);
+  std::iota(columns.begin(), columns.end(), 0);
+  Formulation set(model, choose_scaling(model), Formulation::Columns::none);
+  set.include(columns);
+  EXPECT_EQ(set.form().columns() - set.slacks(), count / world().size());
+
+  Point point = {Vector(model.local_columns()), Vector(model.rows(), 1)};
+  for (const Index j : columns) point.x[j] = to_double(j);
+  const Iterate iterate = set.from_user(point);
+  EXPECT_EQ(set.to_user(iterate).x, point.x);
+  const double objective = world().sum(dot(std::span(model.cost.data(), point.x.size()), point.x));
+  EXPECT_NEAR(set.objective_to_user(world().sum(dot(set.form().cost, iterate.x))), objective,
+              1e-12 * std::abs(objective));
+}
+
 TEST(Newton, FindsThePlantedOptimumWithEachSetting) {
   const std::vector<Options> settings = {{.method = Method::newton},
                                          {.method = Method::newton, .working_set = false},
