@@ -35,7 +35,7 @@ class SquareSystem::State {
     PC pc = nullptr;
     check_petsc(KSPCreate(PETSC_COMM_SELF, ksp_.address()));
     check_petsc(KSPSetOperators(ksp_, transpose_, transpose_));
-    check_petsc(KSPSetType(ksp_, KSPBCGS));
+    check_petsc(KSPSetType(ksp_, KSPLGMRES));
     check_petsc(KSPGetPC(ksp_, &pc));
     check_petsc(PCSetType(pc, PCILU));
   }

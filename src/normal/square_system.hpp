@@ -11,7 +11,7 @@
 namespace widelp {
 
 /// A sparse square matrix B whose diagonal dominates, of which every rank has a copy. It is solved
-/// by PETSc's BiCGStab with an incomplete factor. The functions are collective.
+/// by PETSc's GMRES with an incomplete factor. The functions are collective.
 class SquareSystem {
  public:
   SquareSystem(Communicator comm, const std::vector<std::vector<Entry>>& columns);
