@@ -76,6 +76,8 @@ Cholmod::Cholmod() {
   common_.quick_return_if_not_posdef = 1;
   common_.nmethods = 1;
   common_.supernodal_switch = 60;  // Flops for each entry of L, above which BLAS pays.
+  // Each supernode costs calls of BLAS and of OpenMP, which outweigh the zeros of merging more.
+  for (auto& most_merged : common_.nrelax) most_merged *= 2;
 }
 
 Cholmod::~Cholmod() { cholmod_l_finish(&common_); }
