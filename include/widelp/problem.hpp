@@ -66,8 +66,9 @@ struct Callbacks {
 /// absent bound is ±infinity. All data are copied.
 ///
 /// A problem that was read or generated with another RowLayout may have *spread* rows. Every vector
-/// by rows, given or returned, then holds only the rank's `local_rows`. It can be changed, solved,
-/// saved in checkpoints and have its solution written; the other calls ask for `gather_rows` first.
+/// by rows, given or returned, then holds only the rank's `local_rows`. It can get columns, costs
+/// and bounds, be solved, saved in checkpoints and have its solution written. The other calls ask
+/// for `gather_rows` first, and take no Result from before that.
 ///
 /// Every member that is not const is collective, and so is destruction. A failure on any rank
 /// throws the same Error on all. Data that are refused leave the problem as it was.

@@ -24,9 +24,9 @@ std::vector<Index> cheapest_in_each_row(const Model& model, std::span<const doub
 std::vector<Index> cheapest_in_each_row(const Model& model, std::span<const double> y,
                                         std::int32_t quota, const std::vector<bool>& taken);
 
-/// Collective. Whether these local columns alone meet the rows with ease: the entries of each row have
-/// one sign, and a few rounds of Sinkhorn's scaling come close. They do not where some region's
-/// demand must be met from afar.
+/// Collective. Whether these local columns alone meet the rows with ease: the entries of each row
+/// have one sign, and a few rounds of Sinkhorn's scaling come close. They do not where some
+/// region's demand must be met from afar.
 bool meet_rows_with_ease(const Model& model, std::span<const Index> columns);
 
 }  // namespace widelp

@@ -5,8 +5,7 @@
 
 namespace widelp {
 
-/// A standard form with some of a model's columns, grown by pricing the others. Each column stays
-/// on the rank that owns it.
+/// A standard form with some of a model's columns, grown by pricing the others.
 class WorkingSet final : public ColumnPool {
  public:
   /// Collective. Holds the slacks, the columns that have no bound to rest at, and those that are in

@@ -81,13 +81,15 @@ std::optional<Result> try_blocks(Model& model, const Options& options, Control& 
   try {
     return model.comm.agree([&] { return answer_in_time(model, options, control, request); });
   } catch (const Error& error) {
-    if (error.kind() != Error::Kind::input || control.has_hook_thrown() || !whole_rows_fit(model)) throw;
+    if (error.kind() != Error::Kind::input || control.has_hook_thrown() || !whole_rows_fit(model))
+      throw;
     control.note(std::string("The blocks are left, since ") + error.what());
     return std::nullopt;
   }
 }
 
-Result with_spread_rows(Model& model, const Options& options, Control& control, const Request& request) {
+Result with_spread_rows(Model& model, const Options& options, Control& control,
+                        const Request& request) {
   std::optional<Result> by_blocks = try_blocks(model, options, control, request);
   if (by_blocks && by_blocks->status != Status::numerical_failure) return std::move(*by_blocks);
   release_free_memory();
