@@ -4,7 +4,7 @@ add_library(widelp_drivers STATIC ${sources})
 target_include_directories(widelp_drivers PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(widelp_drivers PUBLIC MPI::MPI_CXX PkgConfig::PETSC fmt::fmt
   Boost::program_options ${CMAKE_DL_LIBS})
-if(WIDELP_DELAYED_PETSC)
+if(WIDELP_DELAYED_PETSC) # Its calls of PETSc must be redirected like the library's.
   target_link_libraries(widelp_drivers PRIVATE widelp_parallel)
   set_source_files_properties(petsc_session.cpp PROPERTIES
     COMPILE_OPTIONS "-include;parallel/delayed_petsc.hpp")

@@ -12,10 +12,10 @@ namespace {
 // and the drift of its recurrence does not reach the solution.
 constexpr Index entries_in_a_bout = 30'000'000;  // Over all its iterations: about 0.1 s.
 constexpr Range iterations_in_a_bout = {20, 500};
-constexpr double most_gain = 1e-10;  // That is asked of one bout.
-constexpr double least_gain = 0.5;   // That earns another.
-constexpr double rounding = 1e-15;   // Of a residual, over the sizes of its terms.
-constexpr double near_rounding = 1e-12;
+constexpr double most_gain = 1e-10;       // That is asked of one bout.
+constexpr double least_gain = 0.5;        // That earns another.
+constexpr double exact_share = 1e-15;     // Of a residual, over the sizes of its terms.
+constexpr double passable_share = 1e-12;  // Likewise, of one that falls no further.
 
 }  // namespace
 
@@ -46,17 +46,18 @@ class SquareSystem::State {
     double residual = find_residual(transposed, rhs, x);
     const double wanted = share * residual;
     const auto size = [&] { return max_norm(values_) * max_norm(x) + max_norm(rhs); };
-    while (residual > std::max(wanted, rounding * size())) {
-      iterate(transposed, std::max(most_gain, std::max(wanted, rounding * size()) / residual / 2));
+    while (residual > std::max(wanted, exact_share * size())) {
+      iterate(transposed,
+              std::max(most_gain, std::max(wanted, exact_share * size()) / residual / 2));
       Vector next(x.begin(), x.end());
       add_multiple(1, ReadVector(step_).values(), next);
       comm_.broadcast(std::span(next));  // Different processors may round differently.
       const double before = std::exchange(residual, find_residual(transposed, rhs, next));
-      if (!(residual < least_gain * before)) return before <= near_rounding * size();
+      if (!(residual < least_gain * before)) return before <= passable_share * size();
       std::ranges::copy(next, x.begin());
       poll();
     }
-    return true;
+    return !std::isnan(residual);
   }
 
  private:

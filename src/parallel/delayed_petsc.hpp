@@ -49,12 +49,8 @@ struct DelayedFunction<PetscErrorCode(Arguments...), Name> {
 #define PETSC_OBJECT_CLASSID WIDELP_SYMBOL(PETSC_OBJECT_CLASSID)
 #define PetscFinalizeCalled WIDELP_SYMBOL(PetscFinalizeCalled)
 #define PetscInitializeCalled WIDELP_SYMBOL(PetscInitializeCalled)
-#define PetscLogPLB WIDELP_SYMBOL(PetscLogPLB)
-#define PetscLogPLE WIDELP_SYMBOL(PetscLogPLE)
 #define PetscMallocA WIDELP_SYMBOL(PetscMallocA)
 #define PetscReturnErrorHandler WIDELP_SYMBOL(PetscReturnErrorHandler)
-#define petsc_allreduce_ct WIDELP_SYMBOL(petsc_allreduce_ct)
-#define petsc_stageLog WIDELP_SYMBOL(petsc_stageLog)
 
 #define ISDestroy WIDELP_FUNCTION(ISDestroy)
 #define ISGetIndices WIDELP_FUNCTION(ISGetIndices)
@@ -118,10 +114,6 @@ struct DelayedFunction<PetscErrorCode(Arguments...), Name> {
 #define PetscFinalize WIDELP_FUNCTION(PetscFinalize)
 #define PetscInitialize WIDELP_FUNCTION(PetscInitialize)
 #define PetscInitializeNoArguments WIDELP_FUNCTION(PetscInitializeNoArguments)
-#define PetscLogEventRegister WIDELP_FUNCTION(PetscLogEventRegister)
-#define PetscLogIsActive WIDELP_FUNCTION(PetscLogIsActive)
-#define PetscLogPopCurrentEvent_Internal WIDELP_FUNCTION(PetscLogPopCurrentEvent_Internal)
-#define PetscLogPushCurrentEvent_Internal WIDELP_FUNCTION(PetscLogPushCurrentEvent_Internal)
 #define PetscOptionsClearValue WIDELP_FUNCTION(PetscOptionsClearValue)
 #define PetscOptionsHasName WIDELP_FUNCTION(PetscOptionsHasName)
 #define PetscOptionsLeftGet WIDELP_FUNCTION(PetscOptionsLeftGet)
@@ -137,6 +129,17 @@ struct DelayedFunction<PetscErrorCode(Arguments...), Name> {
 #define VecGetOwnershipRange WIDELP_FUNCTION(VecGetOwnershipRange)
 #define VecRestoreArray WIDELP_FUNCTION(VecRestoreArray)
 #define VecRestoreArrayRead WIDELP_FUNCTION(VecRestoreArrayRead)
+
+#ifdef PETSC_USE_LOG
+#define PetscLogPLB WIDELP_SYMBOL(PetscLogPLB)
+#define PetscLogPLE WIDELP_SYMBOL(PetscLogPLE)
+#define petsc_allreduce_ct WIDELP_SYMBOL(petsc_allreduce_ct)
+#define petsc_stageLog WIDELP_SYMBOL(petsc_stageLog)
+#define PetscLogEventRegister WIDELP_FUNCTION(PetscLogEventRegister)
+#define PetscLogIsActive WIDELP_FUNCTION(PetscLogIsActive)
+#define PetscLogPopCurrentEvent_Internal WIDELP_FUNCTION(PetscLogPopCurrentEvent_Internal)
+#define PetscLogPushCurrentEvent_Internal WIDELP_FUNCTION(PetscLogPushCurrentEvent_Internal)
+#endif
 // NOLINTEND(readability-identifier-naming)
 
 #endif

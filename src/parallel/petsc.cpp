@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 
+#include <filesystem>
 #include <string>
 #include <type_traits>
 
@@ -34,8 +35,11 @@ void start_petsc() {
 // The whole process is searched, since a host program may have its own copy of a variable.
 void* petsc_symbol(const char* name) {
   void* address = dlsym(RTLD_DEFAULT, name);
-  if (address == nullptr && dlopen(WIDELP_DELAYED_PETSC, RTLD_LAZY | RTLD_GLOBAL) != nullptr)
-    address = dlsym(RTLD_DEFAULT, name);
+  const std::filesystem::path as_built = WIDELP_DELAYED_PETSC;
+  for (const auto& file : {as_built, as_built.filename()}) {  // The loader searches for the second.
+    if (address == nullptr && dlopen(file.c_str(), RTLD_LAZY | RTLD_GLOBAL) != nullptr)
+      address = dlsym(RTLD_DEFAULT, name);
+  }
   if (address != nullptr) return address;
   const char* cause = dlerror();
   throw Error(Error::Kind::input,

@@ -103,16 +103,19 @@ class CheapSet final : public Pivoter {
   }
 
  private:
-  /// To the optimum of the set, and next time on from its basis.
+  /// To the optimum of the set, and next time on from its basis. False leaves the point as it was.
   bool pivot() {
-    program_.most_pivots = pivots_left_;
+    SmallProgram solved = program_;
+    solved.most_pivots = pivots_left_;
     const Pivoting outcome =
-        pivot_to_optimum(model_.comm, program_, tolerance_, [&] { control_.poll(); });
+        pivot_to_optimum(model_.comm, solved, tolerance_, [&] { control_.poll(); });
+    if (!outcome.is_optimal) return false;
     pivots_left_ -= outcome.pivots + pass_in_pivots;
+    program_ = std::move(solved);
     program_.start = SmallProgram::Start::point;
     y_ = std::exchange(program_.duals, {});
     for (double& y : y_) y *= cost_unit_;
-    return outcome.is_optimal;
+    return true;
   }
 
   /// Returns the largest relative violation of a reduced cost among them, or 0 if there are none.

@@ -2,6 +2,7 @@
 
 #include "model/vector_math.hpp"
 #include "normal/square_system.hpp"
+#include "parallel/memory.hpp"
 #include "sifting/policy.hpp"
 #include "strategy/pivoter.hpp"
 
@@ -64,9 +65,11 @@ class PolicyIteration final : public Pivoter {
 
 bool looks_like_leontief(const Search& search) {
   constexpr Index fewest_rows = 100;  // With fewer, any method is quick.
+  constexpr double row_bytes = 800;   // For its column, and for the vectors of GMRES.
   const Model& model = search.model();
   return may_pivot(search, policy_name) && model.rows() >= fewest_rows &&
-         model.total_columns > model.rows() && sample_is_leontief(model);
+         model.total_columns > model.rows() && sample_is_leontief(model) &&
+         fits_on_each_rank(model.comm, row_bytes * to_double(model.rows()));
 }
 
 Termination iterate_policies(Search& search) {
