@@ -59,22 +59,24 @@ void read_ahead(const double* position) {
                                                 address / 2 % page));
 }
 
-template <Index Width, class Row, class Values>
+/// Full columns have every row, so `rows` need not be read. That is part of the type: a branch in
+/// `sums` would send its result through memory, and cost a pass a quarter of its time.
+template <Index Width, class Row, class Values, bool IsFull>
 struct Group {
   static constexpr Index width = Width;
   const Row* rows;
   Values values;
   Index length;
   const std::uint16_t* columns;  // Within the tile.
-  bool is_full;                  // The columns have every row, so `rows` need not be read.
 
   /// Σ_k map(value) · table[row] for each column.
   template <class Map>
   [[nodiscard]] std::array<double, Width> sums(const double* table, Map map) const {
-    if constexpr (std::is_pointer_v<Values>) {
-      if (is_full) return full_sums(table, map);
+    if constexpr (IsFull) {
+      return full_sums(table, map);
+    } else {
+      return sums_by([table](Index row) { return table[row]; }, map, [](Index /*k*/) {});
     }
-    return sums_by([table](Index row) { return table[row]; }, map, [](Index /*k*/) {});
   }
 
   template <class Map>
@@ -207,28 +209,32 @@ void ColumnMatrix::sweep_tile(Index t, Kernel kernel) const {
   const Range columns = tile(t);
   const Range runs = tiles_[t].runs;
   with_arrays([&]<class Row, class Values>(const Row* rows, Values values) {
-    using Plain = Group<1, Row, Values>;
-    using Interleaved = Group<slice_width, Row, Values>;
     Index k = tiles_[t].first_entry;
-    if (tiles_[t].is_plain()) {
-      const auto count = narrow<std::uint16_t>(columns.size());
-      for (std::uint16_t j = 0; j < count; ++j) {
-        const Index end = tiles_[t].first_entry + places_[columns.begin + j];
-        kernel(Plain{rows + k, values + k, end - k, &j, end - k == rows_});
-        k = end;
+    const auto sweep = [&]<bool IsFull>(std::bool_constant<IsFull>, Index length,
+                                        std::span<const std::uint16_t> order) {
+      const std::uint16_t* next = order.data();
+      const std::uint16_t* end = next + order.size();
+      for (; end - next >= slice_width; next += slice_width, k += length * slice_width)
+        kernel(Group<slice_width, Row, Values, IsFull>{rows + k, values + k, length, next});
+      for (; next < end; ++next, k += length)
+        kernel(Group<1, Row, Values, IsFull>{rows + k, values + k, length, next});
+    };
+    // A plain tile is a run for each column.
+    const bool is_plain = tiles_[t].is_plain();
+    std::uint16_t done = 0;
+    for (Index r = 0; r < (is_plain ? columns.size() : runs.size()); ++r) {
+      const Index length = is_plain ? tiles_[t].first_entry + places_[columns.begin + r] - k
+                                    : runs_[runs.begin + r].length;
+      const auto order =
+          is_plain ? std::span<const std::uint16_t>(&done, 1)
+                   : std::span(&order_[columns.begin + done], runs_[runs.begin + r].count);
+      if constexpr (std::is_pointer_v<Values>) {
+        length == rows_ ? sweep(std::true_type(), length, order)
+                        : sweep(std::false_type(), length, order);
+      } else {
+        sweep(std::false_type(), length, order);
       }
-      return;
-    }
-    const std::uint16_t* order = &order_[columns.begin];
-    for (Index r = runs.begin; r < runs.end; ++r) {
-      const auto [entries, count] = runs_[r];
-      const std::uint16_t* end = order + count;
-      for (; end - order >= slice_width; order += slice_width, k += entries * slice_width) {
-        kernel(Interleaved{rows + k, values + k, entries, order, entries == rows_});
-      }
-      for (; order < end; ++order, k += entries) {
-        kernel(Plain{rows + k, values + k, entries, order, entries == rows_});
-      }
+      done = static_cast<std::uint16_t>(done + order.size());  // A tile has 4096 columns.
     }
   });
 }
