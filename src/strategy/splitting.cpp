@@ -24,7 +24,7 @@ bool options_allow_blocks(const Options& options) {
 bool may_shrink(const Search& search) {
   constexpr Index sifted_width = 30;  // Columns for each row.
   const Model& model = search.model();
-  return (may_transform(search) && may_be_tall(model)) ||
+  return (may_transform(search) && is_tall(model)) ||
          (search.options.working_set &&
           (model.total_columns > sifted_width * model.rows() || may_have_gates(model)));
 }

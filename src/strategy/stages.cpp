@@ -46,10 +46,7 @@ struct Stage {
 // Gives up if too little would go, or once no rule applies.
 constexpr Stage presolve_stage = {"presolve", may_transform, run_presolve};
 
-// Each gives up once the dual is built. A fit has so many rows that presolve would cost too much.
-constexpr Stage dual_of_fit = {
-    "the rows have error columns, so the dual is solved",
-    [](const Search& s) { return may_transform(s) && is_a_fit(s.model()); }, run_dualize};
+// Gives up once the dual is built.
 constexpr Stage dual_of_tall = {
     "the model is tall, so its dual is solved",
     [](const Search& s) { return may_transform(s) && is_tall(s.model()); },
@@ -63,10 +60,6 @@ constexpr Stage screening_of_blocks = {"screening the blocks of disjoint rows",
                                                 may_have_disjoint_rows(s.model());
                                        },
                                        [](Search& s) { return screen_blocks(s, has_start(s)); }};
-constexpr Stage screening_after_presolve = {
-    screening_of_blocks.name,
-    [](const Search& s) { return s.is_transformed() && screening_of_blocks.starts(s); },
-    screening_of_blocks.run};
 constexpr Stage screening_of_boxes = {"screening the boxed columns", is_boxed,
                                       [](Search& s) { return screen_and_solve(s, has_start(s)); }};
 
@@ -195,9 +188,9 @@ constexpr Stage narrow_proof = {"looking for a proof of an infeasibility below t
 
 // clang-format off
 constexpr std::array automatic_stages = {
-    dual_of_fit, screening_of_blocks, proof,                 // If it has a row for each user.
+    presolve_stage, dual_of_tall,                            // Reduce it.
+    screening_of_blocks, proof,                              // If it has a row for each user.
     simplex_on_graph,                                        // If it is a dense graph.
-    presolve_stage, dual_of_tall, screening_after_presolve,  // Reduce it.
     policy_iteration,                                        // If it is a decision process.
     interior_on_gated_set, proof,                            // If its columns have a row each.
     first_order, proof,                                      // If no factor is affordable.
@@ -209,7 +202,7 @@ constexpr std::array automatic_stages = {
     resized_interior, precise, proof, narrow_proof};         // If it is ill-conditioned.
 
 constexpr std::array named_method_stages = {
-    dual_of_fit, presolve_stage, dual_of_tall,
+    presolve_stage, dual_of_tall,
     warm_named, cold_named, proof, named_as_stated, narrow_proof};
 
 // Only these take split rows.

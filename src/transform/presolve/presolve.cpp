@@ -25,6 +25,7 @@ constexpr double worthwhile_share = 0.15;
 /// sample may look forcing, redundant or short though the row is not; that costs one sweep.
 bool sample_is_promising(const Model& model, Index stride) {
   std::vector<RowReach> reaches(model.rows());
+  RowFingerprints fingerprints(model);
   double settled = 0;
   for (const Index j : sample_columns(model, stride)) {
     const double lower = model.lower[j];
@@ -34,6 +35,7 @@ bool sample_is_promising(const Model& model, Index stride) {
       locks.add(a, model.row_lower[i], model.row_upper[i]);
       reaches[i].add(a, lower, upper);
     });
+    fingerprints.add(j, [](Index /*i*/) { return true; });
     if (std::isfinite(dominant_value(model.sense() * model.cost[j], lower, upper, locks))) {
       settled += to_double(model.matrix.length(j));
     }
@@ -56,17 +58,27 @@ bool sample_is_promising(const Model& model, Index stride) {
   // Rows are worth removing for their own sake only where a factorization outweighs a pass.
   const double m = to_double(model.rows());
   return settled > worthwhile_share * sampled ||
-         (short_rows > m / 4 && m * m * m > 100 * to_double(model.total_nonzeros));
+         (short_rows > m / 4 && m * m * m > 100 * to_double(model.total_nonzeros)) ||
+         to_double(std::ssize(fingerprints.suspects(model.comm))) > m / 4;
+}
+
+/// Collective. Whether a row may define a part of the objective, by a free column of its own.
+bool may_define_objective(const Model& model) {
+  bool does = false;
+  const auto is_free = [](Index /*j*/, double lower, double upper) {
+    return upper - lower == infinity && lower < 0 && upper > 0;
+  };
+  for_each_where(model, {0, model.local_columns()}, is_free,
+                 [&](Index j) { does |= model.cost[j] != 0 && model.matrix.length(j) <= 2; });
+  return model.comm.any(does);
 }
 
 bool is_worth_sweeping(const Model& model) {
-  const double nonzeros = to_double(model.total_nonzeros);
-  if (nonzeros < small_model) return true;
-  // A tall, full matrix has too few columns to sample. Its dual's are sampled instead.
-  if (2 * nonzeros > to_double(model.rows()) * to_double(model.total_columns) && is_tall(model))
-    return false;
+  constexpr Index least_stride = 24;  // A denser sample would cost a good part of the sweep.
+  if (to_double(model.total_nonzeros) < small_model) return true;
+  if (is_tall(model)) return false;  // Its dual is presolved instead, with far fewer rows.
   const Index stride = model.total_nonzeros / (6 * model.rows() + 2000);
-  return stride < 24 || sample_is_promising(model, stride);
+  return stride < least_stride || may_define_objective(model) || sample_is_promising(model, stride);
 }
 
 struct Size {
@@ -208,14 +220,39 @@ std::optional<DerivedModel> shrink(const Model& model, const std::function<void(
   };
   run_rounds();
   for (const auto rule : {follow_chains, merge_parallel_rows, follow_chains}) {
-    if (!reduction.no_optimum && has_short_rows(size) && rule(reduction) && gains()) run_rounds();
+    if (reduction.no_optimum || (rule == follow_chains && !has_short_rows(size))) continue;
+    if (rule(reduction) && gains()) run_rounds();
   }
-
   no_optimum = reduction.no_optimum;
-  const bool pays = is_small ? size.rows < whole.rows || size.columns < whole.columns
-                             : share_removed(whole, size) >= worthwhile_share;
+  const bool pays = is_small
+                        ? size.rows < whole.rows || size.columns < whole.columns
+                        : share_removed(whole, size) >= worthwhile_share || reduction.costs_changed;
   if (no_optimum || !pays || !copy_fits(model, size)) return std::nullopt;
   return reduced_model(reduction, size);
+}
+
+/// Collective. Where many bounds are written as rows, those go before any survey, which would cost
+/// far more for each row than for each entry.
+std::optional<DerivedModel> take_bounds_from_rows(const Model& model,
+                                                  const std::function<void()>& poll) {
+  const Size whole = size_of(model);
+  if (whole.nonzeros < small_model || whole.rows < worthwhile_share * whole.columns) return {};
+  std::vector<std::int32_t> lengths(model.rows());
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    model.matrix.for_each_entry(j, [&](Index i, double /*a*/) { lengths[i] += lengths[i] < 2; });
+  }
+  model.comm.sum_each(lengths);
+  const double bounds = to_double(std::ranges::count(lengths, 1));
+  const Size size = {whole.rows - bounds, whole.columns, whole.nonzeros - bounds};
+  if (bounds < whole.rows / 4 || !copy_fits(model, size)) return std::nullopt;
+  Reduction r(model, poll);
+  for (Index i = 0; i < model.rows(); ++i) {
+    if (lengths[i] == 1) r.kinds[i] = RowKind::singleton;
+  }
+  apply_singleton_rows(r, r.kept_columns);
+  for (const Index j : r.kept_columns) r.no_optimum |= r.lower[j] > r.upper[j];
+  if (model.comm.any(r.no_optimum)) return std::nullopt;
+  return reduced_model(r, size);
 }
 
 /// Collective.
@@ -243,7 +280,6 @@ DerivedModel joined(const std::shared_ptr<std::deque<DerivedModel>>& steps) {
 }  // namespace
 
 std::optional<DerivedModel> presolve(const Model& model, const std::function<void()>& poll) {
-  if (!is_worth_sweeping(model)) return std::nullopt;
   const auto steps = std::make_shared<std::deque<DerivedModel>>();
   const auto last = [&]() -> const Model& { return steps->empty() ? model : steps->back().model; };
   const auto take = [&](std::optional<DerivedModel> step) {
@@ -251,10 +287,10 @@ std::optional<DerivedModel> presolve(const Model& model, const std::function<voi
     return step.has_value();
   };
   bool no_optimum = false;
-  take(shrink(model, poll, no_optimum));
-  for (int round = 0; round < most_substitutions && !no_optimum; ++round) {
-    if (!take(substitute(last(), poll))) break;
+  if (!is_tall(model)) take(take_bounds_from_rows(model, poll));
+  for (int round = 0; is_worth_sweeping(last()); ++round) {
     take(shrink(last(), poll, no_optimum));
+    if (no_optimum || round == most_substitutions || !take(substitute(last(), poll))) break;
   }
   if (no_optimum || steps->empty()) return std::nullopt;
   return steps->size() == 1 ? std::move(steps->front()) : joined(steps);

@@ -76,12 +76,12 @@ void undo_pins(const std::vector<Pin>& pins, Restoration& restored, bool fixed) 
   }
   changes = model.comm.gather_joined<Change>(changes);
   const auto bound = [](const Change& change) { return std::pair(change.row, change.side); };
-  std::ranges::sort(changes, std::greater(),
-                    [&](const Change& c) { return std::pair(bound(c), c.size); });
-  for (std::size_t k = 0; k < changes.size(); ++k) {
-    if (k == 0 || bound(changes[k]) != bound(changes[k - 1]))
-      y[changes[k].row] += changes[k].side * changes[k].size;
+  if (fixed) {  // Only then can a row hold several columns.
+    std::ranges::sort(changes, std::greater(),
+                      [&](const Change& c) { return std::pair(bound(c), c.size); });
+    changes.erase(std::ranges::unique(changes, {}, bound).begin(), changes.end());
   }
+  for (const auto& [row, side, size] : changes) y[row] += side * size;
 }
 
 }  // namespace widelp

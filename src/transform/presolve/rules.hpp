@@ -2,6 +2,7 @@
 // returns whether it has changed anything.
 #pragma once
 
+#include "model/lot.hpp"
 #include "transform/presolve/reduction.hpp"
 
 namespace widelp {
@@ -21,5 +22,27 @@ bool absorb_slack_columns(Reduction& reduction);
 // These need a fresh survey, and take several passes.
 bool follow_chains(Reduction& reduction);
 bool merge_parallel_rows(Reduction& reduction);
+
+/// Two sums of each row with random weights, which show the rows that may be multiples of others.
+class RowFingerprints {
+ public:
+  explicit RowFingerprints(const Model& model) : model_(model), sums_(2 * model.rows()) {}
+  /// Takes in local column j, in the rows that `count`.
+  void add(Index j, const auto& counts) {
+    const double first = lot_of(2 * (model_.first_column + j)) - 0.5;
+    const double second = lot_of(2 * (model_.first_column + j) + 1) - 0.5;
+    model_.matrix.for_each_entry(j, [&](Index i, double a) {
+      if (!counts(i)) return;
+      sums_[2 * i] += first * a;
+      sums_[2 * i + 1] += second * a;
+    });
+  }
+  /// Collective. Each with the first row that it resembles, and with no factor yet.
+  std::vector<Multiple> suspects(const Communicator& comm);
+
+ private:
+  const Model& model_;
+  Vector sums_;
+};
 
 }  // namespace widelp

@@ -1,9 +1,7 @@
 // Of rows that are multiples of each other, one takes the tightest bounds, and the others go. Sums
 // with random weights name the suspects, and their entries are then compared.
 #include <bit>
-#include <tuple>
 
-#include "model/lot.hpp"
 #include "model/vector_math.hpp"
 #include "transform/presolve/rules.hpp"
 
@@ -21,61 +19,30 @@ void for_each_ordinary_entry(const Reduction& r, Visit visit) {
   });
 }
 
-/// For each row, the first with the same hash of its pattern and of the ratios of its entries.
-std::vector<Multiple> find_suspects(const Reduction& r) {
-  constexpr double hash_range = 0x1p22;  // The sums are exact, and so the same on any ranks.
-  constexpr double ratio_steps = 0x1p16;
-  const Index m = r.model.rows();
-  const auto lot = [&](Index j) { return lot_of(r.model.first_column + j); };
-  Vector units(2 * m,
-               -infinity);  // The greatest lot of the row's columns, and that column's entry.
-  for_each_ordinary_entry(r, [&](Index j, Index i, double a) {
-    if (lot(j) > units[i]) std::tie(units[i], units[m + i]) = std::pair(lot(j), a);
-  });
-  const auto entries = std::span(units).last(m);
-  Vector lots(units.begin(), units.begin() + m);
-  r.model.comm.max_each(lots);
-  for (Index i = 0; i < m; ++i) entries[i] = units[i] == lots[i] ? entries[i] : -infinity;
-  r.model.comm.max_each(entries);
-
-  Vector hashes(m);
-  for_each_ordinary_entry(r, [&](Index j, Index i, double a) {
-    const auto ratio =
-        static_cast<Index>(std::rint(clip(a / entries[i] * ratio_steps, -1e15, 1e15)));
-    hashes[i] += std::floor(hash_range * lot_of((r.model.first_column + j) ^ (ratio << 8)));
-  });
-  r.model.comm.sum_each(hashes);
-
-  std::vector<Multiple> suspects;
-  std::vector<std::int32_t> table(std::bit_ceil(static_cast<std::size_t>(2 * m)), -1);
-  for (std::int32_t i = 0; i < m; ++i) {
-    if (r.kinds[i] != RowKind::ordinary) continue;
-    const auto differs = [&](Index l) { return hashes[l] != hashes[i] || lots[l] != lots[i]; };
-    auto slot = static_cast<std::size_t>(hashes[i] + lots[i] * 0x1p53) & (table.size() - 1);
-    while (table[slot] >= 0 && differs(table[slot])) slot = (slot + 1) & (table.size() - 1);
-    const Index leader = table[slot];
-    if (leader < 0) table[slot] = i;
-    if (leader >= 0 && r.reaches[leader].length == r.reaches[i].length)
-      suspects.push_back({i, leader, entries[i] / entries[leader]});
-  }
-  return suspects;
-}
-
+/// Sets the factors, and drops the suspects that have none.
 void keep_true_multiples(const Reduction& r, std::vector<Multiple>& suspects) {
   std::vector<std::int32_t> places(r.model.rows(), -1);
   for (std::int32_t k = 0; k < std::ssize(suspects); ++k) places[suspects[k].row] = k;
   std::vector<std::pair<Index, double>> last_entries(r.model.rows(), {-1, 0});
-  Vector misses(suspects.size());
+  Vector extremes(2 * suspects.size(),
+                  -infinity);  // Of the entries' ratios, and of their negatives.
   for_each_ordinary_entry(r, [&](Index j, Index i, double a) {
     last_entries[i] = {j, a};
     if (places[i] < 0) return;
-    const Multiple& suspect = suspects[places[i]];
-    const auto [column, lead] = last_entries[suspect.leader];  // A leader comes first.
-    if (column != j || std::abs(a - suspect.factor * lead) > cancellation * std::abs(a))
-      misses[places[i]] = 1;
+    const auto [column, lead] = last_entries[suspects[places[i]].leader];  // A leader comes first.
+    double* own = &extremes[2 * Index{places[i]}];
+    own[0] = std::max(own[0], column == j ? a / lead : infinity);
+    own[1] = std::max(own[1], -a / lead);
   });
-  r.model.comm.max_each(misses);
-  std::erase_if(suspects, [&](const Multiple& suspect) { return misses[places[suspect.row]] > 0; });
+  r.model.comm.max_each(extremes);
+  for (std::size_t k = 0; k < suspects.size(); ++k) {
+    const double most = extremes[2 * k];
+    const bool is_one_ratio = most + extremes[2 * k + 1] <= cancellation * std::abs(most);
+    suspects[k].factor = is_one_ratio && std::isfinite(most) ? most : 0;
+  }
+  std::erase_if(suspects, [&](const Multiple& suspect) {
+    return suspect.factor == 0 || r.reaches[suspect.row].length != r.reaches[suspect.leader].length;
+  });
 }
 
 /// A leader's bound that came from a multiple, which therefore gets the multiplier of that sign.
@@ -104,8 +71,36 @@ void lend_bounds(Reduction& r, const Multiple& multiple, std::vector<Loan>& loan
 
 }  // namespace
 
+// A row's fingerprint is the ratio of its two sums, to the digits that rounding leaves alone.
+std::vector<Multiple> RowFingerprints::suspects(const Communicator& comm) {
+  constexpr int noisy_bits = 20;
+  comm.sum_each(sums_);
+  const auto key = [&](Index i) {
+    return std::bit_cast<Index>(sums_[2 * i] / sums_[2 * i + 1]) >> noisy_bits;
+  };
+  std::vector<Multiple> found;
+  std::vector<std::int32_t> table(std::bit_ceil(sums_.size()), -1);
+  for (std::int32_t i = 0; i < std::ssize(sums_) / 2; ++i) {
+    if (sums_[2 * Index{i}] == 0) continue;
+    auto slot = static_cast<std::size_t>(lot_of(key(i)) * to_double(std::ssize(table)));
+    while (table[slot] >= 0 && key(table[slot]) != key(i)) slot = (slot + 1) & (table.size() - 1);
+    if (table[slot] < 0) {
+      table[slot] = i;
+    } else {
+      found.push_back({i, table[slot], 0});
+    }
+  }
+  return found;
+}
+
 bool merge_parallel_rows(Reduction& reduction) {
-  std::vector<Multiple> multiples = find_suspects(reduction);
+  RowFingerprints fingerprints(reduction.model);
+  for_each_polling(
+      reduction.model, std::ssize(reduction.kept_columns), reduction.poll, [&](Index k) {
+        fingerprints.add(reduction.kept_columns[k],
+                         [&](Index i) { return reduction.kinds[i] == RowKind::ordinary; });
+      });
+  std::vector<Multiple> multiples = fingerprints.suspects(reduction.model.comm);
   if (multiples.empty()) return false;
   keep_true_multiples(reduction, multiples);
   std::vector<Loan> loans;
