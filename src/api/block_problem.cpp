@@ -49,8 +49,7 @@ std::vector<SharedEntry> gather_entries(const RankView& view, const Columns& sha
     }
   }
   require_same(comm, "the shared columns' part in the linking rows", linking);
-  std::vector<SharedEntry> all;
-  for (const auto& part : comm.exchange(outgoing)) all.insert(all.end(), part.begin(), part.end());
+  std::vector<SharedEntry> all = comm.exchange_joined(outgoing);
   std::ranges::stable_sort(all, {}, &SharedEntry::column);
   return all;
 }

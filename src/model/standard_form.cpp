@@ -5,7 +5,7 @@
 #include <cmath>
 #include <functional>
 
-#include "model/dealt_columns.hpp"
+#include "model/redistribute.hpp"
 
 namespace widelp {
 namespace {
@@ -88,7 +88,7 @@ void Formulation::add_slacks() {
   Vector scale;
   const RowSpace& space = model_->row_space;
   Index local = 0;
-  Index linking = 0;  // Their slacks are dealt in turn.
+  Index linking = 0;  // Their slacks go to the ranks in turn.
   for (Index i = 0; i < model_->rows(); ++i) {
     const double to_scaled = scaling_.rows[i] / scaling_.primal;
     const auto [origin, direction] = slack_axis(*model_, scaling_, i);
@@ -180,7 +180,7 @@ void Formulation::account_for_resting(std::span<const Index> columns, double sig
 }
 
 void Formulation::include(std::span<const Index> columns) {
-  auto [copies, numbers, total] = deal_columns(*model_, columns);
+  auto [copies, numbers, total] = redistribute_columns(*model_, columns);
   form_.total_columns += total;
   included_.insert(included_.end(), numbers.begin(), numbers.end());
   const Vector scale = add_model_columns(copies);

@@ -134,6 +134,22 @@ class Communicator {
     return incoming;
   }
 
+  /// The same, without a copy of the rank's own part, which is often the largest.
+  template <class T>
+  void exchange_in_place(std::vector<std::vector<T>>& parts) const {
+    std::vector<T> own = std::move(parts[rank()]);
+    parts = exchange(parts);
+    parts[rank()] = std::move(own);
+  }
+
+  /// The same, with what arrives joined in rank order.
+  template <class T>
+  [[nodiscard]] std::vector<T> exchange_joined(const std::vector<std::vector<T>>& outgoing) const {
+    std::vector<T> all;
+    for (const auto& part : exchange(outgoing)) all.insert(all.end(), part.begin(), part.end());
+    return all;
+  }
+
  private:
   struct State;
 

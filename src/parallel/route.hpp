@@ -13,8 +13,9 @@ namespace widelp {
 /// sender's in its own order. Both ways are collective.
 class Route {
  public:
-  Route(Communicator comm, std::vector<std::int32_t> ranks)
-      : comm_(std::move(comm)), ranks_(std::move(ranks)) {}
+  /// `arrived`, by sender, stands for a first `forward` if the items went some other way.
+  Route(Communicator comm, std::vector<std::int32_t> ranks, std::vector<Index> arrived = {})
+      : comm_(std::move(comm)), ranks_(std::move(ranks)), arrived_(std::move(arrived)) {}
 
   [[nodiscard]] Index size() const { return std::ssize(ranks_); }
 

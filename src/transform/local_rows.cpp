@@ -3,6 +3,7 @@
 #include <memory>
 #include <numeric>
 
+#include "model/column_mover.hpp"
 #include "model/vector_math.hpp"
 #include "parallel/memory.hpp"
 #include "transform/disjoint_rows.hpp"
@@ -12,10 +13,9 @@ namespace {
 
 constexpr Index entries_in_transit = 1 << 17;  // From a rank at once: they stay in the cache.
 
-/// A column on its way to the rank of its block. Its entries travel beside it.
+/// A column on its way to the rank of its block.
 struct Traveller {
   std::int32_t block;
-  std::int32_t length;
   double cost;
   double lower;
   double upper;
@@ -34,7 +34,7 @@ class Localization {
   /// Takes the lengths of find_disjoint_rows.
   Localization(const Model& source, std::vector<std::int32_t> lengths)
       : source_(source), comm_(source.comm), numbers_(std::move(lengths)) {
-    deal_blocks();
+    assign_blocks();
     sort_columns();
   }
 
@@ -49,23 +49,21 @@ class Localization {
     }
     std::vector<Index> next(sent_starts_.begin(), sent_starts_.end() - 1);
     const Index rounds = 1 + source_.total_nonzeros / comm_.size() / entries_in_transit;
+    ColumnMover<Traveller> mover(comm_);
+    std::vector<Entry> entries;
     for (Index round = 0; round < rounds; ++round) {
       if (poll) poll();
-      std::vector<std::vector<Traveller>> columns(comm_.size());
-      std::vector<std::vector<Entry>> entries(comm_.size());
       for (int rank = 0; rank < comm_.size(); ++rank) {
         const Index end = blocks_of(rank, round, rounds).end;
         for (Index& k = next[rank]; k < sent_starts_[rank + 1] && sorted_blocks_[k] < end; ++k) {
-          columns[rank].push_back(pack(sorted_[k], entries[rank]));
+          const Traveller column = pack(sorted_[k], entries);
+          mover.add(rank, column, entries);
         }
       }
-      receive(blocks_of(comm_.rank(), round, rounds), comm_.exchange(columns),
-              comm_.exchange(entries), model);
+      receive(blocks_of(comm_.rank(), round, rounds), mover.exchange(), model);
     }
     sorted_blocks_ = {};
-    std::vector<Entry> entries;
     for (const Index j : loose_columns()) {
-      entries.clear();
       const Traveller column = pack(j, entries);
       model.add_column(column.cost, column.lower, column.upper, entries);
     }
@@ -120,7 +118,7 @@ class Localization {
  private:
   /// Gives the ranks consecutive blocks, with about as many columns for each. Those of split rows
   /// stay where they are.
-  void deal_blocks() {
+  void assign_blocks() {
     const Index columns = std::reduce(numbers_.begin(), numbers_.end(), Index{0});
     const Index load = columns / comm_.size() + 1;
     Index before = 0;
@@ -179,38 +177,31 @@ class Localization {
     return entry;
   }
 
-  /// Appends the column's linking entries.
+  /// Sets `entries` to the column's linking entries.
   Traveller pack(Index j, std::vector<Entry>& entries) const {
     const auto [block, unit] = block_entry(j);
-    const std::size_t before = entries.size();
+    entries.clear();
     source_.matrix.for_each_entry(j, [&, unit = unit](Index i, double a) {
       if (numbers_[i] >= 0) entries.push_back({numbers_[i], a / unit});
     });
     const double from = unit * source_.lower[j];
     const double to = unit * source_.upper[j];
-    return {block, narrow<std::int32_t>(entries.size() - before), source_.cost[j] / unit,
-            std::min(from, to), std::max(from, to)};
+    return {block, source_.cost[j] / unit, std::min(from, to), std::max(from, to)};
   }
 
   /// Each rank's columns arrive in the order of their blocks.
-  void receive(Range blocks, const std::vector<std::vector<Traveller>>& columns,
-               const std::vector<std::vector<Entry>>& entries, Model& model) {
-    std::vector<std::span<const Traveller>> unread(columns.begin(), columns.end());
-    std::vector<std::span<const Entry>> unread_entries(entries.begin(), entries.end());
+  void receive(Range blocks, ArrivedColumns<Traveller> arrived, Model& model) {
     for (Index block = blocks.begin; block < blocks.end; ++block) {
       double least = 0;
       double most = 0;
+      const auto is_in_block = [block](const Traveller& column) { return column.block == block; };
       for (int rank = 0; rank < comm_.size(); ++rank) {
-        for (auto& rest = unread[rank]; !rest.empty() && rest[0].block == block;) {
-          const Traveller& column = rest[0];
-          model.add_column(column.cost, column.lower, column.upper,
-                           unread_entries[rank].first(column.length));
+        arrived.read_while(rank, is_in_block, [&](const Traveller& column, const auto& entries) {
+          model.add_column(column.cost, column.lower, column.upper, entries);
           origins_.push_back(rank);
           least += column.lower;
           most += column.upper;
-          unread_entries[rank] = unread_entries[rank].subspan(column.length);
-          rest = rest.subspan(1);
-        }
+        });
       }
       const double lower = source_.row_lower[block_rows_[block]];
       const double upper = source_.row_upper[block_rows_[block]];

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "io/text/parcel.hpp"
 #include "io/text_model.hpp"
 #include "model/spread_rows.hpp"
+#include "parallel/parcel.hpp"
 #include "support/files.hpp"
 #include "support/models.hpp"
 

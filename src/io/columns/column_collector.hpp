@@ -6,7 +6,7 @@
 
 #include "io/columns/mentions.hpp"
 #include "io/text/name_directory.hpp"
-#include "io/text/parcel.hpp"
+#include "parallel/parcel.hpp"
 
 namespace widelp {
 

@@ -5,8 +5,8 @@
 #include <string_view>
 
 #include "io/lp/lp_lexer.hpp"
-#include "io/text/parcel.hpp"
 #include "model/model.hpp"
+#include "parallel/parcel.hpp"
 
 namespace widelp {
 

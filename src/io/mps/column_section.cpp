@@ -5,8 +5,8 @@
 #include <array>
 #include <cmath>
 
-#include "io/text/parcel.hpp"
 #include "io/text/words.hpp"
+#include "parallel/parcel.hpp"
 
 namespace widelp {
 namespace {

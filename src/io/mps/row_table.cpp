@@ -8,9 +8,9 @@
 
 #include "io/columns/mentions.hpp"
 #include "io/text/name_directory.hpp"
-#include "io/text/parcel.hpp"
 #include "io/text/words.hpp"
 #include "model/spread_rows.hpp"
+#include "parallel/parcel.hpp"
 
 namespace widelp {
 namespace {

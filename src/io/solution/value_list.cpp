@@ -148,11 +148,7 @@ std::vector<ValueListReader::Item> ValueListReader::send_to_owners(
   for (const Item& item : items) {
     outgoing[std::ranges::upper_bound(ends, item.number) - ends.begin()].push_back(item);
   }
-  std::vector<Item> own;
-  for (const auto& part : model_.comm.exchange(outgoing)) {
-    own.insert(own.end(), part.begin(), part.end());
-  }
-  return own;
+  return model_.comm.exchange_joined(outgoing);
 }
 
 /// Says what is wrong with the line that ended a list, unless it is a heading.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "io/text/parcel.hpp"
+#include "parallel/parcel.hpp"
 
 namespace widelp {
 namespace {

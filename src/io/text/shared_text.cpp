@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "io/text/parcel.hpp"
 #include "io/text/words.hpp"
+#include "parallel/parcel.hpp"
 
 namespace widelp {
 namespace {

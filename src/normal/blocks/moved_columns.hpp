@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "model/column_mover.hpp"
 #include "normal/blocks/own_matrix.hpp"
 
 namespace widelp {
@@ -40,8 +41,7 @@ class MovedColumns {
   std::vector<Index> received_;           // From each rank.
   std::vector<std::vector<Index>> sent_;  // To each rank, among the active columns.
   bool any_moved_ = false;
-  std::vector<std::vector<std::int32_t>> indices_;  // For each piece: number, length, rows.
-  std::vector<Vector> values_;
+  ArrivedColumns<std::int32_t> pieces_;  // Each with its long column's number, until `unpack`.
 };
 
 }  // namespace widelp

@@ -3,6 +3,7 @@
 #include <memory>
 #include <numeric>
 
+#include "model/column_mover.hpp"
 #include "model/row_route.hpp"
 
 namespace widelp {
@@ -90,7 +91,6 @@ class Splitting {
     double cost;
     double lower;
     double upper;
-    Index length;
   };
 
   [[nodiscard]] bool is_short(Index j) const {
@@ -102,7 +102,7 @@ class Splitting {
     return j++;
   }
   [[nodiscard]] ColumnHead head(Index j) const {
-    return {source_.cost[j], source_.lower[j], source_.upper[j], source_.matrix.length(j)};
+    return {source_.cost[j], source_.lower[j], source_.upper[j]};
   }
   [[nodiscard]] Index held_linking_rows() const {
     return std::ranges::count(partition_.row_ranks, linking_row);
@@ -154,21 +154,18 @@ class Splitting {
     for (const ColumnHead& column : of_long_columns([&](Index j) { return head(j); }))
       model.add_column(column.cost, column.lower, column.upper, {});
 
-    struct LongEntry {
-      Index column;
-      Entry entry;
-    };
     std::vector<std::vector<Entry>> pieces(partition_.long_columns);
     Index first = long_before_;
     const auto send = [&](const ColumnBatch& batch, RowRoute& route) {
       const std::vector<Place> place = route.fetch(places);
-      std::vector<std::int32_t> ranks(place.size());
-      std::ranges::transform(place, ranks.begin(), &Place::rank);
-      const auto arrivals = Route(comm_, std::move(ranks)).forward([&](Index k) {
-        return LongEntry{first + batch.owners[k], {place[k].number, batch.values[k]}};
+      ColumnMover<Index> mover(comm_);  // Each entry is a piece of its own.
+      for (std::size_t k = 0; k < place.size(); ++k) {
+        const Entry entry{place[k].number, batch.values[k]};
+        mover.add(place[k].rank, first + batch.owners[k], {&entry, 1});
+      }
+      mover.exchange().read_all([&](Index column, std::span<const Entry> piece) {
+        pieces[column].push_back({row_here(piece[0].row), piece[0].value});
       });
-      for (const auto& [column, entry] : arrivals)
-        pieces[column].push_back({row_here(entry.row), entry.value});
       first += batch.size();
     };
     for_each_batch(
@@ -182,25 +179,22 @@ class Splitting {
   }
 
   void add_short_columns(const ColumnBatch& batch, const std::vector<Place>& places, Model& model) {
+    ColumnMover<ColumnHead> mover(comm_);
     std::vector<std::int32_t> ranks(batch.size());
-    std::ranges::transform(batch.columns, ranks.begin(),
-                           [&](Index j) { return partition_.column_ranks[j]; });
-    std::vector<std::int32_t> entry_ranks(places.size());
-    std::ranges::transform(batch.owners, entry_ranks.begin(), [&](Index c) { return ranks[c]; });
-    const std::vector<Entry> entries = Route(comm_, std::move(entry_ranks)).forward([&](Index k) {
-      return Entry{places[k].number, batch.values[k]};
-    });
-    Route& route = column_routes_.emplace_back(comm_, std::move(ranks));
-    auto next = entries.begin();
     std::vector<Entry> column;
-    for (const ColumnHead& arrival :
-         route.forward([&](Index c) { return head(batch.columns[c]); })) {
-      column.assign(next, next + arrival.length);
-      next += arrival.length;
-      for (Entry& entry : column) entry.row = row_here(entry.row);
-      canonicalize(column);
-      model.add_column(arrival.cost, arrival.lower, arrival.upper, column);
+    for (Index c = 0; c < batch.size(); ++c) {
+      column.clear();
+      for (Index k = batch.starts[c]; k < batch.starts[c + 1]; ++k)
+        column.push_back({places[k].number, batch.values[k]});
+      ranks[c] = partition_.column_ranks[batch.columns[c]];
+      mover.add(ranks[c], head(batch.columns[c]), column);
     }
+    const auto add = [&](const ColumnHead& arrival, std::vector<Entry>& entries) {
+      for (Entry& entry : entries) entry.row = row_here(entry.row);
+      canonicalize(entries);
+      model.add_column(arrival.cost, arrival.lower, arrival.upper, entries);
+    };
+    column_routes_.emplace_back(comm_, std::move(ranks), mover.exchange().read_all(add));
   }
 
   const Model& source_;

@@ -5,6 +5,7 @@
 
 #include <memory>
 
+#include "model/column_mover.hpp"
 #include "model/lot.hpp"
 #include "model/vector_math.hpp"
 #include "transform/presolve/reduction.hpp"
@@ -54,7 +55,7 @@ class PivotSearch {
   }
 
   /// Collective. The best pivot of each row that has one, whatever the ranks.
-  [[nodiscard]] Pivots find_candidates() const {
+  [[nodiscard]] ArrivedColumns<Pivot> find_candidates() const {
     std::vector<Pivot> fit;
     Vector merits(model_.rows(), -infinity);
     for (Index j = 0; j < model_.local_columns(); ++j) {
@@ -66,13 +67,13 @@ class PivotSearch {
     }
     model_.comm.max_each(merits);
     std::erase_if(fit, [&](const Pivot& pivot) { return merit(pivot) < merits[pivot.row]; });
-    std::vector<Entry> entries;
+    ColumnMover<Pivot> mover(model_.comm);
+    std::vector<Entry> column;
     for (const Pivot& pivot : fit) {
-      model_.matrix.for_each_entry(pivot.column - model_.first_column, [&](Index i, double a) {
-        entries.push_back({static_cast<std::int32_t>(i), a});
-      });
+      model_.matrix.copy_column(pivot.column - model_.first_column, column);
+      mover.add(pivot, column);
     }
-    return {model_.comm.gather_joined<Pivot>(fit), model_.comm.gather_joined<Entry>(entries)};
+    return mover.send_to_all();
   }
 
  private:
@@ -105,21 +106,19 @@ class PivotSearch {
 };
 
 /// Takes each candidate in turn, unless it clashes with an earlier one.
-void keep_independent(Pivots& pivots, Index rows) {
+Pivots keep_independent(ArrivedColumns<Pivot> candidates, Index rows) {
   enum class Use : char { none, pivot_row, met };
   std::vector<Use> uses(rows);
-  std::vector<Pivot> kept;
-  Index first_entry = 0;
-  for (Pivot& pivot : pivots.list) {
-    pivot.first_entry = std::exchange(first_entry, first_entry + pivot.length);
-    const auto column = pivots.column(pivot);
+  Pivots kept;
+  candidates.read_all([&](const Pivot& pivot, std::span<const Entry> column) {
     const auto clashes = [&](const Entry& entry) { return uses[entry.row] == Use::pivot_row; };
-    if (uses[pivot.row] != Use::none || std::ranges::any_of(column, clashes)) continue;
+    if (uses[pivot.row] != Use::none || std::ranges::any_of(column, clashes)) return;
     for (const Entry& entry : column) uses[entry.row] = Use::met;
     uses[pivot.row] = Use::pivot_row;
-    kept.push_back(pivot);
-  }
-  pivots.list = std::move(kept);
+    kept.list.emplace_back(pivot).first_entry = std::ssize(kept.entries);
+    kept.entries.insert(kept.entries.end(), column.begin(), column.end());
+  });
+  return kept;
 }
 
 /// a + b, without what is only the rounding error of a zero.
@@ -278,8 +277,7 @@ std::optional<DerivedModel> substitute_columns(const Model& model, Index fewest,
   Index equations = 0;
   for (Index i = 0; i < model.rows(); ++i) equations += model.row_lower[i] == model.row_upper[i];
   if (equations < fewest) return std::nullopt;
-  Pivots pivots = PivotSearch(model).find_candidates();
-  keep_independent(pivots, model.rows());
+  Pivots pivots = keep_independent(PivotSearch(model).find_candidates(), model.rows());
   if (std::ssize(pivots.list) < fewest) return std::nullopt;
   const auto maps = std::make_shared<Substitution>(model, std::move(pivots));
   std::optional<Model> reduced = maps->build(poll);

@@ -40,6 +40,7 @@ class Unpacker {
   explicit Unpacker(std::span<const char> bytes) : rest_(bytes.data(), bytes.size()) {}
 
   [[nodiscard]] bool empty() const { return rest_.empty(); }
+  [[nodiscard]] std::size_t size() const { return rest_.size(); }  ///< In bytes.
 
   std::string_view bytes(std::size_t count) {
     const std::string_view front(rest_.data(), count);
