@@ -40,7 +40,7 @@ ExitStatus run_check(const Ranks& comm, const Arguments& arguments) {
   bool quiet = false;
   const OptionGroup own = {"Check",
                            {{"tolerance", "of each row, each reduced cost and the gap (1e-8)",
-                             bind_number(tolerance, fraction)},
+                             bind_number(tolerance, fractions)},
                             quiet_option(quiet)}};
   const Syntax syntax = {"check", check_usage, {own, source.all_options()}, check_examples};
   const CommandLine command_line = parse_command_line(syntax, arguments);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
+#include <cctype>
 #include <filesystem>
 #include <numeric>
 #include <sstream>
@@ -146,6 +147,22 @@ std::optional<std::pair<std::string, std::string>> config_entry(const std::strin
 }
 
 }  // namespace
+
+Binding bind_text(std::string& target, std::string placeholder) {
+  return {std::move(placeholder), [&target](const std::string& text) { target = text; },
+          [&target] { return target.empty() ? Setting() : Setting(target); }};
+}
+
+Binding bind_output(std::string& path) {
+  Binding binding = bind_text(path);
+  binding.set = [&path](const std::string& text) { path = text == "-" ? "/dev/stdout" : text; };
+  return binding;
+}
+
+std::string in_lower_case(std::string text) {
+  for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return text;
+}
 
 Option quiet_option(bool& quiet) {
   return {"quiet", "print only warnings and errors", bind_flag(quiet)};

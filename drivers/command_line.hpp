@@ -5,23 +5,11 @@
 #include <string_view>
 #include <vector>
 
-#include "bindings.hpp"
 #include "commands.hpp"
 #include "console.hpp"
+#include "widelp/option_table.hpp"
 
 namespace widelp {
-
-struct Option {
-  std::string name;  ///< Without the dashes.
-  std::string help;
-  Binding binding;
-  std::string rival = {};  ///< Overrides this one too, from the command line.
-};
-
-struct OptionGroup {
-  std::string title;
-  std::vector<Option> options;
-};
 
 /// What one command accepts. It serves the parser, the help text and the report alike.
 struct Syntax {
@@ -39,7 +27,11 @@ struct CommandLine {
   std::set<std::string> given;  ///< The names of the options that were set.
 };
 
+Binding bind_text(std::string& target, std::string placeholder = "FILE");
+Binding bind_output(std::string& path);  ///< "-" stands for standard output.
 Option quiet_option(bool& quiet);
+
+std::string in_lower_case(std::string text);
 
 /// Sets the variables bound in `syntax`. Of repeated options the last one holds.
 CommandLine parse_command_line(const Syntax& syntax, const Arguments& arguments);

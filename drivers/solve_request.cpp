@@ -1,10 +1,8 @@
 #include "solve_request.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace widelp {
 namespace {
@@ -29,67 +27,19 @@ Examples:
   widelp solve model.wlp --time-limit 3600 --checkpoint run.ckpt
   widelp solve model.wlp --resume run.ckpt --checkpoint run.ckpt)";
 
-const MethodInfo& info_of(Method method) {
-  return *std::ranges::find(methods(), method, &MethodInfo::method);
-}
-
-/// The names of a family's methods, or of all.
-std::vector<std::string> method_names(std::string_view family = "") {
-  std::vector<std::string> names;
-  for (const MethodInfo& info : methods()) {
-    if (family.empty() || info.family == family) names.emplace_back(info.name);
-  }
-  return names;
-}
-
-/// Such as "a, b or c".
-std::string one_of(std::span<const std::string> words) {
-  if (words.size() == 1) return words[0];
-  return fmt::format("{} or {}", fmt::join(words.first(words.size() - 1), ", "), words.back());
-}
-
-Option method_option(Method& method) {
-  std::vector<std::string> names = method_names();
-  const auto set = [&method, names](const std::string& word) {
-    method = methods()[position_among(names, word)].method;
-  };
-  const auto get = [&method] { return Setting(std::string(info_of(method).name)); };
-  names[0] += " (the default)";
-  return {"method", one_of(names), {"NAME", set, get}};
-}
-
-OptionGroup solver_options(Options& options, RowLayout& row_layout) {
-  return {
-      "Solver",
-      {method_option(options.method),
-       {"linear-solver", "auto (the default), dense, sparse, cg, scalapack, mumps or blocks",
-        bind_choice(options.linear_solver,
-                    {"auto", "dense", "sparse", "cg", "scalapack", "mumps", "blocks"})},
-       {"tolerance", "of each row, each reduced cost and the gap (1e-8)",
-        bind_number(options.tolerance, fraction)},
-       {"time-limit", "of the solve, without reading and writing",
-        bind_number(options.time_limit, non_negative, "SECONDS")},
-       {"iteration-limit", "counts the iterations before --resume too",
-        bind_count(options.iteration_limit)},
-       {"presolve", "remove simple rows and columns first (on)",
-        bind_choice(options.presolve, {"off", "on"})},
-       {"working-set", "iterate on some columns, and price the others (on)",
-        bind_choice(options.working_set, {"off", "on"})},
-       {"spread-rows", "each rank holds only a share of the rows: auto (the default), on or off",
-        bind_choice(row_layout, {"off", "on", "auto"})}}};
-}
-
-OptionGroup task_options(SolveRequest& request) {
-  return {"Task",
-          {{"start", "warm-start from an earlier solution", bind_text(request.start), "resume"},
-           {"project", "find the optimum nearest to a point, or the least-norm optimum",
-            bind_text(request.project, "FILE|zero")},
-           {"crossover", "go on from the optimum to a vertex (off)",
-            bind_choice(request.options.crossover, {"off", "on"})},
-           {"repair", "correct an infeasible or unbounded model by the least change, and solve it",
-            bind_flag(request.options.repair)},
-           {"config", "read options from `name = value` lines; the command line overrides them",
-            bind_text(request.config)}}};
+/// Puts the program's own options among the library's.
+void add_to_solver_and_task(SolveRequest& request, OptionGroup& solver, OptionGroup& task) {
+  solver.options.push_back(
+      {"spread-rows", "each rank holds only a share of the rows: auto (the default), on or off",
+       bind_choice(request.row_layout, {"off", "on", "auto"})});
+  task.options.insert(
+      task.options.begin(),
+      {{"start", "warm-start from an earlier solution", bind_text(request.start), "resume"},
+       {"project", "find the optimum nearest to a point, or the least-norm optimum",
+        bind_text(request.project, "FILE|zero")}});
+  task.options.push_back({"config",
+                          "read options from `name = value` lines; the command line overrides them",
+                          bind_text(request.config)});
 }
 
 OptionGroup output_options(SolveRequest& request) {
@@ -112,76 +62,34 @@ OptionGroup restart_options(SolveRequest& request) {
           {{"checkpoint", "save at intervals, at a limit, and on SIGUSR1, SIGTERM or SIGINT",
             bind_text(request.checkpoint)},
            {"checkpoint-interval", "between checkpoints (600)",
-            bind_number(request.checkpoint_interval, non_negative, "SECONDS")},
+            bind_number(request.checkpoint_interval, non_negative_numbers, "SECONDS")},
            {"resume", "go on from a checkpoint, with any method and any number of ranks",
             bind_text(request.resume), "start"}}};
-}
-
-OptionGroup newton_options(NewtonOptions& newton) {
-  return {"Method newton (Golikov and Evtushenko)",
-          {{"beta", "a fixed penalty; the model is then not scaled",
-            bind_number(newton.beta, positive)},
-           {"delta", "a fixed shift of the Hessian", bind_number(newton.delta, positive)},
-           {"line-search", "how a step's length is found (exact)",
-            bind_choice(newton.armijo, {"exact", "armijo"})}}};
-}
-
-OptionGroup cone_options(ConeOptions& cone) {
-  constexpr Domain even = {"an even number, or inf", [](double p) {
-                             return p >= 2 && (std::isinf(p) || std::fmod(p, 2) == 0);
-                           }};
-  return {"Methods cone-a to cone-d and affine (Zorkaltsev and Filatov)",
-          {{"cone-norm", "the norm of cone-c and cone-d: even, or inf (8)",
-            bind_number(cone.norm, even, "P")},
-           {"cone-radius", "the radius theta of the cone", bind_number(cone.radius, fraction)},
-           {"cone-scale", "a fixed size d of the starting point; the model is then not scaled",
-            bind_number(cone.scale, positive, "D")},
-           {"cone-gap", "stop when the sum of x g is at most G",
-            bind_number(cone.gap, positive, "G")}}};
-}
-
-OptionGroup penalty_options(PenaltyOptions& penalty) {
-  return {"Methods penalty and penalty-extended (Popov)",
-          {{"penalty-rule", "how epsilon is controlled (safeguarded)",
-            bind_choice(penalty.paper_rule, {"safeguarded", "paper"})},
-           {"penalty-epsilon", "the first epsilon, xEPS", bind_number(penalty.epsilon, positive)},
-           {"penalty-threshold", "the residual below which epsilon falls, xTOL",
-            bind_number(penalty.threshold, positive)}}};
 }
 
 }  // namespace
 
 Syntax solve_syntax(SolveRequest& request) {
-  Options& options = request.options;
-  return {.command = "solve",
-          .usage = solve_usage,
-          .groups = {request.source.all_options(), solver_options(options, request.row_layout),
-                     task_options(request), output_options(request), restart_options(request),
-                     newton_options(options.newton), cone_options(options.cone),
-                     penalty_options(options.penalty)},
-          .examples = solve_examples,
-          .takes_petsc_options = true};
+  std::vector<OptionGroup> groups = option_table(request.options);
+  add_to_solver_and_task(request, groups[0], groups[1]);
+  groups.insert(groups.begin() + 2, {output_options(request), restart_options(request)});
+  groups.insert(groups.begin(), request.source.all_options());
+  return {"solve", solve_usage, std::move(groups), solve_examples, /*takes_petsc_options=*/true};
 }
 
 void complete_request(SolveRequest& request, const std::set<std::string>& given) {
   if (!request.basis.empty() && !given.contains("crossover")) request.options.crossover = true;
-  using Names = std::initializer_list<const char*>;
-  const auto need = [&](Names names, bool met, std::string_view what) {
-    for (const char* name : names) {
-      if (given.contains(name) && !met) refuse(fmt::format("--{} needs {}", name, what));
-    }
+  const auto need = [&](const std::string& name, bool met, std::string_view what) {
+    if (given.contains(name) && !met) refuse(fmt::format("--{} needs {}", name, what));
   };
-  const auto need_family = [&](Names names, std::string_view family) {
-    std::vector<std::string> suited = method_names(family);
-    std::stable_partition(suited.begin(), suited.end(),
-                          [](const std::string& name) { return name != "auto"; });
-    need(names, info_of(request.options.method).family == family, "--method " + one_of(suited));
-  };
-  need_family({"beta", "delta", "line-search"}, "newton");
-  need_family({"cone-norm", "cone-radius", "cone-scale", "cone-gap"}, "cone");
-  need_family({"penalty-rule", "penalty-epsilon", "penalty-threshold"}, "penalty");
-  need({"repaired-model"}, request.options.repair, "--repair");
-  need({"basis"}, request.options.crossover, "--crossover on");
+  const auto method = std::ranges::find(methods(), request.options.method, &MethodInfo::method);
+  for (const auto& [title, options, family] : option_table(request.options)) {
+    if (family.empty()) continue;
+    for (const Option& option : options)
+      need(option.name, method->family == family, "--method " + method_choices(family));
+  }
+  need("repaired-model", request.options.repair, "--repair");
+  need("basis", request.options.crossover, "--crossover on");
   if (request.options.crossover && !request.project.empty()) {
     refuse("--project finds no vertex, so it excludes --crossover and --basis");
   }
@@ -190,8 +98,8 @@ void complete_request(SolveRequest& request, const std::set<std::string>& given)
   }
   if (request.options.repair && !request.iis.empty())
     refuse("--iis and --repair exclude each other");
-  need({"checkpoint-interval"}, !request.checkpoint.empty(), "--checkpoint");
-  need({"nonzeros-only"}, !request.nonzeros_only || !request.solution.empty(), "--solution");
+  need("checkpoint-interval", !request.checkpoint.empty(), "--checkpoint");
+  need("nonzeros-only", !request.nonzeros_only || !request.solution.empty(), "--solution");
   if (!request.start.empty() && !request.resume.empty()) {
     refuse("--start and --resume exclude each other");
   }

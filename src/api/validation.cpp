@@ -6,6 +6,8 @@
 #include <cmath>
 #include <vector>
 
+#include "widelp/option_table.hpp"
+
 namespace widelp {
 namespace {
 
@@ -118,26 +120,13 @@ void require_same_if_whole(const Model& model, std::string_view name,
   if (!model.is_spread()) require_same(model.comm, name, by_row);
 }
 
-void require_same_options(const Communicator& comm, const Options& options) {
-  const auto& [beta, delta, armijo] = options.newton;
-  const auto& [norm, radius, scale, gap] = options.cone;
-  const PenaltyOptions& penalty = options.penalty;
-  std::vector<double> values = {as_number(options.method),
-                                as_number(options.linear_solver),
-                                options.tolerance,
-                                options.time_limit,
-                                as_number(options.iteration_limit),
-                                as_number(options.presolve),
-                                as_number(options.working_set),
-                                as_number(options.repair),
-                                as_number(options.crossover),
-                                as_number(armijo),
-                                norm,
-                                as_number(penalty.paper_rule)};
-  for (const auto& value : {beta, delta, radius, scale, gap, penalty.epsilon, penalty.threshold}) {
-    values.push_back(value.value_or(-infinity));
+void require_same_options(const Communicator& comm, Options options) {
+  Vector hashes;  // Cut to the digits of a double.
+  for (const OptionGroup& group : option_table(options)) {
+    for (const Option& option : group.options)
+      hashes.push_back(as_number(std::hash<Setting>()(option.binding.get()) % (1ULL << 53)));
   }
-  require_same(comm, "Options", values);
+  require_same(comm, "Options", hashes);
 }
 
 void require_same(const Communicator& comm, std::string_view name, std::span<const double> values) {

@@ -30,7 +30,7 @@ void require_row_bounds(const Communicator& comm, std::span<const double> lower,
 /// The same, unless the model's rows are spread.
 void require_same_if_whole(const Model& model, std::string_view name,
                            std::span<const double> by_row);
-void require_same_options(const Communicator& comm, const Options& options);
+void require_same_options(const Communicator& comm, Options options);
 void require_same(const Communicator& comm, std::string_view name, std::span<const double> values);
 
 /// Collective, like the others. The vectors must fit the model, and all ranks must claim the same.

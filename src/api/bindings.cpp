@@ -1,14 +1,14 @@
-#include "bindings.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <strings.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <limits>
 #include <utility>
+
+#include "widelp/option_table.hpp"
 
 namespace widelp {
 namespace {
@@ -30,12 +30,14 @@ std::optional<Number> spelled_number(std::string_view text) {
   return error == std::errc() && end == last ? std::optional(value) : std::nullopt;
 }
 
-double number_in(const Domain& domain, const std::string& text) {
-  const auto value = spelled_number<double>(text);
-  if (!value || std::isnan(*value) || !domain.contains(*value)) {
-    refuse_value(text, domain.description);
-  }
-  return *value;
+template <class Target>
+std::function<void(const std::string&)> number_setter(Target& target, Domain domain) {
+  return [&target, domain](const std::string& text) {
+    const auto value = spelled_number<double>(text);
+    if (value) target = *value;
+    if (!value || std::isnan(*value) || !domain.contains(*value))
+      refuse_value(text, domain.description);
+  };
 }
 
 std::int64_t count_from(std::int64_t least, const std::string& text) {
@@ -50,10 +52,6 @@ std::int64_t count_from(std::int64_t least, const std::string& text) {
 
 }  // namespace
 
-const Domain positive = {"a positive number", [](double x) { return x > 0 && std::isfinite(x); }};
-const Domain non_negative = {"a number from 0 up", [](double x) { return x >= 0; }};
-const Domain fraction = {"a number between 0 and 1", [](double x) { return x > 0 && x < 1; }};
-
 Binding bind_flag(bool& target) {
   const auto set = [&target](const std::string& word) {
     target = position_among({"false", "true", "off", "on", "no", "yes", "0", "1"}, word) % 2 == 1;
@@ -61,26 +59,13 @@ Binding bind_flag(bool& target) {
   return {"", set, [&target] { return Setting(target); }};
 }
 
-Binding bind_text(std::string& target, std::string placeholder) {
-  return {std::move(placeholder), [&target](const std::string& text) { target = text; },
-          [&target] { return target.empty() ? Setting() : Setting(target); }};
-}
-
-Binding bind_output(std::string& path) {
-  Binding binding = bind_text(path);
-  binding.set = [&path](const std::string& text) { path = text == "-" ? "/dev/stdout" : text; };
-  return binding;
-}
-
 Binding bind_number(double& target, Domain domain, std::string placeholder) {
-  return {std::move(placeholder),
-          [&target, domain](const std::string& text) { target = number_in(domain, text); },
+  return {std::move(placeholder), number_setter(target, domain),
           [&target] { return std::isinf(target) ? Setting("inf") : Setting(target); }};
 }
 
 Binding bind_number(std::optional<double>& target, Domain domain, std::string placeholder) {
-  return {std::move(placeholder),
-          [&target, domain](const std::string& text) { target = number_in(domain, text); },
+  return {std::move(placeholder), number_setter(target, domain),
           [&target] { return target ? Setting(*target) : Setting(); }};
 }
 
@@ -90,13 +75,10 @@ Binding bind_count(std::int64_t& target, std::int64_t least) {
           [&target] { return target == unlimited ? Setting() : Setting(target); }};
 }
 
-std::string in_lower_case(std::string text) {
-  for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return text;
-}
-
 std::size_t position_among(const std::vector<std::string>& words, const std::string& word) {
-  const auto found = std::ranges::find(words, in_lower_case(word));
+  const auto found = std::ranges::find_if(words, [&](const std::string& known) {
+    return strcasecmp(known.c_str(), word.c_str()) == 0;
+  });
   if (found == words.end()) {
     throw Error(Error::Kind::input,
                 fmt::format("'{}' is not one of {}", word, fmt::join(words, ", ")));
