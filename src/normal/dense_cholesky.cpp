@@ -4,7 +4,7 @@
 #include <type_traits>
 
 #include "model/vector_math.hpp"
-#include "normal/cost.hpp"
+#include "normal/cost_estimate.hpp"
 #include "normal/flush_subnormals.hpp"
 #include "normal/lapack.hpp"
 #include "normal/packed_triangle.hpp"
@@ -12,13 +12,6 @@
 
 namespace widelp {
 namespace {
-
-/// Short loops run below the speed of BLAS-3, as if they were longer by so much.
-constexpr double slow_start = 100;
-
-double band_flops(double rows, double band) {
-  return (rows - 2 * band / 3) * band * (band + slow_start);
-}
 
 template <class Real>
 class DenseCholesky final : public Factorization {
@@ -123,24 +116,6 @@ class DenseCholesky final : public Factorization {
 std::unique_ptr<Factorization> make_dense_cholesky(Precision precision) {
   if (precision == Precision::single) return std::make_unique<DenseCholesky<float>>();
   return std::make_unique<DenseCholesky<double>>();
-}
-
-Factorization::Estimate estimate_dense_cholesky(const NormalMatrix& matrix, Precision precision) {
-  const Census& census = matrix.census();
-  const int ranks = matrix.comm().size();
-  const double width = precision == Precision::single ? 0.5 : 1;
-  const double m = to_double(matrix.rows());
-  const double band = to_double(census.bandwidth + 1);
-  const bool banded = is_banded(matrix.rows(), census.bandwidth);
-  const double entries = band * (m - band / 2);
-  const double flops =
-      banded ? band_flops(m, band) : shared_cholesky_flops(m, ranks) + m * m * slow_start / 3;
-  const double by_panels = width * census.columns * m * (m * cost::dense_flop + 1);
-  const double assembly = std::min(census.assembly, by_panels) / ranks;
-  const double handling = 3 * cost::streamed_entry + (ranks > 1 ? cost::reduced_entry : 0);
-  return {.factor = assembly + width * (entries * handling + flops * cost::dense_flop),
-          .solve = width * 2 * entries * cost::streamed_entry,
-          .bytes = width * sizeof(double) * m * (banded ? 2 * band : m)};
 }
 
 }  // namespace widelp

@@ -12,6 +12,4 @@ enum class Precision { single, full };
 /// any version of the matrix.
 std::unique_ptr<Factorization> make_dense_cholesky(Precision precision);
 
-Factorization::Estimate estimate_dense_cholesky(const NormalMatrix& matrix, Precision precision);
-
 }  // namespace widelp

@@ -1,33 +1,11 @@
 #include "normal/mumps_cholesky.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <new>
 
-#include "normal/cost.hpp"
+#include "normal/cost_estimate.hpp"
 #include "normal/distributed_cholesky.hpp"
 
 namespace widelp {
-namespace {
-
-/// The elimination tree never loads the ranks evenly.
-double busy_ranks(const Communicator& comm) { return std::pow(comm.size(), 0.75); }
-
-}  // namespace
-
-Factorization::Estimate estimate_mumps_cholesky(const NormalMatrix& matrix, double flops,
-                                                double factor_entries) {
-  const Census& census = matrix.census();
-  const double ranks = matrix.comm().size();
-  const double busy = busy_ranks(matrix.comm());
-  const double own_entries = std::min(census.pairs / ranks, factor_entries);
-  const double per_row = cost::supernodal_row * to_double(matrix.rows()) + cost::distributed_call;
-  return {.factor = census.pairs / ranks * cost::scattered_entry + own_entries * cost::sent_entry +
-                    (flops * cost::distributed_flop + factor_entries * cost::factor_entry) / busy +
-                    per_row,
-          .solve = 2 * factor_entries / busy + per_row,
-          .bytes = sizeof(double) * (3 * factor_entries / ranks + 10 * own_entries)};
-}
 
 #ifdef PETSC_HAVE_MUMPS
 
@@ -86,7 +64,7 @@ class MumpsCholesky final : public DistributedCholesky {
     }
     PetscReal flops = 0;
     check_petsc(MatMumpsGetRinfog(h.factor, flops_result, &flops));
-    pacer.run(Pacer::Call::numeric, flops * cost::distributed_flop / busy_ranks(comm()),
+    pacer.run(Pacer::Call::numeric, mumps_cost({flops, 0}, comm().size()),
               [&] { check_petsc(MatCholeskyFactorNumeric(h.factor, h.matrix, &info)); });
     MatFactorError error = MAT_FACTOR_NOERROR;
     check_petsc(MatFactorGetError(h.factor, &error));

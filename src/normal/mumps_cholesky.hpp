@@ -13,8 +13,4 @@ bool has_mumps();
 /// Collective.
 std::unique_ptr<Factorization> make_mumps_cholesky(const NormalMatrix& matrix);
 
-/// From the size of a factor that another analysis has found.
-Factorization::Estimate estimate_mumps_cholesky(const NormalMatrix& matrix, double flops,
-                                                double factor_entries);
-
 }  // namespace widelp

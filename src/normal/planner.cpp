@@ -5,8 +5,7 @@
 #include <string>
 
 #include "normal/blocks/partition.hpp"
-#include "normal/cost.hpp"
-#include "normal/fill_probe.hpp"
+#include "normal/cost_estimate.hpp"
 #include "normal/mumps_cholesky.hpp"
 #include "normal/scalapack_cholesky.hpp"
 #include "parallel/memory.hpp"
@@ -28,13 +27,7 @@ double total_cost(const Factorization::Estimate& estimate) {
 Planner::Planner(const NormalMatrix& matrix, LinearSolver solver, double uses)
     : matrix_(matrix), solver_(solver), uses_(uses) {}
 
-double Planner::analysis_cost() const {
-  const Census& census = matrix_.census();
-  const double m = to_double(matrix_.rows());
-  const double entries = std::min(census.pairs - census.nonzeros, m * m / 2);
-  return (2 * census.pairs + cost::indexed_entry * census.nonzeros) / matrix_.comm().size() +
-         cost::ordering(m, entries);
-}
+double Planner::analysis_cost() const { return estimate_sparse_analysis(matrix_).factor; }
 
 double Planner::dense_cost() const {
   const double full = total_cost(estimate_dense_cholesky(matrix_, Precision::full));
@@ -183,7 +176,7 @@ void Planner::consider_blocks_within(double budget) {
 }
 
 void Planner::consider_sparse() {
-  if (!analysis_may_pay(choice_.cost) || !fits(sparse_analysis_bytes(matrix_))) return;
+  if (!analysis_may_pay(choice_.cost) || !fits(estimate_sparse_analysis(matrix_).bytes)) return;
   // Asked only where the rival is cheap, so that a wrong guess is too.
   if (!sparse_ && choice_.cost < analysis_cost() && looks_inseparable(matrix_)) {
     sparse_precedent_ = {matrix_.census().pairs, choice_.cost};
@@ -195,7 +188,7 @@ void Planner::consider_sparse() {
   sparse_precedent_ = {matrix_.census().pairs, total_cost(analysis.estimate)};
   consider(LinearSolver::sparse, analysis.estimate, sparse_precedent_.cost + upkeep);
   if (matrix_.comm().size() > 1 && has_mumps()) {
-    const auto estimate = estimate_mumps_cholesky(matrix_, analysis.flops, analysis.factor_entries);
+    const auto estimate = estimate_mumps_cholesky(matrix_, analysis.size);
     consider(LinearSolver::mumps, estimate, total_cost(estimate) + analysis_cost());
   }
 }
@@ -231,8 +224,8 @@ void Planner::plan_as_told() {
   } else if (solver_ == LinearSolver::mumps) {
     // Only MUMPS will know the size of its factor; this is about the least that it can be.
     const double m = to_double(matrix_.rows());
-    const double entries = std::min(matrix_.census().nonzeros + m, m * m / 2);
-    choice_.estimate = estimate_mumps_cholesky(matrix_, entries * entries / m, entries);
+    const double entries = std::min(matrix_.census().nonzeros + m, dense_size(m).entries);
+    choice_.estimate = estimate_mumps_cholesky(matrix_, {entries * entries / m, entries});
   } else if (solver_ != LinearSolver::cg) {
     const LongColumns long_columns = choose_long_columns(matrix_.extent(), 0);
     if (solver_ == LinearSolver::sparse && long_columns.count == 0) {

@@ -4,17 +4,10 @@
 #include <cmath>
 #include <string>
 
-#include "normal/cost.hpp"
+#include "normal/cost_estimate.hpp"
 #include "normal/distributed_cholesky.hpp"
 
 namespace widelp {
-namespace {
-
-double arithmetic_cost(double m, double ranks) {
-  return m * m * m / 3 / ranks * cost::distributed_flop;
-}
-
-}  // namespace
 
 ScalapackGrid scalapack_grid(Index order, int ranks) {
   constexpr Index turns = 4;         // Blocks for each rank along a side, which even out the loads.
@@ -24,19 +17,6 @@ ScalapackGrid scalapack_grid(Index order, int ranks) {
   while (ranks % height != 0) --height;
   return {height,
           narrow<int>(std::clamp(order / (turns * (ranks / height)), least_block, most_block))};
-}
-
-Factorization::Estimate estimate_scalapack_cholesky(const NormalMatrix& matrix) {
-  const Census& census = matrix.census();
-  const double ranks = matrix.comm().size();
-  const double m = to_double(matrix.rows());
-  const double own_entries = std::min(census.pairs / ranks, m * m / 2) + m;
-  const double broadcasts = m * m / std::sqrt(ranks) * cost::reduced_entry;
-  return {
-      .factor = census.pairs / ranks * cost::scattered_entry + own_entries * cost::sent_entry +
-                arithmetic_cost(m, ranks) + broadcasts + cost::distributed_call,
-      .solve = m * m / std::sqrt(ranks) * cost::streamed_entry + cost::distributed_call,
-      .bytes = sizeof(double) * (m * m / ranks + 3 * own_entries + 4 * census.nonzeros / ranks)};
 }
 
 #ifdef PETSC_HAVE_SCALAPACK
@@ -100,7 +80,7 @@ class ScalapackCholesky final : public DistributedCholesky {
     send_share(pacer, scaled_share(regularization));
     // PETSc reports a pivot ≤ 0, which ScaLAPACK makes known to all ranks, as a library's error.
     PetscErrorCode code = 0;
-    pacer.run(Pacer::Call::numeric, arithmetic_cost(to_double(pattern().columns()), comm().size()),
+    pacer.run(Pacer::Call::numeric, scalapack_cost(to_double(pattern().columns()), comm().size()),
               [&] { code = MatCholeskyFactor(matrix, nullptr, nullptr); });
     if (code != PETSC_ERR_LIB) check_petsc(code);
     return code == 0;

@@ -19,6 +19,4 @@ ScalapackGrid scalapack_grid(Index order, int ranks);
 /// The `scalapack` back end: a dense factor in blocks dealt to a grid of ranks. Collective.
 std::unique_ptr<Factorization> make_scalapack_cholesky(const NormalMatrix& matrix);
 
-Factorization::Estimate estimate_scalapack_cholesky(const NormalMatrix& matrix);
-
 }  // namespace widelp

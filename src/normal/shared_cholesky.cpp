@@ -45,17 +45,6 @@ bool factor_panel(Square<Real> a, Range panel) {
   return true;
 }
 
-void sum_piece(const Communicator& comm, std::span<double> values) { comm.sum_each(values); }
-
-void sum_piece(const Communicator& comm, std::span<float> values) {
-  const int count = narrow<int>(values.size());
-  comm.check_in();
-  comm.profile().count_collective(narrow<Index>(values.size_bytes()));
-  const auto timer = comm.time(Phase::reduction);
-  check_mpi(MPI_Allreduce(MPI_IN_PLACE, values.data(), count, MPI_FLOAT, MPI_SUM, comm.handle()),
-            "MPI_Allreduce");
-}
-
 }  // namespace
 
 // In pieces that stay in the cache, and that leave each rank a share worth a message.
@@ -72,7 +61,7 @@ void sum_triangle(Pacer& pacer, Index order, const std::function<std::span<Real>
       piece.insert(piece.end(), entries.begin(), entries.end());
     }
     pacer.announce(to_double(std::ssize(piece)) * cost::reduced_entry);
-    sum_piece(comm, piece);
+    comm.sum_each(std::span(piece));
     const Real* sums = piece.data();
     for (Index j = first; j < end; ++j) {
       const auto entries = column(j);
@@ -104,12 +93,6 @@ bool shared_cholesky(Pacer& pacer, Square<Real> square, Range columns) {
     is_definite = is_definite && factor_panel(square, panel);
   }
   return is_definite;
-}
-
-double shared_cholesky_flops(double order, int ranks) {
-  constexpr double unshared = 100;  // The panels, as a depth of the update.
-  if (order < least_shared_order) ranks = 1;
-  return order * order * std::min(order / 3, order / 3 / ranks + unshared);
 }
 
 template void sum_triangle(Pacer&, Index, const std::function<std::span<float>(Index)>&);

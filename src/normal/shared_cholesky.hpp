@@ -26,7 +26,4 @@ struct Square {
 template <class Real>
 [[nodiscard]] bool shared_cholesky(Pacer& pacer, Square<Real> square, Range columns);
 
-/// On each rank, for all the columns.
-double shared_cholesky_flops(double order, int ranks);
-
 }  // namespace widelp

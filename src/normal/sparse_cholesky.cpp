@@ -11,15 +11,6 @@
 
 namespace widelp {
 
-double sparse_analysis_bytes(const NormalMatrix& matrix) {
-  const Census& census = matrix.census();
-  const double m = to_double(matrix.rows());
-  const double entries = std::min(census.pairs, m * m / 2);
-  constexpr double pattern_bytes = 40;  // With the copies that the ordering makes.
-  constexpr double index_bytes = 32;
-  return pattern_bytes * entries + index_bytes * census.nonzeros / matrix.comm().size();
-}
-
 #ifdef WIDELP_HAVE_CHOLMOD
 
 namespace {
@@ -60,8 +51,7 @@ class CholmodCholesky final : public SparseCholesky {
     return {.estimate = {.factor = assembly + size.cost,
                          .solve = 2 * size.entries,
                          .bytes = sizeof(double) * (2 * size.entries + 6 * entries)},
-            .flops = size.flops,
-            .factor_entries = size.entries};
+            .size = {size.flops, size.entries}};
   }
 
  private:

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "normal/factorization.hpp"
+#include "normal/cost_estimate.hpp"
 
 namespace widelp {
 
@@ -11,8 +11,7 @@ class SparseCholesky : public Factorization {
  public:
   struct Analysis {
     Estimate estimate;
-    double flops = 0;
-    double factor_entries = 0;
+    FactorSize size;
   };
 
   /// Extends the analysis to the present version of the matrix. False if that differs so much that
@@ -24,9 +23,6 @@ class SparseCholesky : public Factorization {
 
 /// Whether this build has CHOLMOD.
 bool has_sparse_cholesky();
-
-/// A bound on the memory that the analysis itself takes on a rank.
-double sparse_analysis_bytes(const NormalMatrix& matrix);
 
 /// Orders the matrix and finds the size of its factor, but does not allocate it. `uses` is the
 /// number of factorizations expected. Collective.

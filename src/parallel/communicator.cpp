@@ -197,6 +197,16 @@ void Communicator::sum_each(std::span<std::int32_t> values) const {
   reduce_long(values, MPI_INT32_T, MPI_SUM);
 }
 
+void Communicator::sum_each(std::span<float> values) const {
+  check_in();
+  reduce_long(values, MPI_FLOAT, MPI_SUM);
+}
+
+void Communicator::or_each(std::span<std::uint8_t> bits) const {
+  check_in();
+  reduce_long(bits, MPI_UINT8_T, MPI_BOR);
+}
+
 Index Communicator::sum_below(Index value) const {
   check_in();
   const auto timer = state_->collective(sizeof value);

@@ -80,6 +80,8 @@ class Communicator {
   void max_each(std::span<double> values) const { reduce({}, values); }
   void sum_each(std::span<Index> values) const;
   void sum_each(std::span<std::int32_t> values) const;
+  void sum_each(std::span<float> values) const;
+  void or_each(std::span<std::uint8_t> bits) const;
 
   /// The sum of `value` over the lower ranks.
   [[nodiscard]] Index sum_below(Index value) const;

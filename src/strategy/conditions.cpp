@@ -66,7 +66,7 @@ bool is_narrow_and_sparse(const Search& search) {
   const Model& model = search.model();
   if (model.rows() < many_rows || !is_wider(search, newton_width) || is_wider(search, width))
     return false;
-  return search.factor_outlook().cost < sparse_share * dense_factor_outlook(model).cost &&
+  return search.factor_outlook().cost < sparse_share * dense_factor_estimate(model).cost &&
          model.comm.all(all_columns_bytes(model) <= available_memory_per_rank(model.comm) / 2);
 }
 

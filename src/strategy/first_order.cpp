@@ -27,9 +27,9 @@ double iteration_cost(const Model& model) {
 bool no_factor_is_affordable(const Search& search) {
   if (search.options.linear_solver != LinearSolver::automatic) return false;
   const Model& model = search.model();
-  const FactorOutlook dense = dense_factor_outlook(model);
+  const FactorEstimate dense = dense_factor_estimate(model);
   if (dense.fits && dense.cost < affordable_cost) return false;
-  const FactorOutlook& factor = search.factor_outlook();
+  const FactorEstimate& factor = search.factor_outlook();
   const bool is_dear =
       factor.cost > std::max(affordable_cost, easy_iterations * iteration_cost(model));
   const bool has_handed_over = search.position && search.position->method == "interior";
@@ -39,7 +39,7 @@ bool no_factor_is_affordable(const Search& search) {
 }
 
 Termination run_first_order(Search& search) {
-  const FactorOutlook factor = search.factor_outlook();
+  const FactorEstimate factor = search.factor_outlook();
   search.control.note(factor.fits
                           ? fmt::format("A factor would cost about {:.0f} iterations of PDHG",
                                         factor.cost / iteration_cost(search.model()))

@@ -61,9 +61,9 @@ Pricer& Search::pricer() {
   return findings_.pricer ? *findings_.pricer : findings_.pricer.emplace(model(), scaling());
 }
 
-const FactorOutlook& Search::factor_outlook() const {
+const FactorEstimate& Search::factor_outlook() const {
   return findings_.outlook ? *findings_.outlook
-                           : findings_.outlook.emplace(foretell_factor(model()));
+                           : findings_.outlook.emplace(estimate_factor(model()));
 }
 
 const std::optional<Gates>& Search::gates() const {

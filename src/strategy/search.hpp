@@ -4,7 +4,7 @@
 
 #include "methods/algorithm.hpp"
 #include "model/derived_model.hpp"
-#include "normal/outlook.hpp"
+#include "normal/cost_estimate.hpp"
 #include "sifting/gates/gates.hpp"
 #include "sifting/pricing.hpp"
 #include "strategy/control.hpp"
@@ -44,7 +44,7 @@ class Search {
   /// These four are of `model()`, and made on first use.
   const Scaling& scaling();
   Pricer& pricer();
-  [[nodiscard]] const FactorOutlook& factor_outlook() const;
+  [[nodiscard]] const FactorEstimate& factor_outlook() const;
   [[nodiscard]] const std::optional<Gates>& gates() const;
   /// Makes `size_reached` the unit of x, until the model changes.
   void resize_unit();
@@ -74,7 +74,7 @@ class Search {
   struct Findings {
     std::optional<Scaling> scaling;
     std::optional<Pricer> pricer;
-    std::optional<FactorOutlook> outlook;
+    std::optional<FactorEstimate> outlook;
     std::optional<std::optional<Gates>> gates;
   };
   void forget_findings();

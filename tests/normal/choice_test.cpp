@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "normal/conjugate_gradients.hpp"
-#include "normal/fill_probe.hpp"
+#include "normal/cost_estimate.hpp"
 #include "normal/normal_equations.hpp"
 #include "normal/row_index.hpp"
 #include "normal/scalapack_cholesky.hpp"
@@ -45,7 +45,7 @@ TEST(Choice, FactorsASmallMatrixDensely) {
   EXPECT_EQ(equations.back_end(), "dense");
 }
 
-TEST(FillProbe, TellsARandomPatternFromOnesThatAnOrderingSplits) {
+TEST(CostEstimate, TellsARandomPatternFromOnesThatAnOrderingSplits) {
   constexpr Index rows = 400;
   const auto is_inseparable = [](const System& system) {
     NormalMatrix matrix(world(), system.block());

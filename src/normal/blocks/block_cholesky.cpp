@@ -29,7 +29,7 @@ Factorization::Estimate estimate_block_analysis(const NormalMatrix& matrix, cons
   const double ranks = matrix.comm().size();
   const double nonzeros = matrix.census().nonzeros;
   const double inner = to_double(layout.count(Layout::Role::inner));
-  const double entries = std::min(layout.long_columns.pairs, inner * inner / 2);
+  const double entries = std::min(layout.long_columns.pairs, dense_size(inner).entries);
   return {.factor = (cost::indexed_entry * nonzeros + cost::ordering(inner, entries)) / ranks,
           .bytes = (entry_bytes * nonzeros + pattern_bytes * entries) / ranks};
 }

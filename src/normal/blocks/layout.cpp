@@ -4,9 +4,6 @@
 #include <bit>
 #include <cmath>
 
-#include "normal/cost.hpp"
-#include "normal/shared_cholesky.hpp"
-
 namespace widelp {
 namespace {
 
@@ -63,11 +60,6 @@ double negligible_cost(const Extent& matrix) {
   return passes * matrix.census.nonzeros / matrix.comm.size();
 }
 
-double border_cost(const Communicator& comm, double size) {
-  const double handling = 3 * cost::streamed_entry + (comm.size() > 1 ? cost::reduced_entry : 0);
-  return shared_cholesky_flops(size, comm.size()) * cost::dense_flop + size * size * handling / 2;
-}
-
 LongColumns choose_long_columns(const Extent& matrix, double budget) {
   const Census& census = matrix.census;
   const double m = to_double(matrix.rows);
@@ -86,8 +78,8 @@ LongColumns choose_long_columns(const Extent& matrix, double budget) {
     count += columns;
     pairs += cliques * length * length / 2;
     flops += cliques * length * length * length / 3;
-    const double saved = std::min(pairs, m * m / 2) * cost::factor_entry +
-                         std::min(flops, m * m * m / 3) * cost::dense_flop;
+    const double saved = std::min(pairs, dense_size(m).entries) * cost::factor_entry +
+                         std::min(flops, dense_size(m).flops) * cost::dense_flop;
     if (count > m / 2 ||
         border_cost(matrix.comm, count) > saved + std::max(budget, negligible_cost(matrix)))
       break;

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "normal/normal_matrix.hpp"
+#include "normal/cost_estimate.hpp"
 
 namespace widelp {
 
@@ -56,9 +56,6 @@ struct Layout {
 /// Finds the roles in two passes, and no owners yet. If a dense border of all the rows that are not
 /// single costs less than `budget`, there are no inner rows. Collective.
 Layout find_roles(const NormalMatrix& matrix, LongColumns long_columns, double budget);
-
-/// What it costs to sum and factor a dense border.
-double border_cost(const Communicator& comm, double size);
 
 /// A border this cheap is lost among the passes over A that each factorization makes.
 double negligible_cost(const Extent& matrix);

@@ -1,4 +1,4 @@
-#include "normal/outlook.hpp"
+#include "normal/cost_estimate.hpp"
 
 #include <gtest/gtest.h>
 
@@ -12,11 +12,12 @@
 namespace widelp::test {
 namespace {
 
-constexpr std::int32_t outlook_rows = 20'000;
+constexpr std::int32_t sampled_model_rows = 20'000;
 
-/// The flops foretold for columns of `length` entries each, in the rows `row_of(column, draw)`.
-double foretold_flops(Index columns, int length, const std::function<Index(Index, Index)>& row_of) {
-  Model model(world(), outlook_rows);
+/// The flops estimated for columns of `length` entries each, in the rows `row_of(column, draw)`.
+double estimated_flops(Index columns, int length,
+                       const std::function<Index(Index, Index)>& row_of) {
+  Model model(world(), sampled_model_rows);
   const Range own = even_share(columns, world().rank(), world().size());
   std::minstd_rand random;
   random.discard(own.begin * length);
@@ -29,25 +30,26 @@ double foretold_flops(Index columns, int length, const std::function<Index(Index
     model.add_column(0, 0, 1, column);
   }
   model.number_columns();
-  return foretell_factor(model).cost / cost::dense_flop;
+  return estimate_factor(model).cost / cost::dense_flop;
 }
 
-TEST(Outlook, ForetellsTheFactorOfATangleAndOfBlocks) {
+TEST(CostEstimate, FindsTheFactorOfATangleAndOfBlocks) {
   if (!has_sparse_cholesky()) GTEST_SKIP() << "this build lacks CHOLMOD";
   const auto dense = [](double rows) { return rows * rows * rows / 3; };
-  const double tangle =
-      foretold_flops(40'000, 10, [](Index /*j*/, Index draw) { return draw % outlook_rows; });
-  EXPECT_GT(tangle, dense(outlook_rows) / 8);
-  EXPECT_LT(tangle, dense(outlook_rows) * 1.1);
+  const double tangle = estimated_flops(
+      40'000, 10, [](Index /*j*/, Index draw) { return draw % sampled_model_rows; });
+  EXPECT_GT(tangle, dense(sampled_model_rows) / 8);
+  EXPECT_LT(tangle, dense(sampled_model_rows) * 1.1);
 
   const double blocks =
-      foretold_flops(40'000, 10, [](Index j, Index draw) { return j % 200 * 100 + draw % 100; });
+      estimated_flops(40'000, 10, [](Index j, Index draw) { return j % 200 * 100 + draw % 100; });
   EXPECT_GT(blocks, 200 * dense(100) / 8);
   EXPECT_LT(blocks, 200 * dense(100) * 2);
 
   // A few long columns belong in a border.
-  EXPECT_EQ(foretold_flops(100, 2000, [](Index /*j*/, Index draw) { return draw % outlook_rows; }),
-            0);
+  EXPECT_EQ(
+      estimated_flops(100, 2000, [](Index /*j*/, Index draw) { return draw % sampled_model_rows; }),
+      0);
 }
 
 }  // namespace
