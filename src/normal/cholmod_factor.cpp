@@ -15,7 +15,7 @@ CholmodFactor::~CholmodFactor() {
 }
 
 void CholmodFactor::analyze(const Pattern& pattern, double uses) {
-  factor_ = cholmod_.order(pacer_, pattern, uses);
+  factor_ = cholmod_.order(poller_, pattern, uses);
   ordered_entries_ = sized_entries_ = to_double(pattern.entries());
   ordered_cost_ = size().cost;
   excess_cost_ = 0;
@@ -32,8 +32,8 @@ void CholmodFactor::reanalyze(const Pattern& pattern) {
   // A factor by rows finds its own pattern as it goes, and a few entries will not change it much.
   if (factor_.l->is_super == 0 && entries < slight_growth * sized_entries_) return;
   if (entries < outgrown * ordered_entries_) {
-    pacer_.run(Pacer::Call::symbolic, cost::symbolic * price,
-               [&] { factor_ = cholmod_.analyze(pattern, factor_.order()); });
+    poller_.run(Poller::Call::symbolic, cost::symbolic * price,
+                [&] { factor_ = cholmod_.analyze(pattern, factor_.order()); });
     sized_entries_ = entries;
     excess_cost_ += std::max(0.0, size().cost - ordered_cost_ * entries / ordered_entries_);
     if (uses * excess_cost_ < price) return;
@@ -55,8 +55,8 @@ bool CholmodFactor::factor(const Pattern& pattern, std::span<const double> value
     }
     if (scale[j] == 0) permuted_values_[positions[pattern.starts[j]]] = 1;
   }
-  pacer_.run(Pacer::Call::numeric, size().cost,
-             [&] { cholmod_.factor(permuted_.pattern, permuted_values_, shift, factor_); });
+  poller_.run(Poller::Call::numeric, size().cost,
+              [&] { cholmod_.factor(permuted_.pattern, permuted_values_, shift, factor_); });
   return factor_.l->minor == factor_.l->n;
 }
 

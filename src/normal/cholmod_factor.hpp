@@ -11,7 +11,7 @@ namespace widelp {
 /// all but `solve` is collective.
 class CholmodFactor {
  public:
-  explicit CholmodFactor(Pacer& pacer) : pacer_(pacer) {}
+  explicit CholmodFactor(Poller& poller) : poller_(poller) {}
   ~CholmodFactor();
   CholmodFactor(const CholmodFactor&) = delete;
   CholmodFactor& operator=(const CholmodFactor&) = delete;
@@ -34,7 +34,7 @@ class CholmodFactor {
   void solve(std::span<double> x);
 
  private:
-  Pacer& pacer_;
+  Poller& poller_;
   Cholmod cholmod_;
   Cholmod::Factor factor_;
   cholmod_dense* solution_ = nullptr;

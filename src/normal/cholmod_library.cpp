@@ -104,13 +104,13 @@ Cholmod::Factor Cholmod::analyze(const Pattern& pattern, std::span<const Index> 
   return factor;
 }
 
-Cholmod::Factor Cholmod::order(Pacer& pacer, const Pattern& pattern, double uses) {
+Cholmod::Factor Cholmod::order(Poller& poller, const Pattern& pattern, double uses) {
   constexpr double dissection_gain = 0.3;  // The usual share of the cost of the fill.
-  const Communicator& comm = pacer.comm();
+  const Communicator& comm = poller.comm();
   const double entries = to_double(pattern.entries());
   const double price = comm.max(cost::ordering(to_double(pattern.columns()), entries));
   Factor best;
-  pacer.run(Pacer::Call::minimum_degree, price, [&] { best = analyze(pattern, {}); });
+  poller.run(Poller::Call::minimum_degree, price, [&] { best = analyze(pattern, {}); });
 
   std::array fill = {best.size.cost - 2 * entries * cost::factor_entry, best.size.entries};
   comm.max_each(fill);
@@ -119,8 +119,8 @@ Cholmod::Factor Cholmod::order(Pacer& pacer, const Pattern& pattern, double uses
     return best;
   }
   std::vector<Index> dissection;
-  pacer.run(Pacer::Call::dissection, cost::dissection * price,
-            [&] { dissection = metis::dissect(pattern); });
+  poller.run(Poller::Call::dissection, cost::dissection * price,
+             [&] { dissection = metis::dissect(pattern); });
   if (comm.any(dissection.empty() && pattern.entries() > pattern.columns())) return best;
   Factor other = analyze(pattern, dissection);
   return other.size.cost < best.size.cost ? std::move(other) : std::move(best);

@@ -45,7 +45,7 @@ class Cholmod {
 
   /// The same for the best order that is worth its price over `uses` factorizations. Collective,
   /// though the ranks' patterns may differ.
-  Factor order(Pacer& pacer, const Pattern& pattern, double uses);
+  Factor order(Poller& poller, const Pattern& pattern, double uses);
 
   /// Factors a matrix that is already in the factor's order, plus `shift` · I, up to its first
   /// pivot ≤ 0. A factor by supernodes takes the lower triangle, and one by rows the upper.

@@ -7,7 +7,7 @@
 /// about a nanosecond. Only the ratios matter, and they need only be right within a factor of two.
 namespace widelp::cost {
 
-inline constexpr double seconds = 1e-9;  ///< Only to foretell a time, never to choose.
+inline constexpr double seconds = 1e-9;  ///< Only to estimate a time, never to choose.
 
 inline constexpr double dense_flop = 1.0 / 33;  ///< In BLAS-3, in double precision.
 inline constexpr double streamed_entry = 0.4;   ///< Read or written in order.

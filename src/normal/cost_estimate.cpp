@@ -35,7 +35,7 @@ double handling_cost(int ranks) {
 
 /// What a rank pays to form its share of the matrix, and to hand `own_entries` to PETSc.
 double distributed_assembly_cost(const NormalMatrix& matrix, double own_entries) {
-  return matrix.census().pairs / matrix.comm().size() * cost::scattered_entry +
+  return matrix.statistics().pairs / matrix.comm().size() * cost::scattered_entry +
          own_entries * cost::sent_entry;
 }
 
@@ -190,38 +190,38 @@ bool looks_inseparable(const NormalMatrix& matrix) {
 }
 
 Factorization::Estimate estimate_dense_cholesky(const NormalMatrix& matrix, Precision precision) {
-  const Census& census = matrix.census();
+  const Statistics& statistics = matrix.statistics();
   const int ranks = matrix.comm().size();
   const double width = precision == Precision::single ? 0.5 : 1;
   const double m = to_double(matrix.rows());
-  const double band = to_double(census.bandwidth + 1);
-  const bool banded = is_banded(matrix.rows(), census.bandwidth);
+  const double band = to_double(statistics.bandwidth + 1);
+  const bool banded = is_banded(matrix.rows(), statistics.bandwidth);
   const double entries = band * (m - band / 2);
   const double flops =
       banded ? band_flops(m, band) : shared_cholesky_flops(m, ranks) + m * m * slow_start / 3;
-  const double by_panels = width * census.columns * m * (m * cost::dense_flop + 1);
-  const double assembly = std::min(census.assembly, by_panels) / ranks;
+  const double by_panels = width * statistics.columns * m * (m * cost::dense_flop + 1);
+  const double assembly = std::min(statistics.assembly, by_panels) / ranks;
   return {.factor = assembly + width * (entries * handling_cost(ranks) + flops * cost::dense_flop),
           .solve = width * 2 * entries * cost::streamed_entry,
           .bytes = width * sizeof(double) * m * (banded ? 2 * band : m)};
 }
 
 Factorization::Estimate estimate_scalapack_cholesky(const NormalMatrix& matrix) {
-  const Census& census = matrix.census();
+  const Statistics& statistics = matrix.statistics();
   const double ranks = matrix.comm().size();
   const double m = to_double(matrix.rows());
-  const double own_entries = std::min(census.pairs / ranks, dense_size(m).entries) + m;
+  const double own_entries = std::min(statistics.pairs / ranks, dense_size(m).entries) + m;
   const double broadcasts = m * m / std::sqrt(ranks) * cost::reduced_entry;
-  return {
-      .factor = distributed_assembly_cost(matrix, own_entries) + scalapack_cost(m, ranks) +
-                broadcasts + cost::distributed_call,
-      .solve = m * m / std::sqrt(ranks) * cost::streamed_entry + cost::distributed_call,
-      .bytes = sizeof(double) * (m * m / ranks + 3 * own_entries + 4 * census.nonzeros / ranks)};
+  return {.factor = distributed_assembly_cost(matrix, own_entries) + scalapack_cost(m, ranks) +
+                    broadcasts + cost::distributed_call,
+          .solve = m * m / std::sqrt(ranks) * cost::streamed_entry + cost::distributed_call,
+          .bytes =
+              sizeof(double) * (m * m / ranks + 3 * own_entries + 4 * statistics.nonzeros / ranks)};
 }
 
 Factorization::Estimate estimate_mumps_cholesky(const NormalMatrix& matrix, FactorSize size) {
   const double ranks = matrix.comm().size();
-  const double own_entries = std::min(matrix.census().pairs / ranks, size.entries);
+  const double own_entries = std::min(matrix.statistics().pairs / ranks, size.entries);
   const double per_row = cost::supernodal_row * to_double(matrix.rows()) + cost::distributed_call;
   return {
       .factor = distributed_assembly_cost(matrix, own_entries) + mumps_cost(size, ranks) + per_row,
@@ -232,14 +232,14 @@ Factorization::Estimate estimate_mumps_cholesky(const NormalMatrix& matrix, Fact
 Factorization::Estimate estimate_sparse_analysis(const NormalMatrix& matrix) {
   constexpr double pattern_bytes = 40;  // With the copies that the ordering makes.
   constexpr double index_bytes = 32;
-  const Census& census = matrix.census();
+  const Statistics& statistics = matrix.statistics();
   const double ranks = matrix.comm().size();
   const double m = to_double(matrix.rows());
   const double most = dense_size(m).entries;
-  return {.factor = (2 * census.pairs + cost::indexed_entry * census.nonzeros) / ranks +
-                    cost::ordering(m, std::min(census.pairs - census.nonzeros, most)),
-          .bytes =
-              pattern_bytes * std::min(census.pairs, most) + index_bytes * census.nonzeros / ranks};
+  return {.factor = (2 * statistics.pairs + cost::indexed_entry * statistics.nonzeros) / ranks +
+                    cost::ordering(m, std::min(statistics.pairs - statistics.nonzeros, most)),
+          .bytes = pattern_bytes * std::min(statistics.pairs, most) +
+                   index_bytes * statistics.nonzeros / ranks};
 }
 
 double border_cost(const Communicator& comm, double size) {

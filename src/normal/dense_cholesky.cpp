@@ -35,7 +35,7 @@ class DenseCholesky final : public Factorization {
     banded_ = triangle_.banded();
     leading_ = narrow<int>(triangle_.leading());
     if (!is_shared()) {
-      sum_triangle<Real>(matrix.pacer(), rows_, [this](Index j) { return triangle_.column(j); });
+      sum_triangle<Real>(matrix.poller(), rows_, [this](Index j) { return triangle_.column(j); });
     }
     if constexpr (single) return matrix.diagonal();
     Vector diagonal(rows_);
@@ -45,8 +45,8 @@ class DenseCholesky final : public Factorization {
     return diagonal;
   }
 
-  void unpack(Pacer& pacer, Real diagonal) {
-    pacer.for_each(rows_, triangle_.pass_cost(), [&](Index j) {
+  void unpack(Poller& poller, Real diagonal) {
+    poller.for_each(rows_, triangle_.pass_cost(), [&](Index j) {
       const auto column = triangle_.column(j);
       Real* out = triangle_.factor() + j * leading_ + (banded_ ? 0 : j);
       if constexpr (single) {
@@ -60,14 +60,14 @@ class DenseCholesky final : public Factorization {
     });
   }
 
-  bool decompose(Pacer& pacer, double regularization) override {
+  bool decompose(Poller& poller, double regularization) override {
     [[maybe_unused]] const FlushSubnormals flush;
-    const bool has_diagonal = !is_shared() || pacer.comm().is_root();
-    unpack(pacer, has_diagonal ? static_cast<Real>(1 + regularization) : 0);
+    const bool has_diagonal = !is_shared() || poller.comm().is_root();
+    unpack(poller, has_diagonal ? static_cast<Real>(1 + regularization) : 0);
     Real* factor = triangle_.factor();
-    if (is_shared()) return shared_cholesky<Real>(pacer, {factor, rows_, leading_}, {0, rows_});
+    if (is_shared()) return shared_cholesky<Real>(poller, {factor, rows_, leading_}, {0, rows_});
     int info = 0;
-    pacer.run(Pacer::Call::numeric, band_flops(rows_, band_) * cost::dense_flop, [&] {
+    poller.run(Poller::Call::numeric, band_flops(rows_, band_) * cost::dense_flop, [&] {
       if (banded_) {
         Lapack<Real>::pbtrf("L", &rows_, &band_, factor, &leading_, &info, 1);
       } else {

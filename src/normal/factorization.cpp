@@ -37,16 +37,16 @@ bool Factorization::factor(NormalMatrix& matrix) {
   }
   if (!std::ranges::all_of(scale_, [](double entry) { return std::isfinite(entry); })) return false;
   scale_ = unit_scale(std::move(scale_));
-  return regularize_and_decompose(matrix.pacer());
+  return regularize_and_decompose(matrix.poller());
 }
 
-bool Factorization::regularize_and_decompose(Pacer& pacer) {
-  const Communicator& comm = pacer.comm();
+bool Factorization::regularize_and_decompose(Poller& poller) {
+  const Communicator& comm = poller.comm();
   const auto timer = comm.time(Phase::factorization);
   const PetscEvent event("NormalFactor");
   const auto [least, most] = is_rough() ? in_single_precision : in_double_precision;
   regularization_ = std::max(least, regularization_ * regularization_decay);
-  while (!comm.all(decompose(pacer, regularization_))) {
+  while (!comm.all(decompose(poller, regularization_))) {
     regularization_ *= regularization_growth;
     if (regularization_ > most) {
       regularization_ = 0;

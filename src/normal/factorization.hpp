@@ -40,11 +40,11 @@ class Factorization {
   /// Forms M, and returns its diagonal. A back end that returns none gets no S, and adds ε diag(M).
   virtual Vector assemble(NormalMatrix& matrix) = 0;
   /// Factors S M S + εI, with a one on the diagonal of an empty row. False at a pivot ≤ 0.
-  virtual bool decompose(Pacer& pacer, double regularization) = 0;
+  virtual bool decompose(Poller& poller, double regularization) = 0;
   virtual void substitute(std::span<double> x) = 0;
 
   /// The part of `factor` after the assembly.
-  [[nodiscard]] bool regularize_and_decompose(Pacer& pacer);
+  [[nodiscard]] bool regularize_and_decompose(Poller& poller);
   [[nodiscard]] const Vector& scale() const { return scale_; }
 
  private:

@@ -46,10 +46,10 @@ OwnMatrix own_matrix_of(const StandardForm& form) {
 }  // namespace
 
 LocalEquations::LocalEquations(const StandardForm& form, const NormalSettings& settings)
-    : form_(form), pacer_(std::in_place, form.comm, settings.before_work) {
+    : form_(form), poller_(std::in_place, form.comm, settings.before_work) {
   constexpr double expected_factorizations = 40;
   const auto timer = form.comm.time(Phase::factorization);
-  blocks_ = make_block_cholesky(*pacer_, own_matrix_of(form), expected_factorizations);
+  blocks_ = make_block_cholesky(*poller_, own_matrix_of(form), expected_factorizations);
   rows_ = blocks_->own_matrix().rows();
   if (const double bytes = blocks_->estimate().bytes; bytes > trifling_bytes)
     require_memory(form.comm, bytes, "the factor of the blocks");
@@ -58,7 +58,7 @@ LocalEquations::LocalEquations(const StandardForm& form, const NormalSettings& s
 LocalEquations::LocalEquations(const StandardForm& form, std::shared_ptr<BlockCholesky> blocks)
     : form_(form), blocks_(std::move(blocks)) {}
 
-bool LocalEquations::are_dear() const {
+bool LocalEquations::are_expensive() const {
   constexpr double passes = 2000;
   return blocks_->estimate().factor >
          passes * form_.comm.max(to_double(blocks_->own_matrix().entries()));

@@ -5,7 +5,7 @@
 
 #include "model/standard_form.hpp"
 #include "normal/normal_equations.hpp"
-#include "normal/pacer.hpp"
+#include "normal/poller.hpp"
 
 namespace widelp {
 
@@ -31,13 +31,13 @@ class LocalEquations final : public Equations {
   void release_memory() override {}
   [[nodiscard]] double work() const override { return work_; }
   /// Whether a factor costs thousands of passes over A, as with blocks of no structure.
-  [[nodiscard]] bool are_dear() const;
+  [[nodiscard]] bool are_expensive() const;
 
  private:
   [[nodiscard]] std::span<const double> by_node(std::span<const double> by_row);
 
   const StandardForm& form_;
-  std::optional<Pacer> pacer_;
+  std::optional<Poller> poller_;
   std::shared_ptr<BlockCholesky> blocks_;
   std::span<const std::int32_t> rows_;  // At each node. Empty where the rows are the nodes.
   Vector nodes_;

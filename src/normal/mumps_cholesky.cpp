@@ -48,36 +48,36 @@ class MumpsCholesky final : public DistributedCholesky {
   }
 
   /// Analyzes first, unless the last factorization left an analysis.
-  MatFactorError run_mumps(Pacer& pacer) {
+  MatFactorError run_mumps(Poller& poller) {
     Handles& h = handles();
     MatFactorInfo info;
     check_petsc(MatFactorInfoInitialize(&info));
     if (h.factor == nullptr) {
       const double entries = to_double(comm().sum(pattern().entries()));
-      pacer.run(Pacer::Call::minimum_degree,
-                cost::ordering(to_double(pattern().columns()), entries), [&] {
-                  check_petsc(MatGetFactor(h.matrix, MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY,
-                                           h.factor.address()));
-                  check_petsc(MatMumpsSetIcntl(h.factor, spare_memory_control, spare_percent_));
-                  check_petsc(MatCholeskyFactorSymbolic(h.factor, h.matrix, nullptr, &info));
-                });
+      poller.run(Poller::Call::minimum_degree,
+                 cost::ordering(to_double(pattern().columns()), entries), [&] {
+                   check_petsc(MatGetFactor(h.matrix, MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY,
+                                            h.factor.address()));
+                   check_petsc(MatMumpsSetIcntl(h.factor, spare_memory_control, spare_percent_));
+                   check_petsc(MatCholeskyFactorSymbolic(h.factor, h.matrix, nullptr, &info));
+                 });
     }
     PetscReal flops = 0;
     check_petsc(MatMumpsGetRinfog(h.factor, flops_result, &flops));
-    pacer.run(Pacer::Call::numeric, mumps_cost({flops, 0}, comm().size()),
-              [&] { check_petsc(MatCholeskyFactorNumeric(h.factor, h.matrix, &info)); });
+    poller.run(Poller::Call::numeric, mumps_cost({flops, 0}, comm().size()),
+               [&] { check_petsc(MatCholeskyFactorNumeric(h.factor, h.matrix, &info)); });
     MatFactorError error = MAT_FACTOR_NOERROR;
     check_petsc(MatFactorGetError(h.factor, &error));
     if (error != MAT_FACTOR_NOERROR) h.factor = {};  // PETSc would not try this one again.
     return error;
   }
 
-  bool decompose(Pacer& pacer, double regularization) override {
+  bool decompose(Poller& poller, double regularization) override {
     constexpr PetscInt most_spare_percent = 1000;
     const PetscScope petsc;
     send_share(scaled_share(regularization));
-    MatFactorError error = run_mumps(pacer);
-    for (; error == MAT_FACTOR_OUTMEMORY; error = run_mumps(pacer)) {
+    MatFactorError error = run_mumps(poller);
+    for (; error == MAT_FACTOR_OUTMEMORY; error = run_mumps(poller)) {
       spare_percent_ *= 3;
       if (spare_percent_ > most_spare_percent) throw std::bad_alloc();
     }

@@ -94,7 +94,7 @@ class NormalEquations::State {
 
   std::shared_ptr<BlockCholesky> plan_blocks() {
     planner_.plan();
-    if (planner_.blocks()) diagonal_backoff_.fail();  // With blocks a factor is never dear.
+    if (planner_.blocks()) diagonal_backoff_.fail();  // With blocks a factor is never expensive.
     return planner_.blocks();
   }
 
@@ -174,7 +174,7 @@ class NormalEquations::State {
 
   void precondition(std::span<double> x) {
     if (factor_ != nullptr) {
-      matrix_.pacer().announce(planner_.estimate().solve);
+      matrix_.poller().announce(planner_.estimate().solve);
       factor_->apply(x);
     } else {
       std::ranges::transform(x, inverse_diagonal_, x.begin(), std::multiplies());

@@ -23,7 +23,7 @@ double panel_cost(Index rows) {
 
 }  // namespace
 
-double Census::pairs_up_to(Index length) const {
+double Statistics::pairs_up_to(Index length) const {
   double sum = 0;
   for (int c = 1; c < length_classes && Index{1} << (c - 1) <= length; ++c) {
     const double least = std::ldexp(1, c - 1);
@@ -39,14 +39,14 @@ Index shortest_panel_column(Index rows, std::size_t entry_bytes) {
   return length;
 }
 
-NormalMatrix::NormalMatrix(Communicator comm, const ColumnBlock& block, Pacer::Hook before_work)
-    : comm_(std::move(comm)), pacer_(comm_, std::move(before_work)), block_(block) {}
+NormalMatrix::NormalMatrix(Communicator comm, const ColumnBlock& block, Poller::Hook before_work)
+    : comm_(std::move(comm)), poller_(comm_, std::move(before_work)), block_(block) {}
 
 void NormalMatrix::update(std::span<const double> weights, std::span<const double> shifts) {
   const bool afresh = list_active_columns(weights);
   const Range added = {afresh ? 0 : active_columns(),
                        copy_ ? copy_->matrix.columns() : block_.columns()};
-  if (afresh) own_census_ = {};
+  if (afresh) own_statistics_ = {};
   count_columns(added);
   take_weights(weights, added.end);
   shifts_.assign(shifts.begin(), shifts.end());
@@ -56,7 +56,7 @@ void NormalMatrix::update(std::span<const double> weights, std::span<const doubl
   const bool expects_diagonal = std::exchange(diagonal_was_used_, false) && comm_.size() > 1;
   if (expects_diagonal) find_own_diagonal();
   std::array changes = {afresh || added.size() > 0 ? 1.0 : 0.0, afresh ? 1.0 : 0.0};
-  sum_census(changes);
+  sum_statistics(changes);
   if (expects_diagonal) complete_diagonal();
   if (changes[0] > 0) ++version_;
   lasting_ = changes[1] == 0;
@@ -128,7 +128,7 @@ void NormalMatrix::copy_entering() {
 }
 
 void NormalMatrix::count_columns(Range range) {
-  Census& own = own_census_;
+  Statistics& own = own_statistics_;
   const double panel = panel_cost(rows());
   for_each_column(range, [&](Index /*k*/, const ColumnMatrix& matrix, Index j) {
     const Index length = matrix.length(j);
@@ -149,25 +149,25 @@ void NormalMatrix::count_columns(Range range) {
   if (2 * own.bandwidth > rows()) own.bandwidth = rows() - 1;
 }
 
-void NormalMatrix::sum_census(std::span<double> flags) {
-  const Census& own = own_census_;
+void NormalMatrix::sum_statistics(std::span<double> flags) {
+  const Statistics& own = own_statistics_;
   Vector sums = {own.nonzeros, own.pairs, own.assembly};
   sums.insert(sums.end(), own.columns_by_length.begin(), own.columns_by_length.end());
   Vector maxima = {to_double(own.bandwidth)};
   maxima.insert(maxima.end(), flags.begin(), flags.end());
   comm_.reduce(sums, maxima, diagonal_);
   std::ranges::copy(std::span(maxima).last(flags.size()), flags.begin());
-  census_ = {.nonzeros = sums[0],
-             .pairs = sums[1],
-             .assembly = sums[2],
-             .bandwidth = std::llround(maxima[0])};
-  std::ranges::copy(std::span(sums).last(Census::length_classes),
-                    census_.columns_by_length.begin());
-  for (const double count : census_.columns_by_length) census_.columns += count;
+  statistics_ = {.nonzeros = sums[0],
+                 .pairs = sums[1],
+                 .assembly = sums[2],
+                 .bandwidth = std::llround(maxima[0])};
+  std::ranges::copy(std::span(sums).last(Statistics::length_classes),
+                    statistics_.columns_by_length.begin());
+  for (const double count : statistics_.columns_by_length) statistics_.columns += count;
 }
 
 Index NormalMatrix::own_columns_above(Index length) const {
-  const auto& counts = own_census_.columns_by_length;
+  const auto& counts = own_statistics_.columns_by_length;
   return std::llround(std::reduce(
       counts.begin() + std::bit_width(static_cast<std::uint64_t>(length)) + 1, counts.end()));
 }
@@ -179,7 +179,7 @@ void NormalMatrix::multiply(std::span<const double> y, std::span<double> product
     copy_->matrix.slice();
     copy_->sliced_columns = active_columns();
   }
-  pacer_.announce(product_cost());
+  poller_.announce(product_cost());
   const Vector& scale = row_scale();
   scaled_.resize(rows());
   std::ranges::transform(y, scale, scaled_.begin(), std::multiplies());
@@ -194,9 +194,9 @@ void NormalMatrix::multiply(std::span<const double> y, std::span<double> product
 double NormalMatrix::product_cost() const {
   constexpr double full_density = 0.9;  // Slacks aside, such columns are full, and go to BLAS.
   constexpr double sparse_entry = 1.5;  // Gathered, then scattered from the cache.
-  const bool full = census_.nonzeros > full_density * census_.columns * to_double(rows());
+  const bool full = statistics_.nonzeros > full_density * statistics_.columns * to_double(rows());
   const double entry = full ? 2 * cost::streamed_entry : sparse_entry;
-  return (entry * census_.nonzeros + census_.columns) / comm_.size() +
+  return (entry * statistics_.nonzeros + statistics_.columns) / comm_.size() +
          (comm_.size() > 1 ? cost::reduced_entry * to_double(rows()) : 0);
 }
 

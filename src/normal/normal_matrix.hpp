@@ -7,12 +7,12 @@
 
 #include "model/column_block.hpp"
 #include "normal/cost.hpp"
-#include "normal/pacer.hpp"
+#include "normal/poller.hpp"
 
 namespace widelp {
 
 /// Counts over the active columns, from which costs are estimated.
-struct Census {
+struct Statistics {
   static constexpr int length_classes = 32;
 
   double columns = 0;
@@ -36,7 +36,7 @@ struct Census {
 struct Extent {
   const Communicator& comm;
   Index rows;
-  const Census& census;
+  const Statistics& statistics;
 };
 
 /// M = A D Aᵀ + Δ, not assembled: the true matrix, against which every solution is measured.
@@ -46,17 +46,17 @@ struct Extent {
 /// active columns only grows, until too many in it have lost their weight and it is made afresh.
 class NormalMatrix {
  public:
-  NormalMatrix(Communicator comm, const ColumnBlock& block, Pacer::Hook before_work = {});
+  NormalMatrix(Communicator comm, const ColumnBlock& block, Poller::Hook before_work = {});
 
   /// Collective.
   void update(std::span<const double> weights, std::span<const double> shifts);
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
-  [[nodiscard]] Pacer& pacer() const { return pacer_; }
+  [[nodiscard]] Poller& poller() const { return poller_; }
   [[nodiscard]] Index rows() const { return block_.rows(); }
   /// Of all ranks.
-  [[nodiscard]] const Census& census() const { return census_; }
-  [[nodiscard]] Extent extent() const { return {comm_, rows(), census_}; }
+  [[nodiscard]] const Statistics& statistics() const { return statistics_; }
+  [[nodiscard]] Extent extent() const { return {comm_, rows(), statistics_}; }
   /// Changes, on all ranks at once, when any rank's list changes.
   [[nodiscard]] Index version() const { return version_; }
   /// Changes, on all ranks at once, when any rank's list is made afresh.
@@ -84,10 +84,10 @@ class NormalMatrix {
 
   /// The same for all of them, with pauses. Collective.
   template <class Visit>
-  void for_each_column_paced(Visit visit) const {
-    const double cost = census_.nonzeros / comm_.size() * cost::short_loop;
-    pacer_.in_pieces({0, active_columns()}, cost,
-                     [&](Range piece) { for_each_column(piece, visit); });
+  void for_each_column_polling(Visit visit) const {
+    const double cost = statistics_.nonzeros / comm_.size() * cost::short_loop;
+    poller_.in_pieces({0, active_columns()}, cost,
+                      [&](Range piece) { for_each_column(piece, visit); });
   }
 
   /// How many of this rank's active columns are longer than `length`, which is 2ᶜ − 1.
@@ -119,12 +119,12 @@ class NormalMatrix {
   void copy_entering();
   void count_columns(Range range);
   void take_weights(std::span<const double> weights, Index count);
-  void sum_census(std::span<double> flags);  // These and `diagonal_` are reduced on the way.
+  void sum_statistics(std::span<double> flags);  // These and `diagonal_` are reduced on the way.
   void find_own_diagonal();
   void complete_diagonal();
 
   Communicator comm_;
-  mutable Pacer pacer_;
+  mutable Poller poller_;
   const ColumnBlock& block_;
   std::vector<Part> parts_;
   std::optional<Copy> copy_;
@@ -134,8 +134,8 @@ class NormalMatrix {
   Vector diagonal_;
   bool diagonal_was_used_ = false;
   Vector scaled_;
-  Census own_census_;
-  Census census_;
+  Statistics own_statistics_;
+  Statistics statistics_;
   Index version_ = 0;
   Index generation_ = 0;
   bool lasting_ = false;

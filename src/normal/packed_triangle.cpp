@@ -56,7 +56,7 @@ class PanelSum {
 /// that fits in a cache, and not a whole model.
 bool row_index_pays(const NormalMatrix& matrix) {
   constexpr double most_nonzeros = 1e6;
-  return matrix.is_lasting() && matrix.census().nonzeros / matrix.comm().size() < most_nonzeros;
+  return matrix.is_lasting() && matrix.statistics().nonzeros / matrix.comm().size() < most_nonzeros;
 }
 
 }  // namespace
@@ -99,16 +99,16 @@ void PackedTriangle<Real>::add_outer_product(std::span<const std::int32_t> rows,
 template <class Real>
 void PackedTriangle<Real>::assemble_by_rows(const NormalMatrix& matrix, const Vector& scale) {
   Vector sums(rows());
-  matrix.pacer().for_each(rows(), pass_cost() + matrix.census().assembly / matrix.comm().size(),
-                          [&](Index j) {
-                            index_->add_column(j, sums);
-                            const auto out = column(j);
-                            const double* s = &scale[j];
-                            const double* sum = &sums[j];
-                            for (std::size_t i = 0; i < out.size(); ++i)
-                              out[i] = static_cast<Real>(sum[i] * s[i] * s[0]);
-                            std::fill_n(&sums[j], out.size(), 0.0);
-                          });
+  matrix.poller().for_each(
+      rows(), pass_cost() + matrix.statistics().assembly / matrix.comm().size(), [&](Index j) {
+        index_->add_column(j, sums);
+        const auto out = column(j);
+        const double* s = &scale[j];
+        const double* sum = &sums[j];
+        for (std::size_t i = 0; i < out.size(); ++i)
+          out[i] = static_cast<Real>(sum[i] * s[i] * s[0]);
+        std::fill_n(&sums[j], out.size(), 0.0);
+      });
 }
 
 template <class Real>
@@ -133,9 +133,9 @@ void PackedTriangle<Real>::add_by_columns(const NormalMatrix& matrix, const Vect
       add_outer_product({rows.data(), length}, values.data());
     }
   };
-  matrix.pacer().in_pieces({0, matrix.active_columns()},
-                           matrix.census().assembly / matrix.comm().size(),
-                           [&](Range piece) { matrix.for_each_column(piece, add_column); });
+  matrix.poller().in_pieces({0, matrix.active_columns()},
+                            matrix.statistics().assembly / matrix.comm().size(),
+                            [&](Range piece) { matrix.for_each_column(piece, add_column); });
   if (!panels.flush()) return;
   for (Index j = 0; j < m; ++j) {
     const auto sums = column(j);
@@ -146,7 +146,7 @@ void PackedTriangle<Real>::add_by_columns(const NormalMatrix& matrix, const Vect
 template <class Real>
 void PackedTriangle<Real>::assemble(const NormalMatrix& matrix, std::span<const double> scale) {
   const Index m = matrix.rows();
-  reset(m, matrix.census().bandwidth);
+  reset(m, matrix.statistics().bandwidth);
   Vector whole_scale = matrix.row_scale();
   for (std::size_t i = 0; i < scale.size(); ++i) whole_scale[i] *= scale[i];
 
@@ -155,13 +155,13 @@ void PackedTriangle<Real>::assemble(const NormalMatrix& matrix, std::span<const 
     if (!index_) index_.emplace(matrix, panel_length - 1);
     index_->follow();
     assemble_by_rows(matrix, whole_scale);
-    if (panel_length < Index{1} << matrix.census().longest_class()) {
+    if (panel_length < Index{1} << matrix.statistics().longest_class()) {
       add_by_columns(matrix, whole_scale, panel_length);
     }
   } else {
     index_.reset();
-    matrix.pacer().for_each(m, pass_cost(),
-                            [&](Index j) { std::ranges::fill(column(j), Real{0}); });
+    matrix.poller().for_each(m, pass_cost(),
+                             [&](Index j) { std::ranges::fill(column(j), Real{0}); });
     add_by_columns(matrix, whole_scale, 1);
   }
 }

@@ -26,12 +26,12 @@ std::span<const std::int32_t> take_column(std::span<const std::int32_t>& message
 }
 
 /// The union within this rank's even share of the columns.
-Pattern unite_share(Pacer& pacer, const Pattern& own, double pass_cost) {
-  const Communicator& comm = pacer.comm();
+Pattern unite_share(Poller& poller, const Pattern& own, double pass_cost) {
+  const Communicator& comm = poller.comm();
   const Index m = own.columns();
   std::vector<std::vector<std::int32_t>> outgoing(comm.size());
   for (int rank = 0; rank < comm.size(); ++rank) {
-    pacer.announce(pass_cost / comm.size());
+    poller.announce(pass_cost / comm.size());
     outgoing[rank] = to_message(own, even_share(m, rank, comm.size()));
   }
   const auto incoming = comm.exchange(outgoing);
@@ -39,7 +39,7 @@ Pattern unite_share(Pacer& pacer, const Pattern& own, double pass_cost) {
   Pattern share;
   PatternBuilder builder(m);
   const Range columns = even_share(m, comm.rank(), comm.size());
-  pacer.for_each(columns.size(), pass_cost, [&](Index k) {
+  poller.for_each(columns.size(), pass_cost, [&](Index k) {
     builder.start(columns.begin + k);
     for (auto& message : unread) builder.add(take_column(message));
     builder.append_to(share);
@@ -93,19 +93,19 @@ Pattern unite(const Pattern& first, const Pattern& second) {
   return both;
 }
 
-Pattern unite(Pacer& pacer, Pattern own) {
-  const Communicator& comm = pacer.comm();
+Pattern unite(Poller& poller, Pattern own) {
+  const Communicator& comm = poller.comm();
   if (comm.size() == 1) return own;
   const Index m = own.columns();
   const double pass_cost = to_double(comm.max(own.entries())) * cost::listed_entry;
-  const Pattern share = unite_share(pacer, own, pass_cost);
+  const Pattern share = unite_share(poller, own, pass_cost);
   own = {};
-  pacer.announce(pass_cost);
+  poller.announce(pass_cost);
   const auto joined = comm.gather_joined<std::int32_t>(to_message(share, {0, share.columns()}));
   Pattern whole;
   whole.rows.reserve(joined.size());
   std::span unread(joined);
-  pacer.for_each(m, to_double(std::ssize(joined)) * cost::listed_entry, [&](Index /*j*/) {
+  poller.for_each(m, to_double(std::ssize(joined)) * cost::listed_entry, [&](Index /*j*/) {
     const auto rows = take_column(unread);
     whole.rows.insert(whole.rows.end(), rows.begin(), rows.end());
     whole.starts.push_back(std::ssize(whole.rows));

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "normal/pacer.hpp"
+#include "normal/poller.hpp"
 
 namespace widelp {
 
@@ -69,6 +69,6 @@ Permuted permute(const Pattern& pattern, std::span<const Index> order, Triangle 
 Pattern unite(const Pattern& first, const Pattern& second);
 
 /// The union of the ranks' patterns, the same on every rank. Collective.
-Pattern unite(Pacer& pacer, Pattern own);
+Pattern unite(Poller& poller, Pattern own);
 
 }  // namespace widelp

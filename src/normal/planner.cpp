@@ -47,21 +47,21 @@ bool Planner::single_precision_pays() const {
 /// What an earlier analysis shows that a factor costs at least: more columns will not lower it.
 double Planner::least_cost(const Precedent& precedent) const {
   constexpr double alike = 0.7;  // A matrix with fewer pairs than this share is another case.
-  return matrix_.census().pairs >= alike * precedent.pairs ? precedent.cost : 0;
+  return matrix_.statistics().pairs >= alike * precedent.pairs ? precedent.cost : 0;
 }
 
 /// Whether a sparse factor may cost less than `rival`, its analysis included.
 bool Planner::analysis_may_pay(double rival) const {
   if (!may_be_sparse()) return false;
-  const Census& census = matrix_.census();
+  const Statistics& statistics = matrix_.statistics();
   // Long columns that cover the band many times over leave a sparse factor little to save.
-  const double band = to_double(matrix_.rows()) * to_double(census.bandwidth + 1) / 2;
+  const double band = to_double(matrix_.rows()) * to_double(statistics.bandwidth + 1) / 2;
   constexpr double covers = 8;
   constexpr double long_tail = 15;  // Pairs for each non-zero.
-  if (std::isfinite(rival) && census.pairs > covers * band &&
-      census.pairs > long_tail * census.nonzeros)
+  if (std::isfinite(rival) && statistics.pairs > covers * band &&
+      statistics.pairs > long_tail * statistics.nonzeros)
     return false;
-  const double assembly = census.pairs / matrix_.comm().size() * cost::scattered_entry;
+  const double assembly = statistics.pairs / matrix_.comm().size() * cost::scattered_entry;
   return std::max(least_cost(sparse_precedent_), assembly) + analysis_cost() / uses_ <
          worthwhile * rival;
 }
@@ -73,7 +73,7 @@ bool Planner::may_be_sparse() const {
 
 /// What `blocks` costs at least, with these columns in its border.
 double Planner::least_block_cost(const LongColumns& long_columns) const {
-  const double passes = cost::indexed_entry * matrix_.census().nonzeros + long_columns.pairs;
+  const double passes = cost::indexed_entry * matrix_.statistics().nonzeros + long_columns.pairs;
   return std::max(
       least_cost(block_precedent_),
       passes / matrix_.comm().size() + border_cost(matrix_.comm(), to_double(long_columns.count)));
@@ -118,7 +118,7 @@ std::unique_ptr<BlockCholesky> Planner::analyze_blocks(Layout& layout, double cu
   const bool cut = solver_ != LinearSolver::automatic ||
                    lifetime_ * std::max(block_precedent_.cost, whole / 2) > 2 * whole;
   const double border = border_cost(matrix_.comm(), to_double(layout.border()));
-  deal_blocks(matrix_, cut ? border + std::max(cut_budget, analysis.factor) : 0, layout);
+  redistribute_blocks(matrix_, cut ? border + std::max(cut_budget, analysis.factor) : 0, layout);
   return make_block_cholesky(matrix_, layout, lifetime_);
 }
 
@@ -129,7 +129,7 @@ void Planner::consider_blocks(Layout layout, double cut_budget) {
     return;
   auto blocks = analyze_blocks(layout, cut_budget);
   if (!blocks) return;
-  block_precedent_ = {matrix_.census().pairs, total_cost(blocks->estimate())};
+  block_precedent_ = {matrix_.statistics().pairs, total_cost(blocks->estimate())};
   if (consider(LinearSolver::blocks, blocks->estimate(), block_precedent_.cost + upkeep))
     blocks_ = std::move(blocks);
 }
@@ -144,7 +144,7 @@ void Planner::consider_plain_blocks() {
     consider_blocks(find_roles(matrix_, long_columns, 0), 0);
   } else if (!sparse_ && analysis_may_pay(choice_.cost)) {
     const double ordering =
-        cost::ordering(to_double(matrix_.rows()), matrix_.census().nonzeros / 2);
+        cost::ordering(to_double(matrix_.rows()), matrix_.statistics().nonzeros / 2);
     Layout layout = find_roles(matrix_, long_columns, ordering);
     if (layout.count(Layout::Role::inner) == 0 && 2 * layout.border() <= matrix_.rows())
       consider_blocks(std::move(layout), 0);
@@ -179,13 +179,13 @@ void Planner::consider_sparse() {
   if (!analysis_may_pay(choice_.cost) || !fits(estimate_sparse_analysis(matrix_).bytes)) return;
   // Asked only where the rival is cheap, so that a wrong guess is too.
   if (!sparse_ && choice_.cost < analysis_cost() && looks_inseparable(matrix_)) {
-    sparse_precedent_ = {matrix_.census().pairs, choice_.cost};
+    sparse_precedent_ = {matrix_.statistics().pairs, choice_.cost};
     return;
   }
   // A pattern that has grown is likely to grow again, and must then be analyzed again.
   const double upkeep = sparse_ ? analysis_cost() / uses_ : 0;
   const SparseCholesky::Analysis analysis = analyze();
-  sparse_precedent_ = {matrix_.census().pairs, total_cost(analysis.estimate)};
+  sparse_precedent_ = {matrix_.statistics().pairs, total_cost(analysis.estimate)};
   consider(LinearSolver::sparse, analysis.estimate, sparse_precedent_.cost + upkeep);
   if (matrix_.comm().size() > 1 && has_mumps()) {
     const auto estimate = estimate_mumps_cholesky(matrix_, analysis.size);
@@ -224,7 +224,7 @@ void Planner::plan_as_told() {
   } else if (solver_ == LinearSolver::mumps) {
     // Only MUMPS will know the size of its factor; this is about the least that it can be.
     const double m = to_double(matrix_.rows());
-    const double entries = std::min(matrix_.census().nonzeros + m, dense_size(m).entries);
+    const double entries = std::min(matrix_.statistics().nonzeros + m, dense_size(m).entries);
     choice_.estimate = estimate_mumps_cholesky(matrix_, {entries * entries / m, entries});
   } else if (solver_ != LinearSolver::cg) {
     const LongColumns long_columns = choose_long_columns(matrix_.extent(), 0);

@@ -38,14 +38,14 @@ void RowIndex::follow(Pattern* added) {
     segments_.clear();
     indexed_ = {};
   }
-  const Census before = std::exchange(indexed_, matrix_.census());
+  const Statistics before = std::exchange(indexed_, matrix_.statistics());
   const double ranks = matrix_.comm().size();
   const Range columns = {segments_.empty() ? 0 : segments_.back().columns.end,
                          matrix_.active_columns()};
   const std::size_t kept = segments_.size();
-  matrix_.pacer().in_pieces(columns,
-                            (indexed_.nonzeros - before.nonzeros) / ranks * cost::indexed_entry,
-                            [&](Range piece) { add_segments(piece); });
+  matrix_.poller().in_pieces(columns,
+                             (indexed_.nonzeros - before.nonzeros) / ranks * cost::indexed_entry,
+                             [&](Range piece) { add_segments(piece); });
   if (added != nullptr)
     *added =
         pattern_of(std::span(segments_).subspan(kept), pass_cost(indexed_) - pass_cost(before));
@@ -77,7 +77,7 @@ void RowIndex::add_segments(Range columns) {
 
 bool RowIndex::fits_a_segment(Range columns) const {
   if (columns.size() > capacity_) return false;
-  if (matrix_.census().nonzeros <= to_double(capacity_)) return true;
+  if (matrix_.statistics().nonzeros <= to_double(capacity_)) return true;
   Index entries = 0;
   matrix_.for_each_column(columns, [&](Index /*k*/, const ColumnMatrix& matrix, Index j) {
     if (matrix.length(j) <= longest_) entries += matrix.length(j);
@@ -143,15 +143,15 @@ void RowIndex::sort_tails(const std::vector<std::int32_t>& column_starts, Segmen
   }
 }
 
-double RowIndex::pass_cost(const Census& census) const {
-  const double pairs = std::min(census.pairs, census.nonzeros * to_double(longest_));
+double RowIndex::pass_cost(const Statistics& statistics) const {
+  const double pairs = std::min(statistics.pairs, statistics.nonzeros * to_double(longest_));
   return pairs / matrix_.comm().size() * cost::listed_entry;
 }
 
 Pattern RowIndex::pattern_of(std::span<const Segment> segments, double cost) const {
   Pattern pattern;
   PatternBuilder builder(matrix_.rows());
-  matrix_.pacer().for_each(matrix_.rows(), cost, [&](Index j) {
+  matrix_.poller().for_each(matrix_.rows(), cost, [&](Index j) {
     builder.start(j);
     for (const Segment& segment : segments) {
       for (const Tail& tail : segment.tails_of(j)) {
@@ -203,7 +203,7 @@ void RowIndex::add_column(Index j, std::span<double> sums) const {
 void RowIndex::assemble(const Pattern& pattern, std::span<double> values) const {
   const Vector& scale = matrix_.row_scale();
   Vector sums(pattern.columns());
-  matrix_.pacer().for_each(pattern.columns(), pass_cost(indexed_), [&](Index j) {
+  matrix_.poller().for_each(pattern.columns(), pass_cost(indexed_), [&](Index j) {
     add_column(j, sums);
     for (Index k = pattern.starts[j]; k < pattern.starts[j + 1]; ++k) {
       const Index row = pattern.rows[k];

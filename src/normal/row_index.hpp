@@ -59,14 +59,14 @@ class RowIndex {
   [[nodiscard]] bool fits_a_segment(Range columns) const;
   [[nodiscard]] Segment index_columns(Range columns) const;
   void sort_tails(const std::vector<std::int32_t>& column_starts, Segment& segment) const;
-  [[nodiscard]] double pass_cost(const Census& census) const;
+  [[nodiscard]] double pass_cost(const Statistics& statistics) const;
   [[nodiscard]] Pattern pattern_of(std::span<const Segment> segments, double cost) const;
 
   const NormalMatrix& matrix_;
   Index longest_;
   Index capacity_;
   Index generation_;
-  Census indexed_;  // When the index last followed the matrix.
+  Statistics indexed_;  // When the index last followed the matrix.
   std::vector<Segment> segments_;
 };
 

@@ -48,7 +48,7 @@ class ScalapackCholesky final : public DistributedCholesky {
 
  private:
   /// PETSc holds what is bound for other ranks until a flush, so it goes in rounds.
-  void send_share(Pacer& pacer, const Vector& share) {
+  void send_share(Poller& poller, const Vector& share) {
     constexpr Index entries_per_round = Index{1} << 18;
     const auto timer = comm().time(Phase::reduction);
     Mat matrix = handles().matrix;
@@ -58,7 +58,7 @@ class ScalapackCholesky final : public DistributedCholesky {
     std::vector<PetscInt> rows;
     PetscInt j = 0;
     for (Index round = 1; round <= rounds; ++round) {
-      pacer.announce(to_double(std::min(entries, entries_per_round)) * cost::sent_entry);
+      poller.announce(to_double(std::min(entries, entries_per_round)) * cost::sent_entry);
       for (; j < own.columns() && own.starts[j] < round * entries_per_round; ++j) {
         rows.assign(own.rows.begin() + own.starts[j], own.rows.begin() + own.starts[j + 1]);
         check_petsc(MatSetValues(matrix, narrow<PetscInt>(rows.size()), rows.data(), 1, &j,
@@ -72,16 +72,16 @@ class ScalapackCholesky final : public DistributedCholesky {
     comm().profile().count_collective(own.entries() * Index{sizeof(double) + 2 * sizeof(PetscInt)});
   }
 
-  bool decompose(Pacer& pacer, double regularization) override {
+  bool decompose(Poller& poller, double regularization) override {
     const PetscScope petsc;
     Mat matrix = handles().matrix;
     check_petsc(MatSetUnfactored(matrix));
     check_petsc(MatZeroEntries(matrix));
-    send_share(pacer, scaled_share(regularization));
+    send_share(poller, scaled_share(regularization));
     // PETSc reports a pivot ≤ 0, which ScaLAPACK makes known to all ranks, as a library's error.
     PetscErrorCode code = 0;
-    pacer.run(Pacer::Call::numeric, scalapack_cost(to_double(pattern().columns()), comm().size()),
-              [&] { code = MatCholeskyFactor(matrix, nullptr, nullptr); });
+    poller.run(Poller::Call::numeric, scalapack_cost(to_double(pattern().columns()), comm().size()),
+               [&] { code = MatCholeskyFactor(matrix, nullptr, nullptr); });
     if (code != PETSC_ERR_LIB) check_petsc(code);
     return code == 0;
   }

@@ -49,8 +49,9 @@ bool factor_panel(Square<Real> a, Range panel) {
 
 // In pieces that stay in the cache, and that leave each rank a share worth a message.
 template <class Real>
-void sum_triangle(Pacer& pacer, Index order, const std::function<std::span<Real>(Index)>& column) {
-  const Communicator& comm = pacer.comm();
+void sum_triangle(Poller& poller, Index order,
+                  const std::function<std::span<Real>(Index)>& column) {
+  const Communicator& comm = poller.comm();
   if (comm.size() == 1) return;
   constexpr Index share_entries = 1 << 15;
   const Index piece_entries = std::min(share_entries * comm.size(), Index{1} << 23);
@@ -60,7 +61,7 @@ void sum_triangle(Pacer& pacer, Index order, const std::function<std::span<Real>
       const auto entries = column(end);
       piece.insert(piece.end(), entries.begin(), entries.end());
     }
-    pacer.announce(to_double(std::ssize(piece)) * cost::reduced_entry);
+    poller.announce(to_double(std::ssize(piece)) * cost::reduced_entry);
     comm.sum_each(std::span(piece));
     const Real* sums = piece.data();
     for (Index j = first; j < end; ++j) {
@@ -74,8 +75,8 @@ void sum_triangle(Pacer& pacer, Index order, const std::function<std::span<Real>
 // From the left, a panel at a time. Before a panel is summed, each rank updates its term of it with
 // its share of the earlier columns. So the ranks split the work, and send only the triangle.
 template <class Real>
-bool shared_cholesky(Pacer& pacer, Square<Real> square, Range columns) {
-  const Communicator& comm = pacer.comm();
+bool shared_cholesky(Poller& poller, Square<Real> square, Range columns) {
+  const Communicator& comm = poller.comm();
   const int width = choose_width(square.order, comm.size());
   const double flop = cost::dense_flop * sizeof(Real) / sizeof(double);
   bool is_definite = true;
@@ -83,21 +84,21 @@ bool shared_cholesky(Pacer& pacer, Square<Real> square, Range columns) {
     const Range panel = {k, std::min(k + width, columns.end)};
     const double entries = to_double((square.order - k) * panel.size());
     const Range share = even_share(k - columns.begin, comm.rank(), comm.size());
-    pacer.in_pieces({columns.begin + share.begin, columns.begin + share.end},
-                    2 * entries * to_double(k - columns.begin) / comm.size() * flop,
-                    [&](Range earlier) { update_panel(square, panel, earlier); });
-    sum_triangle<Real>(pacer, panel.size(), [&](Index j) {
+    poller.in_pieces({columns.begin + share.begin, columns.begin + share.end},
+                     2 * entries * to_double(k - columns.begin) / comm.size() * flop,
+                     [&](Range earlier) { update_panel(square, panel, earlier); });
+    sum_triangle<Real>(poller, panel.size(), [&](Index j) {
       return std::span(square.at(k + j, k + j), square.order - k - j);
     });
-    pacer.announce((entries - to_double(panel.size() * panel.size()) * 2 / 3) * width * flop);
+    poller.announce((entries - to_double(panel.size() * panel.size()) * 2 / 3) * width * flop);
     is_definite = is_definite && factor_panel(square, panel);
   }
   return is_definite;
 }
 
-template void sum_triangle(Pacer&, Index, const std::function<std::span<float>(Index)>&);
-template void sum_triangle(Pacer&, Index, const std::function<std::span<double>(Index)>&);
-template bool shared_cholesky(Pacer&, Square<float>, Range);
-template bool shared_cholesky(Pacer&, Square<double>, Range);
+template void sum_triangle(Poller&, Index, const std::function<std::span<float>(Index)>&);
+template void sum_triangle(Poller&, Index, const std::function<std::span<double>(Index)>&);
+template bool shared_cholesky(Poller&, Square<float>, Range);
+template bool shared_cholesky(Poller&, Square<double>, Range);
 
 }  // namespace widelp

@@ -21,8 +21,8 @@ class CholmodCholesky final : public SparseCholesky {
       : matrix_(matrix),
         generation_(matrix.generation()),
         index_(matrix, matrix.rows()),
-        pattern_(unite(matrix.pacer(), index_.pattern())),
-        factor_(matrix.pacer()) {
+        pattern_(unite(matrix.poller(), index_.pattern())),
+        factor_(matrix.poller()) {
     factor_.analyze(pattern_, uses);
   }
 
@@ -32,7 +32,7 @@ class CholmodCholesky final : public SparseCholesky {
     if (generation_ != matrix_.generation()) return false;
     Pattern added;
     index_.follow(&added);
-    Pattern grown = unite(pattern_, unite(matrix_.pacer(), std::move(added)));
+    Pattern grown = unite(pattern_, unite(matrix_.poller(), std::move(added)));
     if (grown.entries() > pattern_.entries()) {
       pattern_ = std::move(grown);
       factor_.reanalyze(pattern_);
@@ -41,13 +41,14 @@ class CholmodCholesky final : public SparseCholesky {
   }
 
   [[nodiscard]] Analysis analysis() const override {
-    const Census& census = matrix_.census();
+    const Statistics& statistics = matrix_.statistics();
     const Cholmod::Size& size = factor_.size();
     const int ranks = matrix_.comm().size();
     const double entries = to_double(pattern_.entries());
-    const double assembly = (std::max(entries, census.pairs) + cost::short_loop * census.nonzeros) /
-                                ranks * cost::scattered_entry +
-                            entries * (cost::listed_entry + (ranks > 1 ? cost::reduced_entry : 0));
+    const double assembly =
+        (std::max(entries, statistics.pairs) + cost::short_loop * statistics.nonzeros) / ranks *
+            cost::scattered_entry +
+        entries * (cost::listed_entry + (ranks > 1 ? cost::reduced_entry : 0));
     return {.estimate = {.factor = assembly + size.cost,
                          .solve = 2 * size.entries,
                          .bytes = sizeof(double) * (2 * size.entries + 6 * entries)},
@@ -66,7 +67,7 @@ class CholmodCholesky final : public SparseCholesky {
     return diagonal;
   }
 
-  bool decompose(Pacer& /*pacer*/, double regularization) override {
+  bool decompose(Poller& /*poller*/, double regularization) override {
     return factor_.factor(pattern_, values_, scale(), regularization);
   }
 

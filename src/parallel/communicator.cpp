@@ -141,7 +141,7 @@ void Communicator::raise_flag() const { state_->flag_raised = true; }
 bool Communicator::take_flag() const { return std::exchange(state_->flag_seen, false); }
 
 void Communicator::expect_vectors_of(Index length) const {
-  constexpr Index more_numbers = 40;  // The census of the normal equations.
+  constexpr Index more_numbers = 40;  // The statistics of the normal equations.
   // Every rank must change the size between the same two check-ins, so nothing here can throw.
   const Index agreed = max(length);
   state_->packet.fit(static_cast<std::size_t>(agreed + more_numbers));

@@ -45,7 +45,8 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
   std::unique_ptr<LocalForm> local;
   if (is_split) {
     setup.equations = &of_split_form.emplace(form, setup.normal);
-    if (of_split_form->are_dear() && whole_rows_fit(search.goal.model)) return Termination::slowed;
+    if (of_split_form->are_expensive() && whole_rows_fit(search.goal.model))
+      return Termination::slowed;
     require_memory(form.comm, all_columns_bytes(search.model()), "the solver's vectors");
     search.control.note_back_end("blocks");
   } else if (method == Method::interior && pool == nullptr) {

@@ -1,4 +1,4 @@
-// How blocks are found and dealt to the ranks, and that their factor is exact.
+// How blocks are found and redistributed to the ranks, and that their factor is exact.
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -58,7 +58,7 @@ class Shuffled {
     NormalMatrix matrix(world(), system.block());
     matrix.update(system.local_weights(), system.shifts);
     Layout found = find_roles(matrix, choose_long_columns(matrix.extent(), 0), 0);
-    deal_blocks(matrix, infinity, found);
+    redistribute_blocks(matrix, infinity, found);
     for (const Column& column : columns) {
       if (std::ssize(column) > found.long_columns.threshold) continue;
       std::set<int> owners;

@@ -133,7 +133,7 @@ TEST(RowIndex, SplitsColumnsThatOverfillASegment) {
     system.append_random({.columns = count, .length = 4});
     matrix.update(system.local_weights(), system.shifts);
     index.follow();
-    const Pattern pattern = unite(matrix.pacer(), index.pattern());
+    const Pattern pattern = unite(matrix.poller(), index.pattern());
     Vector values(pattern.entries());
     index.assemble(pattern, values);
     world().sum_each(values);

@@ -27,7 +27,7 @@ constexpr double pattern_bytes = 48;
 
 Factorization::Estimate estimate_block_analysis(const NormalMatrix& matrix, const Layout& layout) {
   const double ranks = matrix.comm().size();
-  const double nonzeros = matrix.census().nonzeros;
+  const double nonzeros = matrix.statistics().nonzeros;
   const double inner = to_double(layout.count(Layout::Role::inner));
   const double entries = std::min(layout.long_columns.pairs, dense_size(inner).entries);
   return {.factor = (cost::indexed_entry * nonzeros + cost::ordering(inner, entries)) / ranks,
@@ -40,14 +40,14 @@ namespace {
 
 class OwnBlocks final : public BlockCholesky {
  public:
-  OwnBlocks(Pacer& pacer, OwnMatrix own, std::optional<MovedColumns> moved, double analysis_cost,
+  OwnBlocks(Poller& poller, OwnMatrix own, std::optional<MovedColumns> moved, double analysis_cost,
             double uses)
-      : pacer_(pacer),
+      : poller_(poller),
         own_(std::move(own)),
         moved_(std::move(moved)),
         border_(own_.linking().begin, own_.linking().size(), own_.long_columns().size()),
         pattern_(find_patterns(analysis_cost)),
-        inner_(PartialCholesky::make(pacer_, pattern_, own_.inner().begin, border_.size(), uses)),
+        inner_(PartialCholesky::make(poller_, pattern_, own_.inner().begin, border_.size(), uses)),
         x_(own_.nodes()) {
     weigh();
   }
@@ -57,14 +57,14 @@ class OwnBlocks final : public BlockCholesky {
   [[nodiscard]] Estimate estimate() const override { return estimate_; }
   [[nodiscard]] OwnMatrix& own_matrix() override { return own_; }
   [[nodiscard]] const MovedColumns& moved_columns() const override { return moved_.value(); }
-  [[nodiscard]] bool factor_own() override { return regularize_and_decompose(pacer_); }
+  [[nodiscard]] bool factor_own() override { return regularize_and_decompose(poller_); }
 
   void solve_own(std::span<const double> rhs, std::span<double> d) override {
-    pacer_.announce(estimate_.solve);
+    poller_.announce(estimate_.solve);
     std::copy_n(rhs.begin(), answered_nodes(), x_.begin());
     solve_nodes();
     std::copy_n(x_.begin(), d.size(), d.begin());
-    if (own_.linking().size() > 0) pacer_.comm().broadcast(d.last(own_.linking().size()));
+    if (own_.linking().size() > 0) poller_.comm().broadcast(d.last(own_.linking().size()));
   }
 
  private:
@@ -81,7 +81,7 @@ class OwnBlocks final : public BlockCholesky {
   /// them.
   Pattern find_patterns(double cost) {
     PatternBuilder builder(own_.nodes());
-    pacer_.for_each(own_.singles().size(), cost / 2, [&](Index node) {
+    poller_.for_each(own_.singles().size(), cost / 2, [&](Index node) {
       builder.start(node);
       own_.add_pattern(node, builder);
       std::ranges::sort(builder.rows());
@@ -90,7 +90,7 @@ class OwnBlocks final : public BlockCholesky {
     });
     singles_.index(own_.inner().end);
     Pattern pattern;
-    pacer_.for_each(own_.inner().size(), cost / 2, [&](Index j) {
+    poller_.for_each(own_.inner().size(), cost / 2, [&](Index j) {
       const Index node = own_.inner().begin + j;
       builder.start(node);
       own_.add_pattern(node, builder);
@@ -114,13 +114,13 @@ class OwnBlocks final : public BlockCholesky {
         inner_->solve_cost() + 2 * (to_double(singles_.entries()) + cost::short_loop * nodes),
         entry_bytes * entries + pattern_bytes * to_double(pattern_.entries()) +
             sizeof(double) * inner_->entries()};
-    pacer_.comm().max_each(most);
+    poller_.comm().max_each(most);
     costs_ = {most[0], most[1], most[2], most[3], most[4]};
     const double size = to_double(border_.size());
     estimate_ = {
-        .factor = std::reduce(most.begin(), most.end() - 2) + border_cost(pacer_.comm(), size),
+        .factor = std::reduce(most.begin(), most.end() - 2) + border_cost(poller_.comm(), size),
         // Every rank reads the whole border, and they share the way to memory.
-        .solve = most[5] + size * size * cost::streamed_entry * std::min(pacer_.comm().size(), 3),
+        .solve = most[5] + size * size * cost::streamed_entry * std::min(poller_.comm().size(), 3),
         .bytes = most[6] + 2 * sizeof(double) * size * size};
   }
 
@@ -133,25 +133,25 @@ class OwnBlocks final : public BlockCholesky {
     return {};
   }
 
-  bool decompose(Pacer& /*pacer*/, double regularization) override {
+  bool decompose(Poller& /*poller*/, double regularization) override {
     [[maybe_unused]] const FlushSubnormals flush;
     std::ranges::fill(x_, 0);
     empty_rows_.clear();
     finite_ = true;
-    pacer_.for_each(own_.singles().size(), costs_.columns / 2,
-                    [&](Index node) { eliminate_single(node, regularization); });
-    pacer_.for_each(own_.inner().size(), costs_.columns / 2,
-                    [&](Index j) { assemble_inner(j, regularization); });
+    poller_.for_each(own_.singles().size(), costs_.columns / 2,
+                     [&](Index node) { eliminate_single(node, regularization); });
+    poller_.for_each(own_.inner().size(), costs_.columns / 2,
+                     [&](Index j) { assemble_inner(j, regularization); });
     bool definite = false;
-    pacer_.run(Pacer::Call::numeric, costs_.inner, [&] { definite = inner_->factor(); });
+    poller_.run(Poller::Call::numeric, costs_.inner, [&] { definite = inner_->factor(); });
 
-    own_.fill(pacer_, border_, regularization, costs_.columns_to_border);
-    singles_.add_to(pacer_, costs_.singles_to_border, border_);
-    inner_->subtract_from(pacer_, costs_.inner_to_border, border_);
-    border_.change_diagonal(pacer_.comm(), [&](Index node, double sum) {
+    own_.fill(poller_, border_, regularization, costs_.columns_to_border);
+    singles_.add_to(poller_, costs_.singles_to_border, border_);
+    inner_->subtract_from(poller_, costs_.inner_to_border, border_);
+    border_.change_diagonal(poller_.comm(), [&](Index node, double sum) {
       return node < own_.linking().end ? pivot(node, sum) : sum * (1 + regularization);
     });
-    return border_.factor(pacer_) && definite && finite_;
+    return border_.factor(poller_) && definite && finite_;
   }
 
   /// An empty row gets a one, and later no right-hand side.
@@ -179,11 +179,11 @@ class OwnBlocks final : public BlockCholesky {
 
   /// Rank 0 answers for the linking rows.
   [[nodiscard]] Index answered_nodes() const {
-    return pacer_.comm().is_root() ? own_.linking().end : own_.linking().begin;
+    return poller_.comm().is_root() ? own_.linking().end : own_.linking().begin;
   }
 
   void substitute(std::span<double> x) override {
-    const Communicator& comm = pacer_.comm();
+    const Communicator& comm = poller_.comm();
     const std::vector<std::int32_t>& rows = own_.rows();
     const Index owned = answered_nodes();
     for (Index node = 0; node < owned; ++node) x_[node] = x[rows[node]];
@@ -198,7 +198,7 @@ class OwnBlocks final : public BlockCholesky {
     std::fill(x_.begin() + answered_nodes(), x_.end(), 0.0);
     for (const Index node : empty_rows_) x_[node] = 0;
     forward(x_);
-    if (border_.size() > 0) pacer_.comm().sum_each(std::span(x_).last(border_.size()));
+    if (border_.size() > 0) poller_.comm().sum_each(std::span(x_).last(border_.size()));
     backward(x_);
     if (own_.long_columns().size() > 0) correct();
   }
@@ -232,9 +232,9 @@ class OwnBlocks final : public BlockCholesky {
     const auto z = std::span(x_).last(own_.long_columns().size());
     Vector residual(z.size());
     own_.add_long_products(x_, residual);
-    if (pacer_.comm().is_root()) add_multiple(-1, z, residual);
+    if (poller_.comm().is_root()) add_multiple(-1, z, residual);
     double size = max_norm(z);
-    pacer_.comm().reduce(residual, {&size, 1});
+    poller_.comm().reduce(residual, {&size, 1});
     if (max_norm(residual) <= harmless * size) return;
     correction_.assign(x_.size() - z.size(), 0);
     correction_.insert(correction_.end(), residual.begin(), residual.end());
@@ -242,7 +242,7 @@ class OwnBlocks final : public BlockCholesky {
     add_multiple(-1, correction_, x_);
   }
 
-  Pacer& pacer_;
+  Poller& poller_;
   OwnMatrix own_;
   std::optional<MovedColumns> moved_;
   Border border_;
@@ -263,13 +263,13 @@ std::unique_ptr<BlockCholesky> make_block_cholesky(const NormalMatrix& matrix, c
                                                    double uses) {
   MovedColumns moved(matrix, layout);
   OwnMatrix own = moved.unpack(layout);
-  return std::make_unique<OwnBlocks>(matrix.pacer(), std::move(own), std::move(moved),
+  return std::make_unique<OwnBlocks>(matrix.poller(), std::move(own), std::move(moved),
                                      estimate_block_analysis(matrix, layout).factor, uses);
 }
 
-std::unique_ptr<BlockCholesky> make_block_cholesky(Pacer& pacer, OwnMatrix own, double uses) {
-  const double analysis_cost = cost::indexed_entry * pacer.comm().max(to_double(own.entries()));
-  return std::make_unique<OwnBlocks>(pacer, std::move(own), std::nullopt, analysis_cost, uses);
+std::unique_ptr<BlockCholesky> make_block_cholesky(Poller& poller, OwnMatrix own, double uses) {
+  const double analysis_cost = cost::indexed_entry * poller.comm().max(to_double(own.entries()));
+  return std::make_unique<OwnBlocks>(poller, std::move(own), std::nullopt, analysis_cost, uses);
 }
 
 #else
@@ -281,7 +281,7 @@ std::unique_ptr<BlockCholesky> make_block_cholesky(const NormalMatrix& /*matrix*
   throw Error(Error::Kind::input, no_cholmod);
 }
 
-std::unique_ptr<BlockCholesky> make_block_cholesky(Pacer& /*pacer*/, OwnMatrix /*own*/,
+std::unique_ptr<BlockCholesky> make_block_cholesky(Poller& /*poller*/, OwnMatrix /*own*/,
                                                    double /*uses*/) {
   throw Error(Error::Kind::input, no_cholmod);
 }

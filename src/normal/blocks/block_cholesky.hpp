@@ -32,7 +32,7 @@ std::unique_ptr<BlockCholesky> make_block_cholesky(const NormalMatrix& matrix, c
                                                    double uses);
 
 /// The same for blocks that are on their ranks already. It has no `moved_columns`, and serves only
-/// a caller that works by nodes. `pacer` must outlive it.
-std::unique_ptr<BlockCholesky> make_block_cholesky(Pacer& pacer, OwnMatrix own, double uses);
+/// a caller that works by nodes. `poller` must outlive it.
+std::unique_ptr<BlockCholesky> make_block_cholesky(Poller& poller, OwnMatrix own, double uses);
 
 }  // namespace widelp

@@ -115,19 +115,19 @@ void Border::change_diagonal(const Communicator& comm,
 
 //   [ R   Cᵀ ]   [ L₁    ] [ I    ] [ L₁ᵀ  Wᵀ  ]
 //   [ C  −N  ] = [ W  L₂ ] [   −I ] [      L₂ᵀ ],    W = C L₁⁻ᵀ,   L₂ L₂ᵀ = N + W Wᵀ.
-bool Border::factor(Pacer& pacer) {
+bool Border::factor(Poller& poller) {
   const int columns = size_ - linking_rows_;
   const Square<double> square = {square_.data(), size_, size_};
-  bool definite = shared_cholesky(pacer, square, {0, linking_rows_});
+  bool definite = shared_cholesky(poller, square, {0, linking_rows_});
   if (columns > 0) {
-    const Range share = even_share(linking_rows_, pacer.comm().rank(), pacer.comm().size());
+    const Range share = even_share(linking_rows_, poller.comm().rank(), poller.comm().size());
     double* w = square_.data() + linking_rows_;
-    const double flops = to_double(Index{columns} * columns * linking_rows_) / pacer.comm().size();
-    pacer.run(Pacer::Call::numeric, flops * cost::dense_flop, [&] {
+    const double flops = to_double(Index{columns} * columns * linking_rows_) / poller.comm().size();
+    poller.run(Poller::Call::numeric, flops * cost::dense_flop, [&] {
       add_square(columns, narrow<int>(share.size()), 1, w + share.begin * size_, size_, -1,
                  w + Index{linking_rows_} * size_, size_);
     });
-    definite = shared_cholesky(pacer, square, {linking_rows_, size_}) && definite;
+    definite = shared_cholesky(poller, square, {linking_rows_, size_}) && definite;
   }
   for (Index j = 0; j < size_; ++j) definite = definite && std::isfinite(square_[j * size_ + j]);
   return definite;

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "model/model.hpp"
-#include "normal/pacer.hpp"
+#include "normal/poller.hpp"
 
 namespace widelp {
 
@@ -35,7 +35,7 @@ class Border {
   void change_diagonal(const Communicator& comm,
                        const std::function<double(Index, double)>& change);
   /// Factors the sum of the parts. False if a pivot has the wrong sign. Collective.
-  [[nodiscard]] bool factor(Pacer& pacer);
+  [[nodiscard]] bool factor(Poller& poller);
   void solve(std::span<double> x) const;
 
  private:

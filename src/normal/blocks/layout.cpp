@@ -35,14 +35,14 @@ void mark_singles(const NormalMatrix& matrix, Layout& layout) {
 
 }  // namespace
 
-LoadCensus::LoadCensus(std::span<const double> loads) {
+LoadStatistics::LoadStatistics(std::span<const double> loads) {
   for (const double load : loads) {
     ++rows_by_digits_.at(std::bit_width(static_cast<std::uint64_t>(load)));
     total_ += load;
   }
 }
 
-double LoadCensus::linking_load(const Extent& matrix, Index long_columns) const {
+double LoadStatistics::linking_load(const Extent& matrix, Index long_columns) const {
   const double mean = total_ / std::max(1.0, to_double(matrix.rows));
   double size = to_double(long_columns);
   const double limit = border_cost(matrix.comm, size) + negligible_cost(matrix);
@@ -57,20 +57,20 @@ double LoadCensus::linking_load(const Extent& matrix, Index long_columns) const 
 
 double negligible_cost(const Extent& matrix) {
   constexpr double passes = 20;
-  return passes * matrix.census.nonzeros / matrix.comm.size();
+  return passes * matrix.statistics.nonzeros / matrix.comm.size();
 }
 
 LongColumns choose_long_columns(const Extent& matrix, double budget) {
-  const Census& census = matrix.census;
+  const Statistics& statistics = matrix.statistics;
   const double m = to_double(matrix.rows);
-  const double mean = census.nonzeros / std::max(census.columns, 1.0);
-  LongColumns chosen = {.threshold = matrix.rows, .pairs = census.pairs};
+  const double mean = statistics.nonzeros / std::max(statistics.columns, 1.0);
+  LongColumns chosen = {.threshold = matrix.rows, .pairs = statistics.pairs};
   double count = 0;
   double pairs = 0;
   double flops = 0;
-  for (int digits = census.longest_class(); digits > 0 && typical_length(digits) > outlier * mean;
-       --digits) {
-    const double columns = census.columns_by_length.at(digits);
+  for (int digits = statistics.longest_class();
+       digits > 0 && typical_length(digits) > outlier * mean; --digits) {
+    const double columns = statistics.columns_by_length.at(digits);
     if (columns == 0) continue;
     // Each column that stays makes a clique of its rows. Cliques overlap, unless there is room.
     const double length = std::min(typical_length(digits), m);
@@ -84,7 +84,7 @@ LongColumns choose_long_columns(const Extent& matrix, double budget) {
         border_cost(matrix.comm, count) > saved + std::max(budget, negligible_cost(matrix)))
       break;
     const Index threshold = (Index{1} << (digits - 1)) - 1;
-    chosen = {threshold, std::llround(count), census.pairs_up_to(threshold), saved};
+    chosen = {threshold, std::llround(count), statistics.pairs_up_to(threshold), saved};
   }
   return chosen;
 }
@@ -102,7 +102,8 @@ Layout find_roles(const NormalMatrix& matrix, LongColumns long_columns, double b
     std::ranges::replace(layout.roles, Role::inner, Role::linking);
     return layout;
   }
-  const double linking = LoadCensus(layout.loads).linking_load(matrix.extent(), long_columns.count);
+  const double linking =
+      LoadStatistics(layout.loads).linking_load(matrix.extent(), long_columns.count);
   for (Index i = 0; i < matrix.rows(); ++i) {
     if (layout.loads[i] > heaviest_single)
       layout.roles[i] = layout.loads[i] < linking ? Role::inner : Role::linking;

@@ -11,17 +11,17 @@ namespace widelp {
 struct LongColumns {
   Index threshold;  ///< Those with more entries are long.
   Index count = 0;
-  double pairs = 0;  ///< About how many of the census's pairs are left without them.
+  double pairs = 0;  ///< About how many of the pairs are left without them.
   double fill = 0;   ///< About what they would add to the cost of a sparse factorization.
 };
 
-/// Chooses from the census alone. The dense border may cost `budget` beyond what it saves.
+/// Chooses from the statistics alone. The dense border may cost `budget` beyond what it saves.
 LongColumns choose_long_columns(const Extent& matrix, double budget);
 
 /// How heavy the rows are. A row's load is the summed lengths of its short columns.
-class LoadCensus {
+class LoadStatistics {
  public:
-  explicit LoadCensus(std::span<const double> loads);
+  explicit LoadStatistics(std::span<const double> loads);
   void sum_over(const Communicator& comm) { comm.reduce(rows_by_digits_, {}, {&total_, 1}); }
 
   /// The load from which rows are so long and so few that they are best taken to link.
@@ -64,7 +64,7 @@ double negligible_cost(const Extent& matrix);
 template <class Visit>
 void for_each_short_column(const NormalMatrix& matrix, const Layout& layout, Visit visit) {
   std::vector<std::int32_t> rows(std::min(layout.long_columns.threshold, matrix.rows()));
-  matrix.for_each_column_paced([&](Index /*k*/, const ColumnMatrix& part, Index j) {
+  matrix.for_each_column_polling([&](Index /*k*/, const ColumnMatrix& part, Index j) {
     if (part.length(j) > layout.long_columns.threshold) return;
     std::size_t length = 0;
     part.for_each_entry(

@@ -31,7 +31,7 @@ MovedColumns::MovedColumns(const NormalMatrix& matrix, const Layout& layout)
   Index number =
       layout.long_columns.count > 0 ? comm_.sum_below(matrix.own_columns_above(threshold)) : 0;
   std::vector<Entry> column;
-  matrix.for_each_column_paced([&](Index k, const ColumnMatrix& part, Index j) {
+  matrix.for_each_column_polling([&](Index k, const ColumnMatrix& part, Index j) {
     part.copy_column(j, column);
     for (Entry& entry : column) entry.value *= matrix.row_scale()[entry.row];
     if (std::ssize(column) <= threshold) {

@@ -26,9 +26,9 @@ void OuterProducts::index(Index border) {
   resize_long(weights, std::ssize(starts_) - 1);
 }
 
-void OuterProducts::add_to(Pacer& pacer, double cost, Border& border) const {
+void OuterProducts::add_to(Poller& poller, double cost, Border& border) const {
   const auto all = tails(border_);
-  pacer.for_each(std::ssize(all), cost, [&](Index k) {
+  poller.for_each(std::ssize(all), cost, [&](Index k) {
     border.add(nodes(all[k]), values_.data() + all[k].first, weights[all[k].vector]);
   });
 }

@@ -48,7 +48,7 @@ class OuterProducts {
   }
 
   /// Collective, for the pauses alone.
-  void add_to(Pacer& pacer, double cost, Border& border) const;
+  void add_to(Poller& poller, double cost, Border& border) const;
 
   /// What reading all columns costs, and `add_to`.
   [[nodiscard]] double columns_cost() const;

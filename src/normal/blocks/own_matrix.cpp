@@ -57,11 +57,11 @@ void OwnMatrix::add_pattern(Index node, PatternBuilder& builder) const {
     builder.add<Index>(std::array{ends_[2] + entry.column});
 }
 
-void OwnMatrix::fill(Pacer& pacer, Border& border, double regularization, double cost) const {
+void OwnMatrix::fill(Poller& poller, Border& border, double regularization, double cost) const {
   border.clear();
-  columns_.add_to(pacer, cost, border);
+  columns_.add_to(poller, cost, border);
   border.flush();
-  const double share = pacer.comm().is_root() ? 1 : 0;  // Of what all ranks know.
+  const double share = poller.comm().is_root() ? 1 : 0;  // Of what all ranks know.
   for (Index node = linking().begin; node < linking().end; ++node) {
     double& diagonal = border.at(node, node);
     diagonal = (diagonal + share * shifts_[node]) * (1 + regularization);

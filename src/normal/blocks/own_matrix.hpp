@@ -60,7 +60,7 @@ class OwnMatrix {
   }
 
   /// Sets the border to this rank's share of K there. Collective, for the pauses alone.
-  void fill(Pacer& pacer, Border& border, double regularization, double cost) const;
+  void fill(Poller& poller, Border& border, double regularization, double cost) const;
 
   /// Adds this rank's share of Vᵀ x.
   void add_long_products(std::span<const double> x, std::span<double> products) const;

@@ -35,20 +35,20 @@ std::vector<Index> touched_border(const Pattern& pattern, Index border) {
 
 }  // namespace
 
-std::unique_ptr<PartialCholesky> PartialCholesky::make(Pacer& pacer, const Pattern& pattern,
+std::unique_ptr<PartialCholesky> PartialCholesky::make(Poller& poller, const Pattern& pattern,
                                                        Index first, Index border, double uses) {
   Ordering ordering = {std::make_unique<Cholmod>()};
   ordering.cholmod->common()->supernodal = CHOLMOD_SIMPLICIAL;
   const Pattern inner = without_border(pattern);
-  ordering.factor = ordering.cholmod->order(pacer, inner, uses);
+  ordering.factor = ordering.cholmod->order(poller, inner, uses);
 
   const std::vector<Index> touched = touched_border(pattern, border);
   const double rows = to_double(pattern.columns());
   const double thin = ThinPart::cost(ordering.factor.size, rows, to_double(std::ssize(touched)));
-  if (pacer.comm().all(rows == 0 || thin < cost::supernodal_row * rows)) {
+  if (poller.comm().all(rows == 0 || thin < cost::supernodal_row * rows)) {
     return std::make_unique<ThinPart>(std::move(ordering), pattern, inner, first, touched);
   }
-  return std::make_unique<SupernodalPart>(std::move(ordering), pacer, pattern, first, border);
+  return std::make_unique<SupernodalPart>(std::move(ordering), poller, pattern, first, border);
 }
 
 }  // namespace widelp

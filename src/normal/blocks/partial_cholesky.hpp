@@ -17,7 +17,7 @@ class PartialCholesky {
  public:
   /// `pattern` has a column for each inner row, and `border` further rows. Its row 0 is the node
   /// `first`. Collective, for the pauses and the choices of ordering and storage.
-  static std::unique_ptr<PartialCholesky> make(Pacer& pacer, const Pattern& pattern, Index first,
+  static std::unique_ptr<PartialCholesky> make(Poller& poller, const Pattern& pattern, Index first,
                                                Index border, double uses);
   virtual ~PartialCholesky() = default;
 
@@ -27,7 +27,7 @@ class PartialCholesky {
   /// False at a pivot ≤ 0.
   [[nodiscard]] virtual bool factor() = 0;
   /// Collective, for the pauses alone.
-  virtual void subtract_from(Pacer& pacer, double cost, Border& border) const = 0;
+  virtual void subtract_from(Poller& poller, double cost, Border& border) const = 0;
 
   // The substitutions, on a vector by nodes. The first also subtracts Wᵀ L⁻¹ x from the border.
   virtual void forward(std::span<double> x) = 0;

@@ -76,7 +76,7 @@ Vector block_loads(const Layout& layout, Blocks& blocks) {
 
 /// Large blocks go first, each to the idlest rank. The small ones fill the ranks in the order of
 /// their rows, which often leaves them where their columns are. Returns whether the loads are even.
-bool deal(int ranks, const Vector& loads, Blocks& blocks, Layout& layout) {
+bool assign_owners(int ranks, const Vector& loads, Blocks& blocks, Layout& layout) {
   constexpr double small = 1.0 / 16;  // Of a rank's even share.
   const double share = std::reduce(loads.begin(), loads.end()) / ranks;
   const Index m = std::ssize(loads);
@@ -100,7 +100,7 @@ bool deal(int ranks, const Vector& loads, Blocks& blocks, Layout& layout) {
 }
 
 /// The rows that halve each of the largest blocks, as rank 0 finds them. Collective.
-std::vector<Index> find_cuts(Pacer& pacer, const Pattern& pattern, const Vector& loads,
+std::vector<Index> find_cuts(Poller& poller, const Pattern& pattern, const Vector& loads,
                              Blocks& blocks) {
   const double heaviest = std::ranges::max(loads);
   std::map<Index, std::vector<Index>> members;
@@ -109,14 +109,14 @@ std::vector<Index> find_cuts(Pacer& pacer, const Pattern& pattern, const Vector&
   }
   std::vector<Index> cuts;
   const double price = cost::ordering(to_double(pattern.columns()), to_double(pattern.entries()));
-  pacer.run(Pacer::Call::bisection, cost::bisection * price, [&] {
-    if (!pacer.comm().is_root()) return;
+  poller.run(Poller::Call::bisection, cost::bisection * price, [&] {
+    if (!poller.comm().is_root()) return;
     for (const auto& [block, rows] : members) {
       const std::vector<Index> cut = metis::separate(pattern, rows);
       cuts.insert(cuts.end(), cut.begin(), cut.end());
     }
   });
-  pacer.comm().broadcast_resized(cuts);
+  poller.comm().broadcast_resized(cuts);
   return cuts;
 }
 
@@ -141,7 +141,7 @@ std::optional<Layout> split_at_heavy_rows(const NormalMatrix& matrix, double bud
   return layout;
 }
 
-void deal_blocks(const NormalMatrix& matrix, double budget, Layout& layout) {
+void redistribute_blocks(const NormalMatrix& matrix, double budget, Layout& layout) {
   const Communicator& comm = matrix.comm();
   layout.owners.assign(matrix.rows(), 0);
   if (comm.size() == 1) return;
@@ -149,11 +149,12 @@ void deal_blocks(const NormalMatrix& matrix, double budget, Layout& layout) {
   Pattern pattern;
   while (true) {
     const Vector loads = block_loads(layout, *blocks);
-    if (deal(comm.size(), loads, *blocks, layout) || budget == 0 || !metis::is_built_in()) return;
+    if (assign_owners(comm.size(), loads, *blocks, layout) || budget == 0 || !metis::is_built_in())
+      return;
     if (pattern.columns() == 0) {
-      pattern = unite(matrix.pacer(), RowIndex(matrix, layout.long_columns.threshold).pattern());
+      pattern = unite(matrix.poller(), RowIndex(matrix, layout.long_columns.threshold).pattern());
     }
-    const std::vector<Index> cuts = find_cuts(matrix.pacer(), pattern, loads, *blocks);
+    const std::vector<Index> cuts = find_cuts(matrix.poller(), pattern, loads, *blocks);
     if (cuts.empty() || border_cost(comm, to_double(layout.border() + std::ssize(cuts))) > budget)
       return;
     for (const Index row : cuts) layout.roles[row] = Role::linking;

@@ -11,8 +11,8 @@
 
 namespace widelp {
 
-SupernodalPart::SupernodalPart(Ordering ordering, Pacer& pacer, const Pattern& pattern, Index first,
-                               Index border)
+SupernodalPart::SupernodalPart(Ordering ordering, Poller& poller, const Pattern& pattern,
+                               Index first, Index border)
     : PartialCholesky(std::move(ordering)), rows_(pattern.columns()) {
   std::vector<Index> order(factor_.order().begin(), factor_.order().end());
   const Index stop = rows_ + border;  // A row of its own.
@@ -20,8 +20,8 @@ SupernodalPart::SupernodalPart(Ordering ordering, Pacer& pacer, const Pattern& p
   for (Index row = rows_; row < stop; ++row) order.push_back(row);
 
   const double price =
-      pacer.comm().max(cost::ordering(to_double(rows_), to_double(pattern.entries())));
-  pacer.run(Pacer::Call::symbolic, cost::symbolic * price, [&] {
+      poller.comm().max(cost::ordering(to_double(rows_), to_double(pattern.entries())));
+  poller.run(Poller::Call::symbolic, cost::symbolic * price, [&] {
     if (rows_ == 0) return;
     Pattern whole = pattern;
     for (Index row = rows_; row <= stop; ++row) {
@@ -59,8 +59,8 @@ bool SupernodalPart::factor() {
   return std::cmp_equal(factor_.l->minor, rows_);
 }
 
-void SupernodalPart::subtract_from(Pacer& pacer, double cost, Border& border) const {
-  pacer.for_each(std::ssize(supernodes_), cost, [&](Index k) {
+void SupernodalPart::subtract_from(Poller& poller, double cost, Border& border) const {
+  poller.for_each(std::ssize(supernodes_), cost, [&](Index k) {
     const Supernode& s = supernodes_[k];
     if (s.in_border == 0) return;
     const Index above = s.height - s.in_border;

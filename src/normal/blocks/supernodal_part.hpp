@@ -8,11 +8,11 @@ namespace widelp {
 /// and keeps the columns before that. So one is put between the inner rows and the border.
 class SupernodalPart final : public PartialCholesky {
  public:
-  SupernodalPart(Ordering ordering, Pacer& pacer, const Pattern& pattern, Index first,
+  SupernodalPart(Ordering ordering, Poller& poller, const Pattern& pattern, Index first,
                  Index border);
 
   [[nodiscard]] bool factor() override;
-  void subtract_from(Pacer& pacer, double cost, Border& border) const override;
+  void subtract_from(Poller& poller, double cost, Border& border) const override;
   void forward(std::span<double> x) override;
   void backward(std::span<double> x) override;
 

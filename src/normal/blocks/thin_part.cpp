@@ -111,8 +111,8 @@ void ThinPart::find_w() {
   }
 }
 
-void ThinPart::subtract_from(Pacer& pacer, double cost, Border& border) const {
-  pacer.in_pieces({0, width_ > 0 ? rows_ : 0}, cost, [&](Range rows) {
+void ThinPart::subtract_from(Poller& poller, double cost, Border& border) const {
+  poller.in_pieces({0, width_ > 0 ? rows_ : 0}, cost, [&](Range rows) {
     if (rows.size() == 0) return;
     border.subtract(border_nodes_, &w_[rows.begin * width_], narrow<int>(rows.size()), width_);
   });

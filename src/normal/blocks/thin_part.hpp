@@ -17,7 +17,7 @@ class ThinPart final : public PartialCholesky {
            std::span<const Index> touched);
 
   [[nodiscard]] bool factor() override;
-  void subtract_from(Pacer& pacer, double cost, Border& border) const override;
+  void subtract_from(Poller& poller, double cost, Border& border) const override;
   void forward(std::span<double> x) override;
   void backward(std::span<double> x) override;
 

@@ -1,5 +1,5 @@
-// Every way to deal the blocks ends in a rank for each short column. A row that the columns of two
-// ranks meet in then links.
+// Every way to redistribute the blocks ends in a rank for each short column. A row that the columns
+// of two ranks meet in then links.
 #include "transform/blocks/partition.hpp"
 
 #include <algorithm>
@@ -13,13 +13,14 @@ namespace widelp {
 namespace {
 
 /// Collective. It leaves out the pairs, which only the choice of a back end needs.
-Census take_census(const Model& model) {
-  Census census = {.columns = to_double(model.total_columns),
-                   .nonzeros = to_double(model.total_nonzeros)};
+Statistics find_statistics(const Model& model) {
+  Statistics statistics = {.columns = to_double(model.total_columns),
+                           .nonzeros = to_double(model.total_nonzeros)};
   for (Index j = 0; j < model.local_columns(); ++j)
-    ++census.columns_by_length[std::bit_width(static_cast<std::uint64_t>(model.matrix.length(j)))];
-  model.comm.sum_each(census.columns_by_length);
-  return census;
+    ++statistics
+          .columns_by_length[std::bit_width(static_cast<std::uint64_t>(model.matrix.length(j)))];
+  model.comm.sum_each(statistics.columns_by_length);
+  return statistics;
 }
 
 class Partitioner {
@@ -27,11 +28,11 @@ class Partitioner {
   Partitioner(const Model& model, const std::function<void()>& poll)
       : model_(model),
         comm_(model.comm),
-        census_(take_census(model)),
-        extent_{comm_, model.rows(), census_},
+        statistics_(find_statistics(model)),
+        extent_{comm_, model.rows(), statistics_},
         long_columns_(choose_long_columns(extent_, 0)),
         graph_(model, long_columns_.threshold, poll) {
-    LoadCensus loads(graph_.loads());
+    LoadStatistics loads(graph_.loads());
     loads.sum_over(comm_);
     graph_.heavy_load = loads.linking_load(extent_, long_columns_.count);
   }
@@ -41,7 +42,7 @@ class Partitioner {
     Partition as_given = settle(std::vector<std::int32_t>(model_.local_columns(), comm_.rank()));
     if (as_given.border_burden <= 1 && as_given.imbalance <= tolerated_imbalance) return as_given;
 
-    std::vector<std::int32_t> row_ranks = deal_whole_blocks();
+    std::vector<std::int32_t> row_ranks = assign_whole_blocks();
     if (imbalance(row_ranks) > tolerated_imbalance && has_graph_partitioner())
       row_ranks = cut_evenly(graph_);
     Partition found = settle(follow_rows(row_ranks));
@@ -68,7 +69,7 @@ class Partitioner {
   }
 
   /// Fills the ranks with the blocks, in the order of their first rows.
-  [[nodiscard]] std::vector<std::int32_t> deal_whole_blocks() const {
+  [[nodiscard]] std::vector<std::int32_t> assign_whole_blocks() const {
     RowRoute to_first(model_, rows_named(model_, graph_.find_blocks()));
     std::vector<Index> weights(graph_.loads().size());
     to_first.combine(
@@ -127,7 +128,7 @@ class Partitioner {
 
   const Model& model_;
   const Communicator& comm_;
-  Census census_;
+  Statistics statistics_;
   Extent extent_;
   LongColumns long_columns_;
   RowGraph graph_;

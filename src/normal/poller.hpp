@@ -10,13 +10,13 @@ namespace widelp {
 /// Gives the caller of this layer regular chances to stop it. Work is counted in the unit of
 /// cost.hpp, so that all ranks pause at the same points, and a small system never does. Every
 /// function is collective, takes the same cost on all ranks, and passes on what the hook throws.
-class Pacer {
+class Poller {
  public:
   using Hook = std::function<void(double seconds)>;
   /// The kinds of call that cannot be stopped. Each has a speed of its own.
   enum class Call { minimum_degree, dissection, bisection, symbolic, numeric };
 
-  Pacer(Communicator comm, Hook before_work);
+  Poller(Communicator comm, Hook before_work);
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
 
@@ -34,7 +34,7 @@ class Pacer {
     });
   }
 
-  /// Makes a library call, whose time is foretold by the last long one of its kind.
+  /// Makes a library call, whose time is estimated from the last long one of its kind.
   void run(Call kind, double cost, const std::function<void()>& call);
 
  private:

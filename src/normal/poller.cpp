@@ -1,4 +1,4 @@
-#include "normal/pacer.hpp"
+#include "normal/poller.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -12,26 +12,26 @@ namespace {
 constexpr double piece_cost = 0.05 / cost::seconds;
 
 /// Minimum degree takes several times its usual time where it meets much fill, as none can foresee.
-double first_rate(Pacer::Call kind) {
+double first_rate(Poller::Call kind) {
   constexpr double caution = 6;
-  return cost::seconds * (kind == Pacer::Call::minimum_degree ? caution : 1);
+  return cost::seconds * (kind == Poller::Call::minimum_degree ? caution : 1);
 }
 
 }  // namespace
 
-Pacer::Pacer(Communicator comm, Hook before_work)
+Poller::Poller(Communicator comm, Hook before_work)
     : comm_(std::move(comm)), before_work_(std::move(before_work)) {}
 
-void Pacer::announce(double cost) { announce(cost, cost * cost::seconds); }
+void Poller::announce(double cost) { announce(cost, cost * cost::seconds); }
 
-void Pacer::announce(double cost, double seconds) {
+void Poller::announce(double cost, double seconds) {
   unannounced_ += cost;
   if (unannounced_ < piece_cost) return;
   unannounced_ = 0;
   if (before_work_) before_work_(seconds);
 }
 
-void Pacer::in_pieces(Range range, double cost, const std::function<void(Range)>& work) {
+void Poller::in_pieces(Range range, double cost, const std::function<void(Range)>& work) {
   const Index pieces = std::max<Index>(1, std::llround(cost / piece_cost));
   for (Index k = 0; k < pieces; ++k) {
     announce(cost / to_double(pieces));
@@ -40,7 +40,7 @@ void Pacer::in_pieces(Range range, double cost, const std::function<void(Range)>
   }
 }
 
-void Pacer::run(Call kind, double cost, const std::function<void()>& call) {
+void Poller::run(Call kind, double cost, const std::function<void()>& call) {
   double& rate = seconds_per_cost_.try_emplace(kind, first_rate(kind)).first->second;
   announce(cost, cost * rate);
   const double start = wall_seconds();
