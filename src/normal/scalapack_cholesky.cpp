@@ -4,17 +4,10 @@
 #include <cmath>
 #include <string>
 
-#include "normal/cost.hpp"
+#include "normal/cost_estimate.hpp"
 #include "normal/distributed_cholesky.hpp"
 
 namespace widelp {
-namespace {
-
-double arithmetic_cost(double m, double ranks) {
-  return m * m * m / 3 / ranks * cost::distributed_flop;
-}
-
-}  // namespace
 
 ScalapackGrid scalapack_grid(Index order, int ranks) {
   constexpr Index turns = 4;         // Blocks for each rank along a side, which even out the loads.
@@ -24,19 +17,6 @@ ScalapackGrid scalapack_grid(Index order, int ranks) {
   while (ranks % height != 0) --height;
   return {height,
           narrow<int>(std::clamp(order / (turns * (ranks / height)), least_block, most_block))};
-}
-
-Factorization::Estimate estimate_scalapack_cholesky(const NormalMatrix& matrix) {
-  const Census& census = matrix.census();
-  const double ranks = matrix.comm().size();
-  const double m = to_double(matrix.rows());
-  const double own_entries = std::min(census.pairs / ranks, m * m / 2) + m;
-  const double broadcasts = m * m / std::sqrt(ranks) * cost::reduced_entry;
-  return {
-      .factor = census.pairs / ranks * cost::scattered_entry + own_entries * cost::sent_entry +
-                arithmetic_cost(m, ranks) + broadcasts + cost::distributed_call,
-      .solve = m * m / std::sqrt(ranks) * cost::streamed_entry + cost::distributed_call,
-      .bytes = sizeof(double) * (m * m / ranks + 3 * own_entries + 4 * census.nonzeros / ranks)};
 }
 
 #ifdef PETSC_HAVE_SCALAPACK
@@ -68,7 +48,7 @@ class ScalapackCholesky final : public DistributedCholesky {
 
  private:
   /// PETSc holds what is bound for other ranks until a flush, so it goes in rounds.
-  void send_share(Pacer& pacer, const Vector& share) {
+  void send_share(Poller& poller, const Vector& share) {
     constexpr Index entries_per_round = Index{1} << 18;
     const auto timer = comm().time(Phase::reduction);
     Mat matrix = handles().matrix;
@@ -78,7 +58,7 @@ class ScalapackCholesky final : public DistributedCholesky {
     std::vector<PetscInt> rows;
     PetscInt j = 0;
     for (Index round = 1; round <= rounds; ++round) {
-      pacer.announce(to_double(std::min(entries, entries_per_round)) * cost::sent_entry);
+      poller.announce(to_double(std::min(entries, entries_per_round)) * cost::sent_entry);
       for (; j < own.columns() && own.starts[j] < round * entries_per_round; ++j) {
         rows.assign(own.rows.begin() + own.starts[j], own.rows.begin() + own.starts[j + 1]);
         check_petsc(MatSetValues(matrix, narrow<PetscInt>(rows.size()), rows.data(), 1, &j,
@@ -92,16 +72,16 @@ class ScalapackCholesky final : public DistributedCholesky {
     comm().profile().count_collective(own.entries() * Index{sizeof(double) + 2 * sizeof(PetscInt)});
   }
 
-  bool decompose(Pacer& pacer, double regularization) override {
+  bool decompose(Poller& poller, double regularization) override {
     const PetscScope petsc;
     Mat matrix = handles().matrix;
     check_petsc(MatSetUnfactored(matrix));
     check_petsc(MatZeroEntries(matrix));
-    send_share(pacer, scaled_share(regularization));
+    send_share(poller, scaled_share(regularization));
     // PETSc reports a pivot ≤ 0, which ScaLAPACK makes known to all ranks, as a library's error.
     PetscErrorCode code = 0;
-    pacer.run(Pacer::Call::numeric, arithmetic_cost(to_double(pattern().columns()), comm().size()),
-              [&] { code = MatCholeskyFactor(matrix, nullptr, nullptr); });
+    poller.run(Poller::Call::numeric, scalapack_cost(to_double(pattern().columns()), comm().size()),
+               [&] { code = MatCholeskyFactor(matrix, nullptr, nullptr); });
     if (code != PETSC_ERR_LIB) check_petsc(code);
     return code == 0;
   }

@@ -141,7 +141,7 @@ void Communicator::raise_flag() const { state_->flag_raised = true; }
 bool Communicator::take_flag() const { return std::exchange(state_->flag_seen, false); }
 
 void Communicator::expect_vectors_of(Index length) const {
-  constexpr Index more_numbers = 40;  // The census of the normal equations.
+  constexpr Index more_numbers = 40;  // The statistics of the normal equations.
   // Every rank must change the size between the same two check-ins, so nothing here can throw.
   const Index agreed = max(length);
   state_->packet.fit(static_cast<std::size_t>(agreed + more_numbers));
@@ -195,6 +195,16 @@ void Communicator::sum_each(std::span<Index> values) const {
 void Communicator::sum_each(std::span<std::int32_t> values) const {
   check_in();
   reduce_long(values, MPI_INT32_T, MPI_SUM);
+}
+
+void Communicator::sum_each(std::span<float> values) const {
+  check_in();
+  reduce_long(values, MPI_FLOAT, MPI_SUM);
+}
+
+void Communicator::or_each(std::span<std::uint8_t> bits) const {
+  check_in();
+  reduce_long(bits, MPI_UINT8_T, MPI_BOR);
 }
 
 Index Communicator::sum_below(Index value) const {

@@ -80,6 +80,8 @@ class Communicator {
   void max_each(std::span<double> values) const { reduce({}, values); }
   void sum_each(std::span<Index> values) const;
   void sum_each(std::span<std::int32_t> values) const;
+  void sum_each(std::span<float> values) const;
+  void or_each(std::span<std::uint8_t> bits) const;
 
   /// The sum of `value` over the lower ranks.
   [[nodiscard]] Index sum_below(Index value) const;
@@ -132,6 +134,22 @@ class Communicator {
       return std::as_writable_bytes(std::span(incoming[from]));
     });
     return incoming;
+  }
+
+  /// The same, without a copy of the rank's own part, which is often the largest.
+  template <class T>
+  void exchange_in_place(std::vector<std::vector<T>>& parts) const {
+    std::vector<T> own = std::move(parts[rank()]);
+    parts = exchange(parts);
+    parts[rank()] = std::move(own);
+  }
+
+  /// The same, with what arrives joined in rank order.
+  template <class T>
+  [[nodiscard]] std::vector<T> exchange_joined(const std::vector<std::vector<T>>& outgoing) const {
+    std::vector<T> all;
+    for (const auto& part : exchange(outgoing)) all.insert(all.end(), part.begin(), part.end());
+    return all;
   }
 
  private:

@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "normal/conjugate_gradients.hpp"
-#include "normal/fill_probe.hpp"
+#include "normal/cost_estimate.hpp"
 #include "normal/normal_equations.hpp"
 #include "normal/row_index.hpp"
 #include "normal/scalapack_cholesky.hpp"
@@ -45,7 +45,7 @@ TEST(Choice, FactorsASmallMatrixDensely) {
   EXPECT_EQ(equations.back_end(), "dense");
 }
 
-TEST(FillProbe, TellsARandomPatternFromOnesThatAnOrderingSplits) {
+TEST(CostEstimate, TellsARandomPatternFromOnesThatAnOrderingSplits) {
   constexpr Index rows = 400;
   const auto is_inseparable = [](const System& system) {
     NormalMatrix matrix(world(), system.block());
@@ -133,7 +133,7 @@ TEST(RowIndex, SplitsColumnsThatOverfillASegment) {
     system.append_random({.columns = count, .length = 4});
     matrix.update(system.local_weights(), system.shifts);
     index.follow();
-    const Pattern pattern = unite(matrix.pacer(), index.pattern());
+    const Pattern pattern = unite(matrix.poller(), index.pattern());
     Vector values(pattern.entries());
     index.assemble(pattern, values);
     world().sum_each(values);
