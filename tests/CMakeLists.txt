@@ -47,7 +47,7 @@ widelp_test_suite(fuzz widelp_io)
 widelp_test_suite(methods widelp_tasks widelp_generate)
 widelp_test_suite(tasks widelp_tasks widelp_generate)
 # These share the program of tasks/, since each program costs seconds to build and to start.
-file(GLOB sources CONFIGURE_DEPENDS certify/*.cpp sifting/*.cpp strategy/*.cpp transform/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS certify/*.cpp working_set/*.cpp strategy/*.cpp transform/*.cpp)
 target_sources(tasks_test PRIVATE ${sources})
 find_library(WIDELP_GLPK glpk)
 if(WIDELP_GLPK)

@@ -22,6 +22,7 @@ enum class Method {
   penalty,
   penalty_extended,
   pdhg,
+  simplex,
 };
 
 struct MethodInfo {

@@ -8,7 +8,7 @@
 #include "certify/basis.hpp"
 #include "certify/optimality.hpp"
 #include "certify/rays.hpp"
-#include "strategy/simplex.hpp"
+#include "normal/clp.hpp"
 #include "widelp/solution.hpp"
 
 namespace widelp {

@@ -89,7 +89,7 @@ void require_position(std::string_view what, Index position, Index count) {
 /// Gives the columns and rows that are newer than the point a place in it.
 void extend_to(const Model& model, Point& point) {
   for (Index j = std::ssize(point.x); j < model.local_columns(); ++j) {
-    point.x.push_back(resting_value(model.lower[j], model.upper[j]));
+    point.x.push_back(nearest_zero(model.lower[j], model.upper[j]));
   }
   point.y.resize(model.held_rows().size());
 }

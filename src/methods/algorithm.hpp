@@ -36,11 +36,16 @@ enum class Termination {
   slowed,    ///< The method leaves the rest to another.
   stalled,   ///< It makes no more progress, or diverges, as on a model without an optimum.
   gap_met,   ///< Its own stopping rule was met, at a point that fails the test.
+  outgrown,  ///< Its model is the restricted LP of a working set, which has grown since.
 };
+
+inline bool has_given_up(Termination end) {
+  return end == Termination::slowed || end == Termination::stalled;
+}
 
 /// What the watch for stalls sees of a step. A method has stalled once none of its figures has
 /// fallen below `factor` times its record for `patience` steps.
-struct Headway {
+struct Improvement {
   std::array<double, 3> figures{infinity, infinity, infinity};
   double factor = 1;
   int patience = 0;       ///< 0 if this step does not count.
@@ -50,7 +55,7 @@ struct Headway {
 struct Assessment {
   bool near_optimal = false;  ///< Whether the iterate is worth a test, which costs a pass over A.
   std::optional<Termination> termination;  ///< Unless the iterate passes.
-  Headway headway;
+  Improvement improvement;
 };
 
 /// The columns that a form lacks. They are appended to it. Adding is collective, and y is scaled.
@@ -62,6 +67,10 @@ class ColumnPool {
   /// Adds those of the nearest dual constraints that are lacking, if one of them is very near.
   /// y may be out by `noise`. Returns their largest violation.
   virtual double add_nearest(std::span<const double> y, double noise) = 0;
+  /// Adds, for each `row_way`, its quota of the best columns whose dual constraints are nearer than
+  /// `cutoff`. Returns their largest violation.
+  virtual double add_by_row(std::span<const double> y, std::vector<Index> quotas,
+                            double cutoff) = 0;
   /// At the last y priced, no dual constraint that is lacking was nearer than this.
   [[nodiscard]] virtual double margin() const = 0;
   virtual void release_memory() = 0;

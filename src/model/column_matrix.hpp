@@ -17,6 +17,9 @@ struct Entry {
   friend bool operator==(const Entry&, const Entry&) = default;
 };
 
+/// Numbers the ways in which rows can move: 2i if row i falls, and 2i + 1 if it rises.
+inline Index row_way(Index row, double change) { return 2 * row + (change > 0 ? 1 : 0); }
+
 /// Sorts a column by row, sums entries of the same row and drops zeros.
 void canonicalize(std::vector<Entry>& column);
 

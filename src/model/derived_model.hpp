@@ -16,4 +16,12 @@ struct DerivedModel {
   std::function<Point(const Point&)> derive;
 };
 
+/// Collective. Numbers and slices a model whose columns are all there, and gives it its maps.
+inline DerivedModel finished(Model model, decltype(DerivedModel::restore) restore,
+                             decltype(DerivedModel::derive) derive) {
+  model.number_columns();
+  model.matrix.slice();
+  return {std::move(model), std::move(restore), std::move(derive)};
+}
+
 }  // namespace widelp

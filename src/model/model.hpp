@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "model/blocks.hpp"
 #include "model/column_matrix.hpp"
 #include "model/column_names.hpp"
 #include "model/compact_vector.hpp"
+#include "model/gub_rows.hpp"
 #include "model/name_list.hpp"
 #include "model/row_space.hpp"
 #include "parallel/communicator.hpp"
@@ -49,7 +49,7 @@ struct Model {
   CompactVector upper;
   ColumnNames column_names;  ///< Empty, or one for each local column.
 
-  RowBlocks blocks;  ///< Rows beside the others. Only screening takes a model that has any.
+  GubRows gub;  ///< Rows beside the others. Only screening takes a model that has any.
 
   Index first_column = 0;  ///< The global number of local column 0.
   Index total_columns = 0;

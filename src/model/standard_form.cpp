@@ -6,13 +6,14 @@
 #include <functional>
 
 #include "model/redistribute.hpp"
+#include "model/restriction.hpp"
 
 namespace widelp {
 namespace {
 
-bool all_rest_at_zero(const Model& model) {
+bool all_start_at_zero(const Model& model) {
   return model.lower.is_uniform() && model.upper.is_uniform() &&
-         resting_value(model.lower[0], model.upper[0]) == 0;
+         nearest_zero(model.lower[0], model.upper[0]) == 0;
 }
 
 /// A row's activity is origin + direction · slack.
@@ -32,6 +33,21 @@ SlackAxis slack_axis(const Model& model, const Scaling& scaling, Index i) {
 }
 
 }  // namespace
+
+std::pair<Vector, Vector> StandardForm::row_ranges() const {
+  Vector least(rows());
+  Vector most(rows());
+  std::vector<Entry> column;
+  for (Index k = 0; k < slacks(); ++k) {
+    matrix.copy_column(k, column);
+    const auto [row, entry] = column.front();
+    least[row] = std::min(-entry * lower[k], -entry * upper[k]);
+    most[row] = std::max(-entry * lower[k], -entry * upper[k]);
+  }
+  comm.reduce(least, {}, most);
+  for (Vector* bounds : {&least, &most}) add_multiple(1, rhs, *bounds);
+  return {std::move(least), std::move(most)};
+}
 
 Vector StandardForm::product(std::span<const double> x, std::span<double> sums,
                              std::span<double> maxima) const {
@@ -75,12 +91,8 @@ Formulation::Formulation(const Model& model, Scaling scaling, Columns columns)
     if (model.row_space.is_split) add_long_pieces();
     return;
   }
-  std::vector<Index> off_zero;
-  for (Index j = 0; j < model.local_columns() && !all_rest_at_zero(model); ++j) {
-    if (resting_value(model.lower[j], model.upper[j]) != 0) off_zero.push_back(j);
-  }
-  any_off_zero_ = model.comm.any(!off_zero.empty());
-  account_for_resting(off_zero, 1);
+  any_off_zero_ = model.comm.any(!all_start_at_zero(model));
+  account_for_fixed(model, 1);
 }
 
 void Formulation::add_slacks() {
@@ -162,21 +174,17 @@ Vector Formulation::add_model_columns(const Model& source) {
   return scale;
 }
 
-/// Moves these columns, at their resting values, out of the form (sign 1) or into it (sign −1).
-void Formulation::account_for_resting(std::span<const Index> columns, double sign) {
+/// Moves these columns, at the values nearest zero, out of the form (sign 1) or into it (sign −1).
+void Formulation::account_for_fixed(const Model& columns, double sign) {
   if (!any_off_zero_) return;
-  Vector sums(model_->rows() + 1);  // The last is the objective.
-  for (const Index j : columns) {
-    const double value = resting_value(model_->lower[j], model_->upper[j]);
-    if (value == 0) continue;
-    model_->matrix.for_each_entry(j, [&](Index row, double a) { sums[row] += a * value; });
-    sums.back() += model_->cost[j] * value;
-  }
-  form_.comm.sum_each(sums);
+  const Vector sums = fixed_sums(
+      form_.comm, columns.matrix,
+      [&](Index j) { return nearest_zero(columns.lower[j], columns.upper[j]); },
+      [&](Index j) { return columns.cost[j]; });
   for (Index i = 0; i < model_->rows(); ++i) {
     form_.rhs[i] -= sign * sums[i] * scaling_.rows[i] / scaling_.primal;
   }
-  resting_objective_ += sign * sums.back();
+  fixed_objective_ += sign * sums.back();
 }
 
 void Formulation::include(std::span<const Index> columns) {
@@ -184,8 +192,8 @@ void Formulation::include(std::span<const Index> columns) {
   form_.total_columns += total;
   included_.insert(included_.end(), numbers.begin(), numbers.end());
   const Vector scale = add_model_columns(copies);
+  account_for_fixed(copies, -1);
   form_.matrix.adopt(std::move(copies.matrix), scale);
-  account_for_resting(columns, -1);
 }
 
 /// Of the included columns.
@@ -209,7 +217,7 @@ Point Formulation::to_user(const Iterate& iterate) const {
       point.x[j] = clip(value(j), model_->lower[j], model_->upper[j]);
     return point;
   }
-  if (!all_rest_at_zero(*model_)) point = within_bounds(*model_, std::move(point));
+  if (!all_start_at_zero(*model_)) point = within_bounds(*model_, std::move(point));
   const auto with_number = [&](Index k) {
     return std::pair(included_[k], k < given ? value(k) : 0);
   };
@@ -229,7 +237,7 @@ Vector Formulation::duals_to_user(std::span<const double> y) const {
 }
 
 double Formulation::objective_to_user(double value) const {
-  return model_->sense() * scaling_.primal * scaling_.dual * value + resting_objective_ +
+  return model_->sense() * scaling_.primal * scaling_.dual * value + fixed_objective_ +
          model_->offset;
 }
 

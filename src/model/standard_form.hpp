@@ -7,6 +7,7 @@
 #include "model/row_space.hpp"
 #include "model/scaling.hpp"
 #include "parallel/route.hpp"
+#include "widelp/result.hpp"
 
 namespace widelp {
 
@@ -20,12 +21,16 @@ struct StandardForm {
   Vector lower;
   Vector upper;
   Index total_columns = 0;  ///< On all ranks.
-  RowBlocks blocks;         ///< Only Newton's method takes a form that has any.
+  GubRows gub;              ///< Only Newton's method takes a form that has any.
   RowSpace row_space;       ///< Only the interior method takes a form that is split.
 
   [[nodiscard]] Index rows() const { return matrix.rows(); }
   [[nodiscard]] Index columns() const { return matrix.columns(); }
+  /// Of a Formulation's form: how many of the first local columns are slacks.
+  [[nodiscard]] Index slacks() const { return matrix.parts().front().matrix->columns(); }
 
+  /// Collective. The least and the most that the slacks let the other columns add up to, by row.
+  [[nodiscard]] std::pair<Vector, Vector> row_ranges() const;
   /// Collective: A x, reducing `sums` and `maxima` on the way.
   [[nodiscard]] Vector product(std::span<const double> x, std::span<double> sums = {},
                                std::span<double> maxima = {}) const;
@@ -74,7 +79,7 @@ class FormMap {
 /// On each rank the slacks are columns [0, slacks()), and the model's columns follow.
 ///
 /// The form holds all the model's columns, without a copy, or only those that were included. The
-/// others then rest at `resting_value`, and the right-hand side accounts for them. A split model
+/// others then rest at `nearest_zero`, and the right-hand side accounts for them. A split model
 /// gives a split form, with all its columns.
 class Formulation final : public FormMap {
  public:
@@ -103,7 +108,7 @@ class Formulation final : public FormMap {
   Vector add_model_columns(const Model& source);
   [[nodiscard]] Vector column_squares(const ColumnMatrix& matrix) const;
   void add_long_pieces();
-  void account_for_resting(std::span<const Index> columns, double sign);
+  void account_for_fixed(const Model& columns, double sign);
   [[nodiscard]] Route route_to_owners() const;
   [[nodiscard]] Vector included_values(const Vector& x) const;
 
@@ -114,19 +119,31 @@ class Formulation final : public FormMap {
   std::vector<Index> slack_rows_;
   std::vector<Index> included_;  // By their global numbers.
   bool any_off_zero_ = false;    // Whether any rank has a column that rests elsewhere.
-  double resting_objective_ = 0;
+  double fixed_objective_ = 0;
 };
 
 /// Where a column outside the working set stays. Pricing needs that to be a bound, so a column
 /// with zero strictly inside its bounds is never left out.
-inline double resting_value(double lower, double upper) {
+inline double nearest_zero(double lower, double upper) {
   return lower > 0 ? lower : upper < 0 ? upper : 0;
+}
+
+/// The value of a nonbasic variable.
+inline double bound_of(BasisStatus status, double lower, double upper) {
+  return status == BasisStatus::lower ? lower : status == BasisStatus::upper ? upper : 0;
+}
+
+/// The rows' multipliers, as those of a minimization.
+inline Vector minimizing(const Model& model, const Vector& y) {
+  Vector turned(model.rows());
+  for (Index i = 0; i < model.rows(); ++i) turned[i] = model.sense() * y[i];
+  return turned;
 }
 
 /// The point with x clipped to its bounds.
 Point within_bounds(const Model& model, Point point);
 
-inline Point resting_point(const Model& model) {
+inline Point point_nearest_zero(const Model& model) {
   return within_bounds(model, {Vector(model.local_columns()), Vector(model.held_rows().size())});
 }
 

@@ -39,7 +39,7 @@ Result& Incumbent::best() {
   }
   if (!std::exchange(has_measured_starts_, true)) {
     const std::string method = best_ ? best_->method : "none";
-    offer(evaluate(model_, resting_point(model_)), method);
+    offer(evaluate(model_, point_nearest_zero(model_)), method);
     if (start_ != nullptr) offer(evaluate(model_, within_bounds(model_, start_->point)), method);
   }
   return best_.value();

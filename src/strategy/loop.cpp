@@ -8,20 +8,20 @@ namespace {
 
 class StallWatch {
  public:
-  bool sees_stall(const Headway& headway) {
-    if (headway.restarts) *this = {};
-    if (headway.patience == 0) return false;
+  bool sees_stall(const Improvement& improvement) {
+    if (improvement.restarts) *this = {};
+    if (improvement.patience == 0) return false;
     ++idle_steps_;
     for (std::size_t k = 0; k < records_.size(); ++k) {
-      if (!(headway.figures[k] < headway.factor * records_[k])) continue;
-      records_[k] = headway.figures[k];
+      if (!(improvement.figures[k] < improvement.factor * records_[k])) continue;
+      records_[k] = improvement.figures[k];
       idle_steps_ = 0;
     }
-    return idle_steps_ >= headway.patience;
+    return idle_steps_ >= improvement.patience;
   }
 
  private:
-  decltype(Headway::figures) records_ = Headway().figures;
+  decltype(Improvement::figures) records_ = Improvement().figures;
   int idle_steps_ = 0;
 };
 
@@ -34,15 +34,17 @@ class Loop {
       StepReport report;
       search_.control.poll_around([&] { report = method_.step(); });
       record(report);
-      auto [near_optimal, termination, headway] = method_.assess();
-      if (watch.sees_stall(headway) && !termination) termination = Termination::stalled;
+      auto [near_optimal, termination, improvement] = method_.assess();
+      if (watch.sees_stall(improvement) && !termination) termination = Termination::stalled;
       const bool is_tested = near_optimal || termination == Termination::stalled;
       if (is_tested && passes_test()) return Termination::accepted;
       if (termination) return *termination;
-      if (run_.gives_up &&
-          run_.gives_up({report, method_.iterate(), run_.formulation, is_tested})) {
+      const auto point = [&] { return run_.formulation.to_user(method_.iterate()); };
+      const bool is_outgrown = search_.outgrows(point, report.error(), is_tested);
+      if (is_outgrown ||
+          (run_.gives_up && run_.gives_up(run_.formulation.form(), method_.iterate()))) {
         best_ = method_.iterate();
-        return Termination::slowed;
+        return is_outgrown ? Termination::outgrown : Termination::slowed;
       }
     }
   }
@@ -63,7 +65,8 @@ class Loop {
   void hand_over(Termination termination) {
     if (termination == Termination::gap_met) best_ = method_.iterate();
     const Iterate& parting = method_.handover() != nullptr ? *method_.handover() : best_.value();
-    const bool competes = !run_.is_prelude || termination != Termination::slowed;
+    const bool competes = !run_.is_prelude || (termination != Termination::slowed &&
+                                               termination != Termination::outgrown);
     if (competes && !wants_every_iterate()) offer(parting);
     search_.position = {.point = run_.formulation.to_user(parting),
                         .method = std::string(run_.name)};
@@ -127,7 +130,11 @@ Termination drive(Search& search, const Run& run) {
   try {
     const Termination termination = loop.iterate();
     if (termination != Termination::accepted) loop.hand_over(termination);
-    return termination;
+    // The multipliers of an infeasible restricted LP run off towards the columns that it needs.
+    const bool was_too_small =
+        termination == Termination::stalled &&
+        search.outgrows([&] { return search.position->point; }, infinity, true);
+    return was_too_small ? Termination::outgrown : termination;
   } catch (const Stopped&) {
     loop.offer_last_and_best();
     throw;

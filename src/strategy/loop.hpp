@@ -4,19 +4,8 @@
 
 namespace widelp {
 
-/// Where a method stands after a step.
-struct Standing {
-  const StepReport& report;
-  const Iterate& iterate;
-  const FormMap& formulation;
-  bool has_failed_test;
-
-  /// Collective. In the terms of the search's model.
-  [[nodiscard]] Point point() const { return formulation.to_user(iterate); }
-};
-
-/// Collective. Whether a run should end as `slowed`.
-using Watch = std::function<bool(const Standing&)>;
+/// Collective. Whether a run should end as `slowed` at this iterate.
+using Watch = std::function<bool(const StandardForm&, const Iterate&)>;
 
 /// A method at work on some or all of the columns of a search's model.
 struct Run {

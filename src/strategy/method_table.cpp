@@ -5,6 +5,7 @@
 #include "methods/newton/newton.hpp"
 #include "methods/pdhg/pdhg.hpp"
 #include "methods/penalty/penalty.hpp"
+#include "methods/simplex/simplex.hpp"
 
 namespace widelp {
 namespace {
@@ -21,6 +22,7 @@ constexpr auto method_table = std::to_array<MethodEntry>({
     {{Method::penalty, "penalty", "penalty"}, make_penalty},
     {{Method::penalty_extended, "penalty-extended", "penalty"}, make_extended_penalty},
     {{Method::pdhg, "pdhg", "pdhg"}, make_pdhg},
+    {{Method::simplex, "simplex", "simplex"}, make_simplex, true},
 });
 
 }  // namespace

@@ -7,9 +7,8 @@
 #include "model/spread_rows.hpp"
 #include "normal/local_form.hpp"
 #include "parallel/memory.hpp"
-#include "sifting/working_set.hpp"
 #include "strategy/method_table.hpp"
-#include "strategy/screening.hpp"
+#include "working_set/sifted_columns.hpp"
 
 namespace widelp {
 namespace {
@@ -27,7 +26,7 @@ Setup on_local_rows(Search& search, LocalForm& local, Setup whole) {
 }
 
 Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& search, Method method,
-                   Start start, std::optional<double> budget, const Watch& gives_up = {}) {
+                   Warmth warmth, std::optional<double> budget, const Watch& gives_up = {}) {
   const StandardForm& form = formulation.form();
   const bool is_split = form.row_space.is_split;
   require_room_for_rows(form.comm, is_split ? form.comm.max(form.rows()) : form.rows(),
@@ -36,7 +35,7 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
   Setup setup = search.setup(formulation);
   setup.pool = pool;
   setup.budget = budget;
-  if (start == Start::warm && search.position) {
+  if (warmth == Warmth::warm && search.position) {
     setup.start = formulation.from_user(search.position->point);
     if (search.position->method == entry.info.name) setup.state = search.position->method_state;
   }
@@ -56,20 +55,16 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
   }
   const std::unique_ptr<Algorithm> algorithm =
       entry.make(local ? on_local_rows(search, *local, std::move(setup)) : std::move(setup));
+  if (!algorithm) return Termination::slowed;
   // The position is as long as all the columns, and leaves a hole that little here would fill.
-  if (start == Start::warm && std::exchange(search.position, std::nullopt)) release_free_memory();
-  Run run{.name = entry.info.name,
-          .method = *algorithm,
-          .formulation = local ? static_cast<const FormMap&>(*local) : formulation,
-          .pool = pool,
-          .gives_up = gives_up};
-  // The interior method's iterates are off their bounds, and say nothing of where columns belong.
-  if (pool != nullptr && method == Method::newton && budget && has_boxes(search.model())) {
-    run.gives_up = [&](const Standing& now) {
-      return search.has_saturated = is_saturated(form, now.iterate.x);
-    };
-  }
-  return drive(search, run);
+  if (warmth == Warmth::warm && std::exchange(search.position, std::nullopt)) release_free_memory();
+  const FormMap& map = local ? static_cast<const FormMap&>(*local) : formulation;
+  return drive(search, {entry.info.name, *algorithm, map, pool, gives_up});
+}
+
+void announce_run(const Search& search, Method method, std::string_view columns, bool is_warm) {
+  search.announce(fmt::format("{} on {}{}", entry_of(method).info.name, columns,
+                              is_warm && search.has_start() ? ", from the start" : ""));
 }
 
 }  // namespace
@@ -81,40 +76,61 @@ void require_room_for_rows(const Communicator& comm, Index rows, double row_byte
     require_memory(comm, bytes, "a copy of " + counted(rows, "row") + " on each rank");
 }
 
-Termination on_all_columns(Search& search, Method method, Start start,
+Termination on_all_columns(Search& search, Method method, Warmth warmth,
                            std::optional<double> budget) {
+  const bool is_warm = warmth == Warmth::warm && search.position;
+  announce_run(search, method, "all columns", is_warm);
+  search.has_run_cold |= method == Method::interior && !is_warm;
   const Formulation formulation(search.model(), search.scaling());
-  return run_on(formulation, nullptr, search, method, start, budget);
+  return run_on(formulation, nullptr, search, method, warmth, budget);
 }
 
-Termination watch_interior(Search& search, Start start, const Watch& gives_up) {
-  const Formulation formulation(search.model(), search.scaling());
-  return run_on(formulation, nullptr, search, Method::interior, start, {}, gives_up);
+bool all_columns_fit(const Search& search) {
+  const Model& model = search.model();
+  if (!search.has_iterated ||
+      model.comm.all(all_columns_bytes(model) <= available_memory_per_rank(model.comm))) {
+    return true;
+  }
+  search.control.note("There is too little memory for the interior method on all columns");
+  return false;
 }
 
 std::optional<Termination> in_double_double(Search& search) {
   const Formulation formulation(search.model(), search.scaling());
   const std::unique_ptr<Algorithm> algorithm = make_precise(search.setup(formulation));
-  if (!algorithm) return std::nullopt;
+  if (!algorithm) {
+    search.control.note("The model is too large for double-double, or this build lacks Eigen");
+    return std::nullopt;
+  }
+  search.announce("interior on all columns, in double-double");
   return drive(search, {"precise", *algorithm, formulation});
 }
 
 // A method that stalls on a set may have started badly for the columns that it has since gained. It
 // starts cold on those, and again while the set grows by a quarter.
-Termination on_working_set(Search& search, Method method, Start start,
-                           std::optional<double> budget) {
+Termination on_sifted_columns(Search& search, Method method, Warmth warmth,
+                              std::optional<double> budget, const Watch& gives_up) {
   constexpr int most_restarts = 3;
-  const bool is_warm = start == Start::warm && search.position;
-  WorkingSet set(search.model(), search.scaling(), search.pricer(),
-                 is_warm ? &search.position->point : nullptr, search.cheap_columns);
-  Termination termination = run_on(set.formulation(), &set, search, method, start, budget);
+  const Model& model = search.model();
+  const bool is_warm = warmth == Warmth::warm && search.position;
+  const bool prices_by_row = method == Method::simplex;
+  announce_run(search, method, "a working set", is_warm);
+  // A cold set keeps what an earlier one has found.
+  std::vector<Index> first =
+      is_warm ? columns_in_use(model, search.position->point.x) : search.pricer().taken_columns();
+  if (!is_warm && !prices_by_row)
+    std::ranges::copy(SiftedColumns::sample(model), std::back_inserter(first));
+  SiftedColumns set(model, search.scaling(), search.pricer(), std::move(first));
+  if (is_warm && !prices_by_row) set.add_cheap(search.position->point);
+  Termination termination =
+      run_on(set.formulation(), &set, search, method, warmth, budget, gives_up);
   const bool may_restart = is_warm && !budget;
   Index size = 0;
   for (int restart = 0; may_restart && restart < most_restarts; ++restart) {
     if (termination != Termination::stalled || set.size() < size + size / 4) break;
     size = set.size();
     search.control.note("The method has stalled, and starts cold on its enlarged set");
-    termination = run_on(set.formulation(), &set, search, method, Start::cold, budget);
+    termination = run_on(set.formulation(), &set, search, method, Warmth::cold, budget);
   }
   return termination;
 }

@@ -5,15 +5,14 @@
 
 namespace widelp {
 
-enum class Start { cold, warm };  ///< Warm is from the search's position, if it has one.
+enum class Warmth { cold, warm };  ///< Warm is from the search's position, if it has one.
 
 /// `budget` is that of Setup.
-Termination on_all_columns(Search& search, Method method, Start start,
+Termination on_all_columns(Search& search, Method method, Warmth warmth,
                            std::optional<double> budget = {});
-Termination on_working_set(Search& search, Method method, Start start,
-                           std::optional<double> budget = {});
-/// The interior method on all columns, until it ends or `gives_up`.
-Termination watch_interior(Search& search, Start start, const Watch& gives_up);
+Termination on_sifted_columns(Search& search, Method method, Warmth warmth,
+                              std::optional<double> budget = {}, const Watch& gives_up = {});
+
 /// The precise method, cold, on all columns. Empty if it is not affordable.
 std::optional<Termination> in_double_double(Search& search);
 
@@ -24,5 +23,7 @@ void require_room_for_rows(const Communicator& comm, Index rows, double row_byte
 inline double all_columns_bytes(const Model& model) {
   return to_double(method_column_bytes * model.local_columns());
 }
+/// The first method is always tried. If a later one would not fit, the log says so.
+bool all_columns_fit(const Search& search);
 
 }  // namespace widelp

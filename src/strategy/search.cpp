@@ -1,12 +1,18 @@
 #include "strategy/search.hpp"
 
+#include <fmt/format.h>
+
+#include "model/counted.hpp"
+#include "transform/gub_search.hpp"
+
 namespace widelp {
 
 Search::Search(const Goal& aim, const Options& settings, Control& limits, const Snapshot* start)
     : goal(aim),
       options(settings),
       control(limits),
-      position(start != nullptr ? std::optional(*start) : std::nullopt),
+      // A checkpoint from before the first iteration holds nothing to go on from.
+      position(start != nullptr && start->method != "none" ? std::optional(*start) : std::nullopt),
       checkpoints_(control, [this]() -> std::optional<Snapshot> {
         if (goal.incumbent == nullptr || !has_iterated || !position) return std::nullopt;
         return Snapshot{.point = to_goal(position->point), .method = position->method};
@@ -15,10 +21,9 @@ Search::Search(const Goal& aim, const Options& settings, Control& limits, const 
 void Search::forget_findings() {
   findings_.pricer.reset();
   findings_.scaling.reset();
-  findings_.outlook.reset();
-  findings_.gates.reset();
+  findings_.gub_lengths.reset();
+  findings_.variable_bounds.reset();
   has_run_cold = false;
-  cheap_columns.clear();
 }
 
 void Search::transform(DerivedModel derived) {
@@ -37,11 +42,56 @@ void Search::undo_transforms() {
   while (is_transformed()) undo_transform();
 }
 
-Point Search::to_goal(Point of_model) const {
-  for (auto derived = transforms_.rbegin(); derived != transforms_.rend(); ++derived) {
-    of_model = derived->restore(of_model);
+Point Search::restored(Point of_model, std::size_t depth) const {
+  for (std::size_t k = transforms_.size(); k > depth; --k) {
+    of_model = transforms_[k - 1].restore(of_model);
   }
   return of_model;
+}
+
+Termination Search::solve_on(WorkingSet& set, const std::function<Termination()>& engine) {
+  const std::size_t depth = transforms_.size();
+  while (set.is_worthwhile()) {
+    transform(set.restricted_lp());
+    note_size("The restricted LP has");
+    sets_.push_back({set, depth + 1, set.telling_error()});
+    const Termination end = engine();
+    const bool has_grown = sets_.back().has_grown;
+    sets_.pop_back();
+    if (end == Termination::accepted) position.reset();
+    while (transforms_.size() > depth) undo_transform();
+    if (!has_grown) return end;
+  }
+  return Termination::slowed;
+}
+
+bool Search::outgrows(const std::function<Point()>& point, double error, bool is_final) {
+  constexpr double error_fall = 3;  // Between two looks.
+  for (auto active = sets_.rbegin(); active != sets_.rend(); ++active) {
+    if (!is_final && !(error < active->next_error)) continue;
+    active->next_error = std::min(active->next_error, error / error_fall);
+    const double noise = is_final ? options.tolerance : std::max(options.tolerance, error);
+    active->has_grown = active->set.grows_for(restored(point(), active->depth), noise);
+    if (active->has_grown) return true;
+  }
+  return false;
+}
+
+void Search::go_back_to(std::optional<Snapshot> start) {
+  position = std::move(start);
+  has_iterated = false;
+  is_examined = true;
+}
+
+void Search::announce(std::string_view stage) const {
+  control.poll();
+  control.note(fmt::format("Stage: {}", stage));
+}
+
+void Search::note_size(std::string_view lead) const {
+  control.note(fmt::format("{} {}, {} and {}", lead, counted(model().rows(), "row"),
+                           counted(model().total_columns, "column"),
+                           counted(model().total_nonzeros, "non-zero")));
 }
 
 const Scaling& Search::scaling() {
@@ -55,19 +105,21 @@ void Search::resize_unit() {
   resized.primal *= nearest_power_of_two(size_reached);
   findings_.pricer.reset();
   findings_.scaling = std::move(resized);
+  has_run_cold = false;
 }
 
 Pricer& Search::pricer() {
   return findings_.pricer ? *findings_.pricer : findings_.pricer.emplace(model(), scaling());
 }
 
-const FactorEstimate& Search::factor_outlook() const {
-  return findings_.outlook ? *findings_.outlook
-                           : findings_.outlook.emplace(estimate_factor(model()));
+const std::vector<std::int32_t>& Search::gub_lengths() {
+  auto& found = findings_.gub_lengths;
+  return found ? *found : found.emplace(find_gub_rows(model()));
 }
 
-const std::optional<Gates>& Search::gates() const {
-  return findings_.gates ? *findings_.gates : findings_.gates.emplace(find_gates(model()));
+const std::optional<VariableBounds>& Search::variable_bounds() {
+  auto& found = findings_.variable_bounds;
+  return found ? *found : found.emplace(find_variable_bounds(model()));
 }
 
 NormalSettings Search::normal_settings() const {
@@ -83,10 +135,6 @@ Setup Search::setup(const Formulation& formulation) const {
           .objective_unit = formulation.scaling().primal * formulation.scaling().dual,
           .primal_unit = formulation.scaling().primal,
           .note = [this](const std::string& line) { control.note(line); }};
-}
-
-bool forbids_scaling(const Options& options) {
-  return options.newton.beta || options.cone.scale || options.penalty.paper_rule;
 }
 
 }  // namespace widelp

@@ -4,11 +4,11 @@
 
 #include "methods/algorithm.hpp"
 #include "model/derived_model.hpp"
-#include "normal/cost_estimate.hpp"
-#include "sifting/gates/gates.hpp"
-#include "sifting/pricing.hpp"
 #include "strategy/control.hpp"
 #include "strategy/incumbent.hpp"
+#include "strategy/plan.hpp"
+#include "working_set/pricing.hpp"
+#include "working_set/variable_bounds.hpp"
 
 namespace widelp {
 
@@ -39,19 +39,35 @@ class Search {
   void transform(DerivedModel derived);
   void undo_transform();  ///< The last.
   void undo_transforms();
-  [[nodiscard]] Point to_goal(Point of_model) const;
+  [[nodiscard]] Point to_goal(Point of_model) const { return restored(std::move(of_model), 0); }
+
+  /// The working-set loop. `engine` solves `model()`, which is then the set's restricted LP, and is
+  /// called again whenever the set has grown. `slowed` once the set is no longer worthwhile.
+  Termination solve_on(WorkingSet& set, const std::function<Termination()>& engine);
+  [[nodiscard]] bool is_restricted() const { return !sets_.empty(); }
+  /// Whether a working set under way grows for this point of `model()`. The point is made only if
+  /// its error has become telling, or if it `is_final`: the engine has no better one.
+  bool outgrows(const std::function<Point()>& point, double error, bool is_final);
 
   /// These four are of `model()`, and made on first use.
   const Scaling& scaling();
   Pricer& pricer();
-  [[nodiscard]] const FactorEstimate& factor_outlook() const;
-  [[nodiscard]] const std::optional<Gates>& gates() const;
+  const std::vector<std::int32_t>& gub_lengths();
+  const std::optional<VariableBounds>& variable_bounds();
   /// Makes `size_reached` the unit of x, until the model changes.
   void resize_unit();
 
   [[nodiscard]] NormalSettings normal_settings() const;
   /// For a cold start on this formulation.
   [[nodiscard]] Setup setup(const Formulation& formulation) const;
+
+  void announce(std::string_view stage) const;  ///< In the log, like the next.
+  void note_size(std::string_view lead) const;
+
+  /// Whether `position` is the caller's start, from which no method has yet failed.
+  [[nodiscard]] bool has_start() const { return position && !has_iterated; }
+  /// Forgets the points of the methods that have run since the position was this one.
+  void go_back_to(std::optional<Snapshot> start);
 
   const Goal& goal;
   const Options& options;
@@ -62,11 +78,8 @@ class Search {
   std::optional<Snapshot> position;
   bool has_iterated = false;  ///< Whether `position` is no longer the caller's start.
   bool is_examined = true;    ///< Whether no method has left a point since a proof was last sought.
-  bool has_saturated = false;  ///< Whether a working set was left for its columns at far bounds.
   /// Whether the interior method has run on all columns of `model()` from a cold start.
   bool has_run_cold = false;
-  /// Local columns of `model()` that a cold working set should have, if a stage has found some.
-  std::vector<Index> cheap_columns;
   /// The largest entry of the last method's last x, in scaled units.
   double size_reached = 0;
 
@@ -74,17 +87,22 @@ class Search {
   struct Findings {
     std::optional<Scaling> scaling;
     std::optional<Pricer> pricer;
-    std::optional<FactorEstimate> outlook;
-    std::optional<std::optional<Gates>> gates;
+    std::optional<std::vector<std::int32_t>> gub_lengths;
+    std::optional<std::optional<VariableBounds>> variable_bounds;
+  };
+  struct ActiveSet {
+    WorkingSet& set;
+    std::size_t depth;  ///< The transforms that lead to its restricted LP.
+    double next_error;
+    bool has_grown = false;
   };
   void forget_findings();
+  [[nodiscard]] Point restored(Point of_model, std::size_t depth) const;
 
   std::deque<DerivedModel> transforms_;  // Each refers to the model of the one before.
-  mutable Findings findings_;
+  std::vector<ActiveSet> sets_;          // Likewise.
+  Findings findings_;
   Control::CheckpointSource checkpoints_;
 };
-
-/// Whether the options are a paper's own settings, which mean the model in the units stated.
-bool forbids_scaling(const Options& options);
 
 }  // namespace widelp

@@ -6,7 +6,6 @@
 #include "model/spread_rows.hpp"
 #include "normal/sparse_cholesky.hpp"
 #include "parallel/memory.hpp"
-#include "strategy/conditions.hpp"
 #include "transform/blocks/split.hpp"
 #include "transform/dualize.hpp"
 
@@ -20,13 +19,13 @@ bool options_allow_blocks(const Options& options) {
          !sets_newton(options) && !options.crossover && has_sparse_cholesky();
 }
 
-/// Whether a stage is likely to do without most rows or columns, which needs whole rows.
+/// Whether a plan is likely to do without most rows or columns, which needs whole rows.
 bool may_shrink(const Search& search) {
   constexpr Index sifted_width = 30;  // Columns for each row.
   const Model& model = search.model();
-  return (may_transform(search) && is_tall(model)) ||
+  return (may_transform(search.options) && is_tall(model)) ||
          (search.options.working_set &&
-          (model.total_columns > sifted_width * model.rows() || may_have_gates(model)));
+          (model.total_columns > sifted_width * model.rows() || may_have_variable_bounds(model)));
 }
 
 /// For the copy, and for the dense border beside it.
@@ -49,7 +48,7 @@ bool split_into_blocks(Search& search) {
   const bool has_choice = whole_rows_fit(model);
   if (has_choice && may_shrink(search)) return false;
 
-  search.control.note("Stage: finding the blocks in the spread rows");
+  search.announce("finding the blocks in the spread rows");
   const std::function<void()> poll = [&] { search.control.poll(); };
   Partition partition = find_partition(model, poll);
   search.control.note(fmt::format("The ranks' blocks are tied by {} and {}",

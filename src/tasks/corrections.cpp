@@ -215,7 +215,7 @@ class Minimization final : public Algorithm {
   Assessment assess() override {
     if (broke_down_ || error_ <= wanted_error) return {.termination = Termination::gap_met};
     const int patience = least_error_ > large_error ? wandering_steps : steady_steps;
-    return {.headway = {{error_, infinity, infinity}, steady_fall, patience}};
+    return {.improvement = {{error_, infinity, infinity}, steady_fall, patience}};
   }
 
   [[nodiscard]] const Iterate& iterate() const override { return newton_.iterate(); }

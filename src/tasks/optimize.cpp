@@ -3,7 +3,7 @@
 #include "certify/optimality.hpp"
 #include "model/vector_math.hpp"
 #include "strategy/splitting.hpp"
-#include "strategy/stages.hpp"
+#include "strategy/way.hpp"
 #include "tasks/projection.hpp"
 #include "tasks/proofs.hpp"
 #include "tasks/vertex/clean.hpp"
@@ -73,7 +73,7 @@ Result optimize(const Task& task) {
   Termination termination{};
   {
     Search search(goal, options, task.control, task.start);
-    termination = run_stages(search);
+    termination = find_optimum(search);
     if (termination == Termination::gap_met) {  // The user has asked for this very point.
       Result result = evaluate(task.model, search.to_goal(std::move(search.position->point)));
       result.status = Status::gap_limit;
@@ -101,7 +101,7 @@ std::optional<Result> optimize_by_blocks(const Task& task) {
   const Goal goal{task.model, accepts, &task.incumbent};
   Search search(goal, task.options, task.control, task.start);
   if (!split_into_blocks(search)) return std::nullopt;
-  run_stages(search);
+  find_optimum(search);
   return std::move(task.incumbent.best());
 }
 

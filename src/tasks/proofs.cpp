@@ -9,7 +9,7 @@
 #include "model/counted.hpp"
 #include "model/vector_math.hpp"
 #include "parallel/memory.hpp"
-#include "strategy/stages.hpp"
+#include "strategy/way.hpp"
 #include "tasks/excerpt.hpp"
 
 namespace widelp {
@@ -179,7 +179,8 @@ void Prover::solve_auxiliary(const Model& auxiliary,
                          .working_set = options_.working_set};
   const Goal goal{auxiliary, [&](const Point& point, auto /*method*/) { return settles(point); }};
   Search search(goal, plain, control_, nullptr);
-  if (run_stages(search) != Termination::accepted) settles(search.to_goal(search.position->point));
+  if (find_optimum(search) != Termination::accepted)
+    settles(search.to_goal(search.position->point));
 }
 
 void Prover::decide_feasibility() {

@@ -25,7 +25,7 @@ std::optional<Result> verdict_of_bounds(const Task& task) {
   const std::string crossing = crossing_bounds(task.model);
   if (crossing.empty()) return std::nullopt;
   task.control.note("The model is infeasible: " + crossing);
-  Result result = evaluate(task.model, resting_point(task.model));
+  Result result = evaluate(task.model, point_nearest_zero(task.model));
   result.status = Status::infeasible;
   result.dual_ray.assign(task.model.held_rows().size(), 0);
   result.method = "bounds";

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "strategy/simplex.hpp"
+#include "normal/clp.hpp"
 
 namespace widelp {
 namespace {
@@ -66,6 +66,9 @@ void validate(const Options& options) {
     refuse("the iteration limit must be 0 or more, not {}", options.iteration_limit);
   }
   if (options.crossover && !has_simplex()) refuse("crossover needs Clp, which this build lacks");
+  if (options.method == Method::simplex && !has_simplex()) {
+    refuse("the method simplex needs Clp, which this build lacks");
+  }
   require_positive("beta", options.newton.beta);
   require_positive("delta", options.newton.delta);
   const double norm = options.cone.norm;

@@ -6,7 +6,6 @@
 #include "model/column_mover.hpp"
 #include "model/vector_math.hpp"
 #include "parallel/memory.hpp"
-#include "transform/disjoint_rows.hpp"
 
 namespace widelp {
 namespace {
@@ -27,11 +26,11 @@ struct Returning {
   double value;
 };
 
-/// Where the rows and columns of a model have gone. RowBlocks are numbered in the order of their
+/// Where the rows and columns of a model have gone. GubRows are numbered in the order of their
 /// rows.
 class Localization {
  public:
-  /// Takes the lengths of find_disjoint_rows.
+  /// Takes the lengths of find_gub_rows.
   Localization(const Model& source, std::vector<std::int32_t> lengths)
       : source_(source), comm_(source.comm), numbers_(std::move(lengths)) {
     assign_blocks();
@@ -211,7 +210,7 @@ class Localization {
         model.add_column(0, total - upper, total - lower, {});
         origins_.push_back(-1);
       }
-      model.blocks.close(model.local_columns(), total);
+      model.gub.close(model.local_columns(), total);
     }
   }
 
@@ -239,9 +238,9 @@ bool local_copy_fits(const Model& model) {
 
 }  // namespace
 
-std::optional<DerivedModel> localize_rows(const Model& model, const std::function<void()>& poll) {
-  std::vector<std::int32_t> lengths = find_disjoint_rows(model);
-  if (lengths.empty() || !local_copy_fits(model)) return std::nullopt;
+std::optional<DerivedModel> localize_rows(const Model& model, std::vector<std::int32_t> lengths,
+                                          const std::function<void()>& poll) {
+  if (!local_copy_fits(model)) return std::nullopt;
   const auto maps = std::make_shared<Localization>(model, std::move(lengths));
   Model local = maps->build(poll);
   if (!model.comm.all(maps->are_satisfiable())) return std::nullopt;

@@ -30,7 +30,7 @@ InteriorRun run_interior_on(const SmallLp& lp, const Point* start = nullptr) {
                   }};
   const Snapshot first{start != nullptr ? *start : Point{}};
   Search search(goal, options, control, start != nullptr ? &first : nullptr);
-  const Termination ending = on_all_columns(search, Method::interior, Start::warm);
+  const Termination ending = on_all_columns(search, Method::interior, Warmth::warm);
   return {ending, point, measure(model, point).objective, control.iterations()};
 }
 

@@ -4,7 +4,7 @@
 
 #include "certify/rays.hpp"
 #include "generate/generate.hpp"
-#include "strategy/simplex.hpp"
+#include "normal/clp.hpp"
 #include "support/models.hpp"
 #include "tasks/excerpt.hpp"
 #include "tasks/proofs.hpp"

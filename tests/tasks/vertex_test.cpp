@@ -6,7 +6,7 @@
 #include "certify/basis.hpp"
 #include "certify/optimality.hpp"
 #include "generate/generate.hpp"
-#include "strategy/simplex.hpp"
+#include "normal/clp.hpp"
 #include "support/known_optimum.hpp"
 #include "tasks/solve.hpp"
 #include "tasks/vertex/crossover.hpp"

@@ -63,10 +63,10 @@ class ConeMethod final : public Algorithm {
     const auto [norm, radius, scale, wanted_gap] = options_.cone;
     Assessment assessment{.near_optimal = wanted_gap ? gap_ * objective_unit_ <= *wanted_gap
                                                      : relative_gap <= options_.tolerance,
-                          .headway = {{path_->point().mu, infinity, infinity},
-                                      least_fall,
-                                      mu_patience,
-                                      std::exchange(is_new_path_, false)}};
+                          .improvement = {{path_->point().mu, infinity, infinity},
+                                          least_fall,
+                                          mu_patience,
+                                          std::exchange(is_new_path_, false)}};
     is_too_small_ = extension_matters();
     if (is_too_small_ && !scale) {
       if (enlargements_left_ == 0) assessment.termination = Termination::stalled;

@@ -88,14 +88,15 @@ class InteriorPoint final : public Algorithm {
     const bool near_optimal =
         (r.gap() <= gap_worth_a_test * tolerance_ && error <= error_worth_a_test * tolerance_) ||
         r.complementarity <= tolerance_ * (1 + std::abs(r.objective + objective_offset_));
-    const Headway headway = {
+    const Improvement improvement = {
         {r.primal_error() > rounding ? r.primal_norm : infinity,
          r.dual_error() > rounding ? r.dual_norm : infinity,
          std::max(std::abs(r.objective - r.dual_objective), r.complementarity)},
         clear_fall,
         r.complementarity <= rounding * std::abs(r.objective) ? last_patience : patience,
         std::exchange(has_new_columns_, false)};
-    return {near_optimal, is_lost() ? std::optional(Termination::stalled) : std::nullopt, headway};
+    return {near_optimal, is_lost() ? std::optional(Termination::stalled) : std::nullopt,
+            improvement};
   }
 
   [[nodiscard]] const Iterate& iterate() const override { return point_.iterate; }

@@ -227,7 +227,7 @@ void extend_to_all_columns(const StandardForm& form, BarrierPoint& point) {
   Vector& x = point.iterate.x;
   const Vector reduced = form.reduced_costs(point.iterate.y);
   for (Index j = std::ssize(x); j < form.columns(); ++j) {
-    x.push_back(resting_value(form.lower[j], form.upper[j]));
+    x.push_back(nearest_zero(form.lower[j], form.upper[j]));
     const int near = nearer_side(form, j, x[j]);
     if (!point.sides[near].binds(form, j)) continue;
     const double dual = std::max(std::abs(reduced[j]), least_dual);

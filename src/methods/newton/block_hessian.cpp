@@ -57,15 +57,15 @@ ColumnBlock hessian_columns(const StandardForm& form, std::span<const double> we
   ColumnMatrix columns(form.rows());
   Contrasts contrasts(form.matrix, weights, columns);
   std::vector<Index> active;
-  for (Index block = 0; block < form.blocks.size(); ++block) {
+  for (Index block = 0; block < form.gub.size(); ++block) {
     active.clear();
-    for (Index j = form.blocks.starts[block]; j < form.blocks.starts[block + 1]; ++j) {
+    for (Index j = form.gub.starts[block]; j < form.gub.starts[block + 1]; ++j) {
       if (weights[j] != 0) active.push_back(j);
     }
     if (active.size() > 1) contrasts.add(active);
   }
   std::vector<Entry> column;
-  for (Index j = form.blocks.first_loose(); j < form.columns(); ++j) {
+  for (Index j = form.gub.first_loose(); j < form.columns(); ++j) {
     if (weights[j] == 0) continue;
     form.matrix.copy_column(j, column);
     for (Entry& entry : column) entry.value *= std::sqrt(weights[j]);

@@ -25,7 +25,7 @@ AugmentedLagrangian::AugmentedLagrangian(const StandardForm& form, NormalSetting
                                          const NewtonOptions& options, Iterate centre, double beta,
                                          Vector weights)
     : form_(form),
-      has_blocks_(form.comm.any(form.blocks.size() > 0)),
+      has_blocks_(form.comm.any(form.gub.size() > 0)),
       settings_(
           with_plain_weights(std::move(normal), has_blocks_ || form.comm.all(weights.empty()))),
       normal_(form.comm, form.matrix, settings_),
@@ -109,7 +109,7 @@ void AugmentedLagrangian::raise_beta(double beta) {
 void AugmentedLagrangian::take_new_columns() {
   const Index known = std::ssize(z_);
   for (Index j = std::ssize(centre_); j < form_.columns(); ++j) {
-    centre_.push_back(resting_value(form_.lower[j], form_.upper[j]));
+    centre_.push_back(nearest_zero(form_.lower[j], form_.upper[j]));
   }
   weights_.resize(form_.columns(), 1);
   for (Vector* values : {&z_, &iterate_.x, &hessian_weights_, &products_}) {
@@ -129,11 +129,11 @@ void AugmentedLagrangian::compute_z_from(Index first) {
 /// Shifts z so that each block has its total. Returns how many blocks have a column inside its box.
 Index AugmentedLagrangian::balance_blocks() {
   Index open_blocks = 0;
-  for (Index block = 0; block < form_.blocks.size(); ++block) {
-    const auto [first, end] = form_.blocks.columns(block);
+  for (Index block = 0; block < form_.gub.size(); ++block) {
+    const auto [first, end] = form_.gub.columns(block);
     const auto z = std::span(z_).subspan(first, end - first);
-    const double shift = balancing_shift({z, &weights_[first], &form_.lower[first],
-                                          &form_.upper[first], form_.blocks.totals[block]});
+    const double shift = balancing_shift(
+        {z, &weights_[first], &form_.lower[first], &form_.upper[first], form_.gub.totals[block]});
     bool any_inside = false;
     for (Index j = first; j < end; ++j) {
       z_[j] += shift * weights_[j];

@@ -17,8 +17,8 @@ std::array<double, 2> sums_over_blocks(const SearchLine& line, double t) {
   double lost = 0;
   double curvature = 0;
   Vector moved;
-  for (Index block = 0; block < form.blocks.size(); ++block) {
-    const auto [first, end] = form.blocks.columns(block);
+  for (Index block = 0; block < form.gub.size(); ++block) {
+    const auto [first, end] = form.gub.columns(block);
     const double* lower = &form.lower[first];
     const double* upper = &form.upper[first];
     const double* z = &line.z[first];
@@ -26,7 +26,7 @@ std::array<double, 2> sums_over_blocks(const SearchLine& line, double t) {
     const double* products = &line.products[first];
     moved.resize(end - first);
     for (Index k = 0; k < end - first; ++k) moved[k] = z[k] + t * weights[k] * products[k];
-    const double shift = balancing_shift({moved, weights, lower, upper, form.blocks.totals[block]});
+    const double shift = balancing_shift({moved, weights, lower, upper, form.gub.totals[block]});
     double inside = 0;
     double speeds = 0;
     for (Index k = 0; k < end - first; ++k) {
@@ -49,7 +49,7 @@ std::array<double, 2> derivatives_at(const SearchLine line, double t) {
   double lost = 0;
   double curvature = 0;
 #pragma omp simd reduction(+ : lost, curvature)
-  for (Index j = line.form.blocks.first_loose(); j < std::ssize(line.z); ++j) {
+  for (Index j = line.form.gub.first_loose(); j < std::ssize(line.z); ++j) {
     const double product = line.products[j];
     const double speed = line.weights[j] * product;
     const double z = line.z[j] + t * speed;

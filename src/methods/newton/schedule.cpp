@@ -88,7 +88,8 @@ Assessment NewtonSchedule::end_round(Index violated) {
       error_ >= error_before / 2 && error_ <= std::max(test_margin * options_.tolerance, 1e-12);
   Assessment assessment{
       .near_optimal = is_stuck_near || error_ <= wanted_error_,
-      .headway = {{error_, infinity, infinity}, 0.5, (budget_ ? hasty : patient).most_idle_rounds}};
+      .improvement = {
+          {error_, infinity, infinity}, 0.5, (budget_ ? hasty : patient).most_idle_rounds}};
   if (assessment.near_optimal) wanted_error_ = std::min(wanted_error_, error_ / test_margin);
   if (budget_ && crowding_ < vertex_crowding && error_ > last_stretch) {
     assessment.termination = Termination::slowed;
@@ -118,7 +119,7 @@ double first_beta(const Setup& setup) {
   std::array<double, 5> sums{};
   auto& [moved, moved_count, errors, slacks, slack_count] = sums;
   for (Index j = 0; j < form.columns(); ++j) {
-    const double distance = std::abs(x[j] - resting_value(form.lower[j], form.upper[j]));
+    const double distance = std::abs(x[j] - nearest_zero(form.lower[j], form.upper[j]));
     const double room = reduced[j] > 0 ? x[j] - form.lower[j] : form.upper[j] - x[j];
     const bool is_held = room < std::abs(reduced[j]);
     moved += distance;

@@ -108,7 +108,7 @@ Halpern::Figures Halpern::measure() {
     coupling += step_.y[i] * change;
     changes += steps_.rows[i] * change * change;
     activities += steps_.rows[i] * activity_[i] * activity_[i];
-    reflected_activity_[i] = activity_[i] + problem_.resting_activity[i];
+    reflected_activity_[i] = activity_[i] + problem_.fixed_activity[i];
   }
   const auto [primal, dual] = lengths(step_);
   const double square = steps_.norm * (primal * primal * weight_ + dual * dual / weight_);
@@ -137,7 +137,7 @@ Errors Halpern::column_errors() {
                              problem_.upper[k]);
   }
   errors.sum_over_ranks(problem_.form.comm());
-  errors.objective += problem_.resting_objective;
+  errors.objective += problem_.fixed_objective;
   return errors;
 }
 

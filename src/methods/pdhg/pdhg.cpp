@@ -70,7 +70,7 @@ class Pdhg final : public Algorithm {
   }
 
   Assessment assess() override {
-    Assessment assessment{.near_optimal = error_ < wanted_error_, .headway = headway()};
+    Assessment assessment{.near_optimal = error_ < wanted_error_, .improvement = improvement()};
     if (assessment.near_optimal) {
       wanted_error_ = error_ / 2;  // In case the test fails.
       setup_.note(fmt::format("PDHG has taken {} iterations",
@@ -177,7 +177,7 @@ class Pdhg final : public Algorithm {
            epochs_.iterations() >= first_look_for_rays;
   }
 
-  Headway headway() {
+  Improvement improvement() {
     least_error_ = std::min(least_error_, error_);
     if (epochs_.iterations() < milestone_) return {};
     milestone_ = 2 * epochs_.iterations();

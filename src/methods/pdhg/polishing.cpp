@@ -50,7 +50,7 @@ Errors Polishing::row_errors(const Iterate& point) const {
   Vector activity(form.rows());
   set_.matrix.add_product(x, activity);
   form.comm().sum_each(activity);
-  add_multiple(1, set_.resting_activity, activity);
+  add_multiple(1, set_.fixed_activity, activity);
   return form.row_errors(activity, form.y(point));
 }
 

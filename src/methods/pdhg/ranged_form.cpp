@@ -19,23 +19,14 @@ StepReport report_of(const Errors& columns, const Errors& rows) {
 RangedForm::RangedForm(const Setup& setup)
     : form_(setup.form),
       matrix_(*form_.matrix.parts().back().matrix),
-      slacks_(form_.matrix.parts().back().first),
+      slacks_(form_.slacks()),
       total_columns_(comm().sum(columns())),
       first_column_(comm().sum_below(columns())),
-      row_lower_(rows()),
-      row_upper_(rows()),
       unit_activity_(1 / setup.primal_unit),
       unit_cost_(setup.primal_unit / setup.objective_unit) {
-  std::vector<Entry> column;
-  for (Index k = 0; k < slacks_; ++k) {
-    form_.matrix.copy_column(k, column);
-    const auto [row, entry] = column.front();
-    row_lower_[row] = std::min(-entry * form_.lower[k], -entry * form_.upper[k]);
-    row_upper_[row] = std::max(-entry * form_.lower[k], -entry * form_.upper[k]);
-  }
+  std::tie(row_lower_, row_upper_) = form_.row_ranges();
   for (Vector* bounds : {&row_lower_, &row_upper_}) {
-    comm().sum_each(*bounds);
-    for (Index i = 0; i < rows(); ++i) (*bounds)[i] = ((*bounds)[i] + form_.rhs[i]) / row_scale(i);
+    for (Index i = 0; i < rows(); ++i) (*bounds)[i] /= row_scale(i);
   }
 }
 
@@ -52,7 +43,7 @@ void RangedForm::set_y(Iterate& point, std::span<const double> y) const {
 Iterate RangedForm::origin() const {
   Iterate point{long_vector(form_.columns()), Vector(rows())};
   for (Index k = slacks_; k < form_.columns(); ++k) {
-    point.x[k] = resting_value(form_.lower[k], form_.upper[k]);
+    point.x[k] = nearest_zero(form_.lower[k], form_.upper[k]);
   }
   return point;
 }

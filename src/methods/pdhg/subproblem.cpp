@@ -1,5 +1,6 @@
 #include "methods/pdhg/subproblem.hpp"
 
+#include "model/restriction.hpp"
 #include "parallel/memory.hpp"
 
 namespace widelp {
@@ -12,7 +13,6 @@ Subproblem::Subproblem(const RangedForm& whole, std::vector<Index> chosen, const
       cost(long_vector(size())),
       lower(long_vector(size())),
       upper(long_vector(size())),
-      resting_activity(form.rows()),
       row_lower(form.row_lower()),
       row_upper(form.row_upper()) {
   const Communicator& comm = form.comm();
@@ -32,15 +32,12 @@ Subproblem::Subproblem(const RangedForm& whole, std::vector<Index> chosen, const
   matrix = form.matrix().copy_columns(columns);
   matrix.slice();
 
-  for (Index j = 0; j < form.columns(); ++j) {
-    const double x = form.x(point, j);
-    if (x == 0 || holds[j]) continue;
-    form.matrix().for_each_entry(j, [&](Index i, double a) { resting_activity[i] += a * x; });
-    resting_objective += form.cost(j) * x;
-  }
-  comm.sum_each(resting_activity);
-  for (Vector* bounds : {&row_lower, &row_upper}) add_multiple(-1, resting_activity, *bounds);
-  resting_objective = comm.sum(resting_objective);
+  fixed_activity = fixed_sums(
+      comm, form.matrix(), [&](Index j) { return holds[j] ? 0 : form.x(point, j); },
+      [&](Index j) { return form.cost(j); });
+  fixed_objective = fixed_activity.back();
+  fixed_activity.pop_back();
+  for (Vector* bounds : {&row_lower, &row_upper}) add_multiple(-1, fixed_activity, *bounds);
 }
 
 }  // namespace widelp

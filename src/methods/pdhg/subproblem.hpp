@@ -4,7 +4,8 @@
 
 namespace widelp {
 
-/// A copy of some columns of a RangedForm. The others rest where a point has them, at either bound.
+/// A copy of some columns of a RangedForm. The others are fixed where a point has them, at either
+/// bound.
 struct Subproblem {
   /// Collective. `chosen` are local columns, shortest first.
   Subproblem(const RangedForm& whole, std::vector<Index> chosen, const Iterate& point);
@@ -20,10 +21,10 @@ struct Subproblem {
   Vector cost;
   Vector lower;
   Vector upper;
-  Vector resting_activity;
-  Vector row_lower;  ///< Less the resting activity, like the next.
+  Vector fixed_activity;
+  Vector row_lower;  ///< Less the fixed activity, like the next.
   Vector row_upper;
-  double resting_objective = 0;
+  double fixed_objective = 0;
 };
 
 }  // namespace widelp

@@ -2,24 +2,18 @@
 
 #include <bit>
 
-#include "model/lot.hpp"
+#include "model/selection.hpp"
 
 namespace widelp {
 
-Survey::Class Survey::class_of(double score) {
-  const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(score) + 0.0F);
-  const std::uint32_t ordered = (bits >> 31) != 0 ? ~bits : bits | 0x80000000U;
-  return static_cast<Class>(ordered >> (32 - class_bits));
-}
-
 Survey::Survey(const RangedForm& form, const Iterate& point, const std::vector<bool>& in_set)
-    : form_(&form), classes_(form.columns()), counts_(fixed_class + 1) {
+    : form_(&form), scores_(form.columns()) {
   const auto timer = form.comm().time(Phase::pricing);
   const ColumnMatrix& matrix = form.matrix();
   const Vector y = form.y(point);
   Vector products(std::min(ColumnMatrix::tile_columns, form.columns()));
-  std::array<double, 3> sums{};
-  auto& [inner_squares, outer_squares, missing] = sums;
+  std::array<double, 4> sums{};
+  auto& [inner_squares, outer_squares, missing, undecided] = sums;
   for (Index t = 0; t < matrix.tiles(); ++t) {
     const Range tile = matrix.tile(t);
     matrix.tile_products(t, y, products);
@@ -30,34 +24,37 @@ Survey::Survey(const RangedForm& form, const Iterate& point, const std::vector<b
       const double upper = form.upper(j);
       const double reduced = cost - products[j - tile.begin];
       const double score = (x == lower ? reduced : -reduced) * form.scale(j);
-      const bool rests = x == lower || x == upper;
-      classes_[j] = lower == upper ? fixed_class : rests ? class_of(score) : undecided_class;
-      ++counts_[classes_[j]];
+      const bool is_at_bound = x == lower || x == upper;
+      scores_[j] = static_cast<float>(lower == upper ? NAN : is_at_bound ? score : -infinity);
+      undecided += is_at_bound ? 0 : 1;
       errors_.objective += cost * x;
-      if (classes_[j] >= first_satisfied_class) continue;
+      if (!(scores_[j] < 0)) continue;
       form.add_column(errors_, x, reduced, cost, lower, upper);
       (in_set[j] ? inner_squares : outer_squares) += score * score;
       missing += in_set[j] ? 0 : 1;
     }
   }
   errors_.sum_over_ranks(form.comm());
-  form.comm().sum_each(counts_);
   form.comm().sum_each(sums);
+  undecided_ = std::llround(undecided);
   missing_ = std::llround(missing);
   pull_ = missing_ > 0 ? std::sqrt(outer_squares / inner_squares) : 0;
 }
 
 std::vector<Index> Survey::choose(Index room) const {
-  Class last = undecided_class + 1;
-  for (; last < fixed_class && room >= counts_[last]; ++last) room -= counts_[last];
-  const double share = last < fixed_class ? to_double(room) / to_double(counts_[last]) : 0;
-
+  Selection best({room});
+  const auto key = [&](Index j) {
+    return Selection::key_of(scores_[j], form_->first_column() + j);
+  };
+  const bool takes_all = undecided_ + room >= form_->total_columns();
+  for (Index j = 0; j < form_->columns() && !takes_all; ++j) {
+    if (scores_[j] > -infinity) best.offer(key(j), j);
+  }
+  best.close(form_->comm());
   std::vector<std::vector<Index>> groups;
   for (Index j = 0; j < form_->columns(); ++j) {
-    if (classes_[j] > last) continue;
-    if (classes_[j] == last && lot_of(form_->first_column() + j) >= share) continue;
-    const Index group =
-        2 * form_->matrix().length(j) + (classes_[j] < first_satisfied_class ? 0 : 1);
+    if (std::isnan(scores_[j]) || key(j) > best.limit()) continue;
+    const Index group = 2 * form_->matrix().length(j) + (scores_[j] < 0 ? 0 : 1);
     if (group >= std::ssize(groups)) groups.resize(group + 1);
     groups[group].push_back(j);
   }

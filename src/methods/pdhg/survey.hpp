@@ -17,7 +17,7 @@ class Survey {
   Survey(const RangedForm& form, const Iterate& point, const std::vector<bool>& in_set);
 
   [[nodiscard]] const Errors& errors() const { return errors_; }
-  [[nodiscard]] Index undecided() const { return counts_[undecided_class]; }
+  [[nodiscard]] Index undecided() const { return undecided_; }
   /// The resting columns of negative score that are not in the set.
   [[nodiscard]] Index missing() const { return missing_; }
   /// The norm of their scores, over that of the reduced costs that move the set's own columns.
@@ -28,17 +28,9 @@ class Survey {
   [[nodiscard]] std::vector<Index> choose(Index room) const;
 
  private:
-  /// Scores fall into classes by their first bits, in increasing order.
-  using Class = std::uint16_t;
-  static constexpr int class_bits = 12;
-  static constexpr Class undecided_class = 0;
-  static constexpr Class first_satisfied_class = 1 << (class_bits - 1);
-  static constexpr Class fixed_class = (1 << class_bits) - 1;
-  static Class class_of(double score);
-
   const RangedForm* form_;
-  std::vector<Class> classes_;
-  std::vector<Index> counts_;
+  std::vector<float> scores_;  // −∞ for an undecided column, and NaN for one whose bounds meet.
+  Index undecided_ = 0;
   Errors errors_;
   Index missing_ = 0;
   double pull_ = 0;

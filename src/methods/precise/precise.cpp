@@ -20,7 +20,7 @@ constexpr double step_share = 0.99;  // Of the way to the boundary.
 constexpr double converged = 1e-14;
 constexpr double exhausted = 1e-24;   // A relative complementarity that leaves nothing to gain.
 constexpr double least_tau = 1e-30;   // Below it, the point is a ray to all its digits.
-constexpr double fall_of_mu = 0.5;    // What counts as headway,
+constexpr double fall_of_mu = 0.5;    // What counts as improvement,
 constexpr int steps_for_a_fall = 15;  // and how long it may take.
 /// A free variable weighs as if it had a bound this many times its size away, on the central path.
 constexpr double free_room = 1e4;

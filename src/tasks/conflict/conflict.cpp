@@ -17,8 +17,8 @@
 #include "certify/rays.hpp"
 #include "model/counted.hpp"
 #include "model/vector_math.hpp"
-#include "strategy/simplex.hpp"
-#include "strategy/stages.hpp"
+#include "normal/clp.hpp"
+#include "strategy/way.hpp"
 #include "tasks/excerpt.hpp"
 #include "tasks/proofs.hpp"
 #include "tasks/vertex/crossover.hpp"
@@ -70,7 +70,7 @@ std::optional<Conflict> crossing_conflict(const Model& model) {
 /// Collective. Adds t, on the last rank, with an r that leads from the point nearest zero into the
 /// rows' bounds. False if that point is within them already.
 bool add_relaxing_column(Model& model) {
-  const auto products = accurate_products(model, resting_point(model).x);
+  const auto products = accurate_products(model, point_nearest_zero(model).x);
   Vector r(model.rows());
   for (Index i = 0; i < model.rows(); ++i) {
     const double activity = products[i].value();
@@ -95,7 +95,7 @@ Result near_optimum(const Model& model, const Options& options, Control& control
                     return optimum.has_value();
                   }};
   Search search(goal, options, control, nullptr);
-  run_stages(search);
+  find_optimum(search);
   return optimum ? std::move(*optimum) : evaluate(model, search.to_goal(search.position->point));
 }
 

@@ -7,9 +7,9 @@
 #include "certify/basis.hpp"
 #include "certify/optimality.hpp"
 #include "model/counted.hpp"
+#include "model/selection.hpp"
 #include "parallel/memory.hpp"
 #include "tasks/vertex/remainder.hpp"
-#include "tasks/vertex/shortlist.hpp"
 #include "tasks/vertex/ties.hpp"
 
 namespace widelp {
@@ -26,7 +26,6 @@ constexpr Index first_candidates = 3;  // For each place that the face leaves em
 /// see.
 constexpr Index most_pushed_ties = 300;
 constexpr int most_rounds = 200;
-constexpr double bytes_per_entry = 100;  // Clp's copies of the remainder, and its factors.
 /// Clp's tolerance is absolute. It starts at this share of ours, and falls by as much, down to the
 /// least that Clp can work with, whenever its optimum fails our test.
 constexpr double tolerance_share = 0.1;
@@ -102,7 +101,7 @@ class Crossover {
 
   [[nodiscard]] bool fits() const {
     const Index entries = remainder_.nonzeros();
-    const double bytes = bytes_per_entry * to_double(entries);
+    const double bytes = clp_entry_bytes * to_double(entries);
     // Asking the system costs more than a small remainder does.
     return remainder_.columns() <= room() && entries <= INT32_MAX &&
            (bytes < trifling_bytes ||
@@ -113,8 +112,12 @@ class Crossover {
     return remainder_.rests(j) && model_.lower[j] < model_.upper[j];
   }
 
-  Index admit(Shortlist& shortlist) {
-    const std::vector<Index> columns = shortlist.take();
+  [[nodiscard]] Selection::Key key_of(Index j, double score) const {
+    return Selection::key_of(score, model_.first_column + j);
+  }
+
+  Index admit(Selection& selection) {
+    const std::vector<Index> columns = selection.chosen_columns(model_.comm);
     remainder_.admit(columns);
     return model_.comm.sum(std::ssize(columns));
   }
@@ -123,9 +126,9 @@ class Crossover {
   Index admit_nearest(Index count) {
     count = std::min(count, room() - remainder_.columns());
     if (count <= 0) return 0;
-    Shortlist nearest(model_, count);
+    Selection nearest({count});
     for (Index j = 0; j < model_.local_columns(); ++j) {
-      if (can_enter(j)) nearest.offer(j, std::abs(near_.reduced_costs[j]));
+      if (can_enter(j)) nearest.offer(key_of(j, std::abs(near_.reduced_costs[j])), j);
     }
     return admit(nearest);
   }
@@ -149,14 +152,14 @@ class Crossover {
   /// on the way from the first duals to the vertex's: they are what bounds the optimal duals.
   Index admit_violated(const Vector& reduced_costs) {
     const Index count = per_row(priced_columns, remainder_.open_rows());
-    Shortlist violated(model_, count);
+    Selection violated({count});
     const Vector& x = remainder_.point().x;
     for (Index j = 0; j < model_.local_columns(); ++j) {
       const double d = model_.sense() * reduced_costs[j];
       const bool improves = (d < -simplex_tolerance_ && x[j] < model_.upper[j]) ||
                             (d > simplex_tolerance_ && x[j] > model_.lower[j]);
       if (!improves || !can_enter(j)) continue;
-      violated.offer(j, (std::abs(near_.reduced_costs[j]) + tolerance_) / std::abs(d));
+      violated.offer(key_of(j, (std::abs(near_.reduced_costs[j]) + tolerance_) / std::abs(d)), j);
     }
     // Each column may open a row, and so bring its key along.
     if (remainder_.columns() + count + model_.rows() > room()) {

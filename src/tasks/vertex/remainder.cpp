@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "certify/accurate_sums.hpp"
-#include "tasks/vertex/shortlist.hpp"
+#include "model/selection.hpp"
 
 namespace widelp {
 namespace {
@@ -109,12 +109,13 @@ void Remainder::admit(std::span<const Index> columns) {
 }
 
 void Remainder::dismiss(Index count, const Vector& reduced_costs) {
-  Shortlist kept(model_, count);
+  Selection kept({count});
   for (const Index j : columns_) {
     rests_[j] = !is_basic_[j];
-    if (rests_[j]) kept.offer(j, std::abs(reduced_costs[j]));
+    if (rests_[j])
+      kept.offer(Selection::key_of(std::abs(reduced_costs[j]), model_.first_column + j), j);
   }
-  for (const Index j : kept.take()) rests_[j] = false;
+  for (const Index j : kept.chosen_columns(model_.comm)) rests_[j] = false;
   std::erase_if(columns_, [&](Index j) { return rests_[j]; });
 }
 

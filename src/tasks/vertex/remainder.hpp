@@ -1,6 +1,6 @@
 #pragma once
 
-#include "strategy/simplex.hpp"
+#include "normal/clp.hpp"
 #include "tasks/vertex/face.hpp"
 
 namespace widelp {

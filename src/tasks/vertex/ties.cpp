@@ -3,8 +3,9 @@
 #include <cmath>
 
 #include "certify/optimality.hpp"
-#include "strategy/stages.hpp"
-#include "tasks/vertex/shortlist.hpp"
+#include "model/lot.hpp"
+#include "model/restriction.hpp"
+#include "strategy/way.hpp"
 
 namespace widelp {
 namespace {
@@ -15,26 +16,22 @@ constexpr double face_tolerance = 1e-7;
 /// The face as a model of its own, in which x is feasible. Each cost draws its column to the nearer
 /// bound, so there is an optimum; and the more so the nearer that is, so it is not far from x.
 Model face_model(const Model& model, const Face& face, const Vector& x) {
-  Model tied(model.comm, model.rows());
-  Vector own(model.rows());  // The activities that these columns make up.
-  std::vector<Entry> column;
-  for (const Index j : face.columns) {
-    model.matrix.copy_column(j, column);
-    for (const auto& [i, a] : column) own[i] += a * x[j];
+  Model tied = Restriction(model, face.columns, x, Restriction::Rows::all).unnumbered_model();
+  tied.maximize = false;
+  tied.offset = 0;
+  for (Index k = 0; const Index j : face.columns) {
     const double below = x[j] - model.lower[j];
     const double above = model.upper[j] - x[j];
-    const double pull = 1 + column_noise(model, j);
-    tied.add_column(below <= above ? pull / below : -pull / above, model.lower[j], model.upper[j],
-                    column);
+    const double pull = 1 + lot_of(model.first_column + j);
+    tied.cost[k++] = below <= above ? pull / below : -pull / above;
   }
-  Vector all(model.rows());
-  model.matrix.add_product(x, all);
-  model.comm.sum_each(own);
-  model.comm.sum_each(all);
+  const Vector own = fixed_sums(
+      model.comm, tied.matrix, [&](Index k) { return x[face.columns[k]]; },
+      [](Index /*k*/) { return 0; });
   for (Index i = 0; i < model.rows(); ++i) {
     const bool is_loose = face.rows[i] == BasisStatus::basic;
-    tied.row_lower[i] = own[i] - (is_loose ? std::max(all[i] - model.row_lower[i], 0.0) : 0);
-    tied.row_upper[i] = own[i] + (is_loose ? std::max(model.row_upper[i] - all[i], 0.0) : 0);
+    tied.row_lower[i] = is_loose ? std::min(tied.row_lower[i], own[i]) : own[i];
+    tied.row_upper[i] = is_loose ? std::max(tied.row_upper[i], own[i]) : own[i];
   }
   tied.number_columns();
   tied.matrix.slice();
@@ -53,7 +50,7 @@ void break_ties(const Model& model, Face& face, Vector& x, const Options& option
                   }};
   const Options plain = {.linear_solver = options.linear_solver, .tolerance = face_tolerance};
   Search search(goal, plain, control, nullptr);
-  run_stages(search);
+  find_optimum(search);
   if (!vertex) return;
 
   Face left = find_face(tied, *vertex);

@@ -1,0 +1,199 @@
+#include "methods/simplex/simplex.hpp"
+
+#include "normal/clp.hpp"
+#include "parallel/memory.hpp"
+
+namespace widelp {
+namespace {
+
+// Columns for each row. An optimal assignment seldom needs a worker's seventh best task.
+constexpr Index first_quota = 7;
+constexpr Index later_quota = 3;
+constexpr Index fewest_priced = 300;   // In a pass, so that few rows cost few passes.
+constexpr Index pivots_per_row = 2;    // The budget: twice what a graph that suits this takes.
+constexpr Index pass_in_pivots = 100;  // About what a round costs beside its pivots.
+// Clp's tolerance is absolute. It is this share of ours, and falls by as much if a test fails.
+constexpr double tightening = 0.1;
+constexpr double tightest = 1e-13;
+// What an elastic column costs while the set is infeasible, in scaled units. It rises by as much
+// whenever the pool has nothing to take its place.
+constexpr double elastic_price = 1e3;
+constexpr double highest_elastic_price = 1e12;
+
+class SimplexMethod final : public Algorithm {
+ public:
+  explicit SimplexMethod(Setup setup)
+      : setup_(std::move(setup)),
+        form_(setup_.form),
+        iterate_(setup_.start.value_or(Iterate{{}, Vector(form_.rows())})),
+        tolerance_(std::max(tightening * setup_.options.tolerance, tightest)),
+        pivots_left_(pivots_per_row * form_.rows()) {
+    program_.rows.resize(form_.rows(), {.status = BasisStatus::basic});
+    program_.start = setup_.start ? SmallProgram::Start::point : SmallProgram::Start::slack_basis;
+    price(first_quota, infinity);
+    if (!setup_.start) return;
+    program_.duals = iterate_.y;
+    for (Index i = 0; i < form_.rows(); ++i) {
+      SmallProgram::Variable& row = program_.rows[i];
+      const double y = iterate_.y[i];
+      const double bound = y > 0 ? row.lower : row.upper;
+      if (std::isinf(bound) || (y == 0 && row.lower < row.upper)) continue;
+      row.status = y > 0 ? BasisStatus::lower : BasisStatus::upper;
+      row.value = bound;
+    }
+  }
+
+  StepReport step() override {
+    is_solved_ = pivot();
+    if (!is_solved_ && !setup_.budget && setup_.pool != nullptr && elastic_price_ == 0) {
+      elastic_price_ = elastic_price;
+      is_solved_ = pivot();
+    }
+    violation_ = is_solved_ ? price(later_quota, -tolerance_) : 0;
+    const double objective = form_.comm.sum(dot(iterate_.x, form_.cost));
+    return {objective, objective, is_solved_ ? elasticity_ : infinity, violation_};
+  }
+
+  Assessment assess() override {
+    const Termination giving_up = setup_.budget ? Termination::slowed : Termination::stalled;
+    if (!is_solved_ || (setup_.budget && violation_ > 0 && pivots_left_ <= 0)) {
+      return {.termination = giving_up};
+    }
+    if (violation_ > 0) return {};
+    const bool is_feasible = elasticity_ <= tolerance_;
+    is_feasible ? tolerance_ *= tightening : elastic_price_ *= elastic_price;
+    const bool is_spent = tolerance_ < tightest || elastic_price_ > highest_elastic_price;
+    return {is_feasible, is_spent ? std::optional(giving_up) : std::nullopt};
+  }
+
+  [[nodiscard]] const Iterate& iterate() const override { return iterate_; }
+
+  /// Whether the slack basis is nearly dual feasible, and the columns meet the rows with ease: the
+  /// entries of each row have one sign, and a few rounds of Sinkhorn's scaling come close. They do
+  /// not where some region's demand must be met from afar.
+  [[nodiscard]] bool is_promising() const {
+    constexpr double close = 0.03;  // Of all activity.
+    // Of the last round's miss. It keeps falling where rows can share, and else soon stands still.
+    constexpr double least_fall = 0.93;
+    Vector signs(2 * form_.rows());
+    for (const auto& [i, a] : program_.entries) signs[a > 0 ? i : form_.rows() + i] = 1;
+    form_.comm.max_each(signs);
+    // On equations, a constant added to every cost changes nothing.
+    const bool gains =
+        std::ranges::any_of(program_.rows, [](auto& r) { return r.lower < r.upper; }) &&
+        std::ranges::any_of(program_.columns, [](auto& c) { return c.cost < 0; });
+    if (form_.comm.any(gains) ||
+        dot(std::span(signs).first(form_.rows()), std::span(signs).last(form_.rows())) > 0) {
+      return false;
+    }
+    Vector x(program_.columns.size(), 1);
+    Vector factors(form_.rows(), 1);
+    for (double missed_before = infinity;;) {
+      Vector activities(form_.rows());
+      std::span unread(program_.entries);
+      for (std::size_t k = 0; k < x.size(); ++k) {
+        const auto column = unread.first(program_.columns[k].length);
+        unread = unread.subspan(column.size());
+        for (const Entry& entry : column) x[k] *= factors[entry.row];
+        x[k] = std::min(x[k], program_.columns[k].upper);
+        for (const auto& [i, a] : column) activities[i] += a * x[k];
+      }
+      form_.comm.sum_each(activities);
+      double missed = 0;
+      double all = 0;
+      for (Index i = 0; i < form_.rows(); ++i) {
+        const double wanted = clip(activities[i], program_.rows[i].lower, program_.rows[i].upper);
+        missed += std::abs(wanted - activities[i]);
+        all += std::abs(activities[i]);
+        factors[i] = activities[i] != 0 ? std::sqrt(std::max(wanted / activities[i], 0.0)) : 1;
+      }
+      if (missed <= close * all) return true;
+      if (!(missed < least_fall * std::exchange(missed_before, missed))) return false;
+    }
+  }
+
+ private:
+  /// Takes in the best columns that score below `cutoff`. Returns the largest violation.
+  double price(Index quota, double cutoff) {
+    quota = std::max(quota, fewest_priced / (form_.rows() + 1));
+    const double violation =
+        setup_.pool == nullptr
+            ? 0
+            : setup_.pool->add_by_row(iterate_.y, std::vector(2 * form_.rows(), quota), cutoff);
+    std::vector<Entry> column;
+    const Index given = std::ssize(iterate_.x);
+    iterate_.x.resize(form_.columns());
+    for (Index k = form_.slacks() + std::ssize(program_.columns); k < form_.columns(); ++k) {
+      form_.matrix.copy_column(k, column);
+      const double lower = form_.lower[k];
+      const double upper = form_.upper[k];
+      const double bound = std::isinf(lower) && std::isinf(upper) ? 0
+                           : -lower < upper                       ? lower
+                                                                  : upper;
+      const double x = iterate_.x[k] = k < given ? iterate_.x[k] : bound;
+      const BasisStatus status = x == lower   ? BasisStatus::lower
+                                 : x == upper ? BasisStatus::upper
+                                 : k < given  ? BasisStatus::basic
+                                              : BasisStatus::zero;
+      program_.add({form_.cost[k], lower, upper, x, status}, column);
+    }
+    const auto [lower, upper] = form_.row_ranges();
+    for (Index i = 0; i < form_.rows(); ++i) {
+      program_.rows[i].lower = lower[i];
+      program_.rows[i].upper = upper[i];
+    }
+    return violation;
+  }
+
+  /// To the optimum of the form, and next time on from its basis. False leaves the point as it was.
+  bool pivot() {
+    const Communicator& comm = form_.comm;
+    const double bytes = clp_entry_bytes * to_double(comm.sum(std::ssize(program_.entries)));
+    if (bytes > trifling_bytes)
+      require_memory(comm, comm.is_root() ? bytes : 0, "the simplex method");
+    SmallProgram solved = program_;
+    if (setup_.budget) solved.most_pivots = std::max<Index>(pivots_left_, 0);
+    if (elastic_price_ > 0 && comm.is_root())
+      solved.add_elastic_columns(form_.rows(), elastic_price_);
+    const Pivoting outcome =
+        pivot_to_optimum(comm, solved, tolerance_, [&] { setup_.normal.before_work(0); });
+    if (!outcome.is_optimal) return false;
+    pivots_left_ -= outcome.pivots + pass_in_pivots;
+    elasticity_ = 0;
+    for (Index k = 0; k < std::ssize(solved.columns); ++k) {
+      if (k >= std::ssize(program_.columns)) {
+        elasticity_ = std::max(elasticity_, solved.columns[k].value);
+      } else {
+        iterate_.x[form_.slacks() + k] = (program_.columns[k] = solved.columns[k]).value;
+      }
+    }
+    elasticity_ = comm.max(elasticity_);
+    program_.rows = std::move(solved.rows);
+    program_.start = SmallProgram::Start::point;
+    program_.duals.clear();
+    iterate_.y = std::move(solved.duals);
+    return true;
+  }
+
+  Setup setup_;
+  const StandardForm& form_;
+  Iterate iterate_;       // Its slacks are not used.
+  SmallProgram program_;  // The form's other columns.
+  double tolerance_;
+  Index pivots_left_;
+  double elastic_price_ = 0;
+  double elasticity_ = 0;  // The most that an elastic column makes up for.
+  double violation_ = 0;
+  bool is_solved_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Algorithm> make_simplex(Setup setup) {
+  const bool is_on_trial = setup.budget && !setup.start;
+  auto method = std::make_unique<SimplexMethod>(std::move(setup));
+  if (is_on_trial && !method->is_promising()) return nullptr;
+  return method;
+}
+
+}  // namespace widelp

@@ -1,0 +1,93 @@
+#include "model/selection.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace widelp {
+
+Selection::Selection(std::vector<Index> quotas)
+    : quotas_(std::move(quotas)),
+      limits_(quotas_.size()),
+      room_(2 * std::reduce(quotas_.begin(), quotas_.end()) + std::ssize(quotas_)) {
+  std::ranges::transform(quotas_, limits_.begin(), [](Index q) { return q > 0 ? no_limit : 0; });
+}
+
+void Selection::raise_quota(Index quota) {
+  prune();
+  quotas_[0] = quota;
+  room_ = 2 * quota;
+}
+
+/// Cuts each group down to its quota.
+void Selection::prune() {
+  std::erase_if(candidates_, [&](const Candidate& one) { return one.key > limits_[one.group]; });
+  starts_.assign(quotas_.size() + 2, 0);
+  for (const Candidate& one : candidates_) ++starts_[one.group + 2];
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  std::vector<Candidate> sorted(candidates_.size());
+  for (const Candidate& one : candidates_) sorted[starts_[one.group + 1]++] = one;
+  candidates_.clear();
+  for (std::size_t group = 0; group < quotas_.size(); ++group) {
+    auto members = std::span(sorted).subspan(starts_[group], starts_[group + 1] - starts_[group]);
+    if (!members.empty() && std::ssize(members) >= quotas_[group]) {
+      const Index last = std::max<Index>(quotas_[group] - 1, 0);
+      std::ranges::nth_element(members, members.begin() + last, {}, &Candidate::key);
+      limits_[group] = members[last].key;
+      members = members.first(quotas_[group]);
+    }
+    starts_[group] = std::ssize(candidates_);
+    candidates_.insert(candidates_.end(), members.begin(), members.end());
+  }
+  starts_[quotas_.size()] = std::ssize(candidates_);
+}
+
+/// Once every rank has its share of a quota below some key, no greater one is chosen. So what
+/// travels is about a quota in all, and not one from each rank.
+void Selection::prune_by_shares(const Communicator& comm) {
+  constexpr int lost_bits = 11;  // Of a key that is reduced as a double.
+  std::vector<double> bounds(quotas_.size());
+  for (std::size_t group = 0; group < quotas_.size(); ++group) {
+    const auto members =
+        std::span(candidates_).subspan(starts_[group], starts_[group + 1] - starts_[group]);
+    const Index last = quotas_[group] / comm.size();
+    const bool has_share = last < std::ssize(members);
+    if (has_share) std::ranges::nth_element(members, members.begin() + last, {}, &Candidate::key);
+    bounds[group] = static_cast<double>((has_share ? members[last].key : no_limit) >> lost_bits);
+  }
+  comm.max_each(bounds);
+  std::erase_if(candidates_, [&](const Candidate& one) {
+    return static_cast<double>(one.key >> lost_bits) > bounds[one.group];
+  });
+}
+
+// Each rank finds the limits of a share of the groups.
+std::vector<Selection::Candidate> Selection::close(const Communicator& comm) {
+  prune();
+  if (comm.size() > 1) prune_by_shares(comm);
+  const auto share = [&](int rank) { return even_share(std::ssize(quotas_), rank, comm.size()); };
+  std::vector<std::vector<Candidate>> parts(comm.size());
+  for (int rank = 0; const Candidate& one : candidates_) {
+    while (one.group >= share(rank).end) ++rank;
+    parts[rank].push_back(one);
+  }
+  const Range own = share(comm.rank());
+  Selection merged({quotas_.begin() + own.begin, quotas_.begin() + own.end});
+  for (const std::vector<Candidate>& part : comm.exchange(parts)) {
+    for (const auto& [key, column, group] : part) merged.offer(key, column, group - own.begin);
+  }
+  merged.prune();
+  limits_ = comm.gather_joined<Key>(merged.limits_);
+  std::erase_if(candidates_, [&](const Candidate& one) { return one.key > limits_[one.group]; });
+  std::ranges::sort(candidates_, {}, &Candidate::column);
+  return std::move(candidates_);
+}
+
+std::vector<Index> Selection::chosen_columns(const Communicator& comm) {
+  std::vector<Index> columns;
+  for (const Candidate& one : close(comm)) {
+    if (columns.empty() || columns.back() != one.column) columns.push_back(one.column);
+  }
+  return columns;
+}
+
+}  // namespace widelp

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "parallel/communicator.hpp"
+
+namespace widelp {
+
+/// Finds the columns of least score on all ranks together, up to a quota in each of some groups.
+/// An offer takes amortized constant time, and the choice does not depend on the number of ranks.
+class Selection {
+ public:
+  /// A score in single precision, and then a hash of the column: neighbours tend to tie.
+  using Key = std::uint64_t;
+  static constexpr Key no_limit = UINT64_MAX;
+
+  static Key key_of(double score, Index global_column) {
+    const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(score) + 0.0F);
+    const Key ordered = (bits >> 31) != 0 ? ~bits : bits | 0x80000000U;
+    return ordered << 32 | (static_cast<Key>(global_column) * 0x9e3779b97f4a7c15U) >> 32;
+  }
+  static float score_of(Key key) {
+    if (key == no_limit) return std::numeric_limits<float>::infinity();
+    const auto ordered = static_cast<std::uint32_t>(key >> 32);
+    return std::bit_cast<float>((ordered >> 31) != 0 ? ordered & 0x7fffffffU : ~ordered);
+  }
+
+  struct Candidate {
+    Key key;
+    Index column;
+    Index group;
+  };
+
+  /// The quotas are the same on all ranks.
+  explicit Selection(std::vector<Index> quotas);
+
+  /// No greater key has a chance in the group. After `close`, it is the last one chosen.
+  [[nodiscard]] Key limit(Index group = 0) const { return limits_[group]; }
+
+  void offer(Key key, Index column, Index group = 0) {
+    if (key > limits_[group]) return;
+    if (quotas_[group] == 1) limits_[group] = key;
+    candidates_.push_back({key, column, group});
+    if (std::ssize(candidates_) >= room_) prune();
+  }
+
+  /// Of the one group. What has been cut off so far stays so.
+  void raise_quota(Index quota);
+
+  /// Collective. This rank's share of the chosen, by column.
+  std::vector<Candidate> close(const Communicator& comm);
+  /// The same as local columns, each once.
+  std::vector<Index> chosen_columns(const Communicator& comm);
+
+ private:
+  void prune();
+  void prune_by_shares(const Communicator& comm);
+
+  std::vector<Index> quotas_;
+  std::vector<Key> limits_;
+  std::vector<Candidate> candidates_;  // After a `prune`, by group.
+  std::vector<Index> starts_;          // Of the groups, then.
+  Index room_;
+};
+
+}  // namespace widelp

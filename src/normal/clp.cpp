@@ -1,0 +1,309 @@
+#include "normal/clp.hpp"
+
+#ifdef WIDELP_HAVE_CLP
+
+#include <ClpEventHandler.hpp>
+#include <ClpSimplex.hpp>
+#include <CoinError.hpp>
+#include <CoinFactorization.hpp>
+#include <algorithm>
+#include <cmath>
+#include <exception>
+#include <numeric>
+
+#include "model/column_mover.hpp"
+#include "model/standard_form.hpp"
+
+namespace widelp {
+namespace {
+
+using Variable = SmallProgram::Variable;
+
+constexpr double seconds_between_polls = 0.1;
+/// From a nearly optimal point, more pivots than this for each row and column mean cycling.
+constexpr Index pivots_per_variable = 20;
+/// Clp factors afresh every 200 pivots at most, which is then half of its time.
+constexpr Index many_rows = 10'000;
+constexpr int pivots_per_factor = 1000;
+constexpr double largest_cost = 1e20;  // Clp aborts the process at 1e25.
+constexpr int with_values = 1;         // Clp's pass that pushes a given point to a basis.
+// Clp's crash basis, which halves the pivots on a graph. Boxes up to this wide may flip.
+constexpr double flipped_gap = 1000;
+constexpr int with_pivots = 1;
+
+/// Collective. The columns of all ranks, on rank 0.
+SmallProgram gathered(const Communicator& comm, const SmallProgram& program) {
+  ColumnMover<Variable> mover(comm);
+  std::span unread(program.entries);
+  for (const Variable& column : program.columns) {
+    mover.add(column, unread.first(column.length));
+    unread = unread.subspan(column.length);
+  }
+  SmallProgram whole{{}, {}, program.rows, program.duals, program.start, program.most_pivots};
+  mover.send_to_root().read_all(
+      [&](const Variable& column, std::span<const Entry> entries) { whole.add(column, entries); });
+  return whole;
+}
+
+/// Collective. The reverse, in place.
+void return_from_root(const Communicator& comm, const std::vector<Variable>& all,
+                      std::vector<Variable>& own) {
+  const std::vector<Index> counts = comm.gather_each(std::ssize(own));
+  std::vector<std::vector<Variable>> outgoing(comm.size());
+  auto next = all.begin();
+  for (int rank = 0; comm.is_root() && rank < comm.size(); next += counts[rank++]) {
+    outgoing[rank].assign(next, next + counts[rank]);
+  }
+  own = std::move(comm.exchange(outgoing)[0]);
+}
+
+CoinPackedMatrix coin_matrix(const SmallProgram& program) {
+  const auto count = narrow<CoinBigIndex>(program.entries.size());
+  std::vector<CoinBigIndex> starts = {0};
+  for (const Variable& column : program.columns) starts.push_back(starts.back() + column.length);
+  std::vector<int> rows(count);
+  Vector values(count);
+  std::ranges::transform(program.entries, rows.begin(), &Entry::row);
+  std::ranges::transform(program.entries, values.begin(), &Entry::value);
+  return {true,
+          narrow<int>(program.rows.size()),
+          narrow<int>(program.columns.size()),
+          count,
+          values.data(),
+          rows.data(),
+          starts.data(),
+          nullptr};
+}
+
+/// Lets the other ranks, which wait in `follow`, join a poll from inside Clp's loop.
+class Heartbeat {
+ public:
+  Heartbeat(const Communicator& comm, const std::function<void()>& poll)
+      : comm_(comm), poll_(poll) {}
+
+  /// On rank 0. False if Clp must stop: no exception may pass through it.
+  bool beat() noexcept {
+    if (thrown_ || wall_seconds() < last_ + seconds_between_polls) return !thrown_;
+    try {
+      if (comm_.any(true)) poll_();
+    } catch (...) {
+      thrown_ = std::current_exception();
+    }
+    last_ = wall_seconds();
+    return !thrown_;
+  }
+
+  /// On all ranks, rank 0 once it has done.
+  void follow() const {
+    if (thrown_) std::rethrow_exception(thrown_);
+    while (comm_.any(false)) poll_();
+  }
+
+ private:
+  const Communicator& comm_;
+  const std::function<void()>& poll_;
+  double last_ = wall_seconds();
+  std::exception_ptr thrown_;
+};
+
+class PollingHandler : public ClpEventHandler {
+ public:
+  explicit PollingHandler(Heartbeat& heartbeat) : heartbeat_(&heartbeat) {}
+  int event(Event kind) override {
+    constexpr int go_on = -1;
+    const bool can_stop = kind == endOfIteration || kind == endOfFactorization;
+    return !can_stop || heartbeat_->beat() ? go_on : 0;
+  }
+  [[nodiscard]] ClpEventHandler* clone() const override { return new PollingHandler(*this); }
+
+ private:
+  Heartbeat* heartbeat_;
+};
+
+ClpSimplex::Status clp_status(BasisStatus status) {
+  constexpr std::array statuses = {ClpSimplex::atLowerBound, ClpSimplex::basic,
+                                   ClpSimplex::atUpperBound, ClpSimplex::isFree};
+  return statuses.at(static_cast<std::size_t>(status));
+}
+
+BasisStatus nearest_place(const Variable& v) {
+  if (std::isinf(v.lower) && std::isinf(v.upper)) return BasisStatus::zero;
+  return v.value - v.lower <= v.upper - v.value ? BasisStatus::lower : BasisStatus::upper;
+}
+
+/// Clp's copy of a whole program. Its variables are numbered as Clp does: columns, then rows.
+class Simplex {
+ public:
+  Simplex(SmallProgram& program, double tolerance, Heartbeat& heartbeat)
+      : program_(program),
+        columns_(narrow<int>(program.columns.size())),
+        variables_(narrow<int>(program.columns.size() + program.rows.size())) {
+    Vector cost;
+    Vector lower;
+    Vector upper;
+    for (int k = 0; k < variables_; ++k) {
+      cost.push_back(std::clamp(variable(k).cost, -largest_cost, largest_cost));
+      lower.push_back(std::max(variable(k).lower, -COIN_DBL_MAX));
+      upper.push_back(std::min(variable(k).upper, COIN_DBL_MAX));
+    }
+    clp_.setLogLevel(0);
+    clp_.loadProblem(coin_matrix(program), lower.data(), upper.data(), cost.data(),
+                     lower.data() + columns_, upper.data() + columns_);
+    clp_.setPrimalTolerance(tolerance);
+    clp_.setDualTolerance(tolerance);
+    clp_.setMaximumIterations(narrow<int>(std::min<Index>(
+        program.most_pivots.value_or(pivots_per_variable * variables_ + 1000), COIN_INT_MAX)));
+    if (std::ssize(program.rows) > many_rows) clp_.setFactorizationFrequency(pivots_per_factor);
+    const PollingHandler handler(heartbeat);
+    clp_.passInEventHandler(&handler);
+  }
+
+  Pivoting optimize() {
+    put_point();
+    const bool has_surplus = demote_surplus();
+    clp_.setPerturbation(50);
+    Pivoting outcome;
+    if (!has_surplus && !program_.duals.empty()) {
+      std::ranges::copy(program_.duals, clp_.dualRowSolution());
+      clp_.dual(with_values);
+    } else if (program_.start != SmallProgram::Start::point) {
+      if (program_.start == SmallProgram::Start::slack_basis) clp_.crash(flipped_gap, with_pivots);
+      clp_.dual();
+    } else {
+      clp_.primal(has_surplus ? with_values : 0);
+    }
+    outcome.pivots = clp_.numberIterations();
+    // The primal method lets nonbasic variables stray within its tolerance, of the scaled program.
+    if (const bool is_exact = take_point();
+        clp_.isProvenOptimal() && (!is_exact || clp_.secondaryStatus() != 0)) {
+      if (clp_.secondaryStatus() != 0) clp_.scaling(0);
+      put_point();
+      clp_.dual();
+      outcome.pivots += clp_.numberIterations();
+      take_point();
+    }
+    outcome.is_optimal = clp_.isProvenOptimal();
+    return outcome;
+  }
+
+ private:
+  Variable& variable(int k) {
+    return k < columns_ ? program_.columns[k] : program_.rows[k - columns_];
+  }
+  double& clp_value(int k) {
+    return k < columns_ ? clp_.primalColumnSolution()[k] : clp_.primalRowSolution()[k - columns_];
+  }
+
+  void put_point() {
+    for (int k = 0; k < variables_; ++k) {
+      clp_.setStatus(k, clp_status(variable(k).status));
+      clp_value(k) = variable(k).value;
+    }
+  }
+
+  /// Of too many basic variables, those nearest to a bound are left for Clp to push there.
+  bool demote_surplus() {
+    std::vector<std::pair<double, int>> basic;
+    for (int k = 0; k < variables_; ++k) {
+      const Variable& v = variable(k);
+      if (v.status != BasisStatus::basic) continue;
+      basic.emplace_back(std::min(v.value - v.lower, v.upper - v.value), k);
+    }
+    const Index surplus = std::ssize(basic) - std::ssize(program_.rows);
+    if (surplus <= 0) return false;
+    std::ranges::nth_element(basic, basic.begin() + surplus - 1);
+    for (Index k = 0; k < surplus; ++k) clp_.setStatus(basic[k].second, ClpSimplex::superBasic);
+    return true;
+  }
+
+  /// Returns whether Clp had each nonbasic variable at its bound, but for rounding.
+  bool take_point() {
+    constexpr double rounding = 1e-14;
+    bool is_exact = true;
+    for (int k = 0; k < variables_; ++k) {
+      Variable& v = variable(k);
+      v.value = clp_value(k);
+      v.status = clp_.getStatus(k) == ClpSimplex::basic ? BasisStatus::basic : nearest_place(v);
+      if (v.status == BasisStatus::basic) continue;
+      v.value = bound_of(v.status, v.lower, v.upper);
+      is_exact &= std::abs(v.value - clp_value(k)) <= rounding * std::abs(v.value);
+    }
+    program_.duals.assign(clp_.dualRowSolution(), clp_.dualRowSolution() + program_.rows.size());
+    return is_exact;
+  }
+
+  SmallProgram& program_;
+  int columns_;
+  int variables_;
+  ClpSimplex clp_;
+};
+
+}  // namespace
+
+bool has_simplex() { return true; }
+
+Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, double tolerance,
+                          const std::function<void()>& poll) {
+  SmallProgram whole = gathered(comm, program);
+  Heartbeat heartbeat(comm, poll);
+  Pivoting outcome;
+  try {
+    if (comm.is_root()) outcome = Simplex(whole, tolerance, heartbeat).optimize();
+  } catch (const CoinError&) {
+    outcome = {};  // To the caller it is one more way for Clp to fail.
+  }
+  heartbeat.follow();
+  comm.broadcast(std::span(&outcome, 1));
+  return_from_root(comm, whole.columns, program.columns);
+  program.rows = std::move(whole.rows);
+  program.duals = std::move(whole.duals);
+  program.duals.resize(program.rows.size());
+  comm.broadcast(std::span(program.rows));
+  comm.broadcast(std::span(program.duals));
+  return outcome;
+}
+
+bool is_nonsingular(const Model& model, const Basis& basis) {
+  const Communicator& comm = model.comm;
+  SmallProgram program{.rows = std::vector<Variable>(model.rows())};
+  std::vector<Entry> column;
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    if (basis.columns[j] != BasisStatus::basic) continue;
+    model.matrix.copy_column(j, column);
+    program.add({}, column);
+  }
+  const SmallProgram whole = gathered(comm, program);
+  if (!comm.is_root() || whole.columns.empty()) return comm.all(true);
+  const CoinPackedMatrix matrix = coin_matrix(whole);
+  constexpr int out_of_room = -99;
+  int code = out_of_room;
+  for (double room = 1; code == out_of_room; room *= 4) {
+    std::vector<int> column_is_basic(whole.columns.size(), 1);
+    std::vector<int> row_is_basic;
+    for (const BasisStatus row : basis.rows)
+      row_is_basic.push_back(row == BasisStatus::basic ? 1 : -1);
+    code = CoinFactorization().factorize(matrix, row_is_basic.data(), column_is_basic.data(), room);
+  }
+  return comm.all(code == 0);
+}
+
+}  // namespace widelp
+
+#else
+
+namespace widelp {
+
+bool has_simplex() { return false; }
+
+Pivoting pivot_to_optimum(const Communicator& /*comm*/, SmallProgram& /*program*/,
+                          double /*tolerance*/, const std::function<void()>& /*poll*/) {
+  throw Error(Error::Kind::internal, "this build has no Clp");
+}
+
+bool is_nonsingular(const Model& /*model*/, const Basis& /*basis*/) {
+  throw Error(Error::Kind::internal, "this build has no Clp");
+}
+
+}  // namespace widelp
+
+#endif

@@ -1,0 +1,166 @@
+#include "strategy/execute.hpp"
+
+#include <fmt/format.h>
+
+#include "methods/interior/interior.hpp"
+#include "methods/policy/policy.hpp"
+#include "model/counted.hpp"
+#include "model/spread_rows.hpp"
+#include "strategy/facts.hpp"
+#include "strategy/runs.hpp"
+#include "transform/local_rows.hpp"
+#include "working_set/screening/screened_set.hpp"
+#include "working_set/screening/undecided_columns.hpp"
+#include "working_set/sifted_columns.hpp"
+
+namespace widelp {
+namespace {
+
+constexpr double newton_steps = 6;  // On all columns: about the cost of two interior iterations.
+constexpr double pdhg_factors =
+    10;  // Its budget where a factor fits: a third of an interior solve.
+constexpr double start_depth = 0.3;  // The first μ after screening, in typical stakes.
+
+double newton_budget(const Search& search) {
+  return newton_steps * to_double(search.model().total_columns);
+}
+
+Termination solve_undecided(Search& search, UndecidedColumns& set) {
+  require_room_for_rows(search.model().comm, search.model().rows(), whole_row_bytes);
+  const Formulation formulation(search.model(), search.scaling());
+  Setup setup = search.setup(formulation);
+  setup.start = formulation.from_user(set.restricted_estimate());
+  setup.stake = start_depth * set.typical_stake() / setup.objective_unit;
+  setup.objective_offset = search.model().sense() * search.model().offset / setup.objective_unit;
+  const std::unique_ptr<Algorithm> method = make_interior(std::move(setup));
+  const auto violates_rows = [&] {
+    return set.violates_rows(formulation.to_user(method->iterate()), search.options.tolerance);
+  };
+  return drive(search, {.name = "interior",
+                        .method = *method,
+                        .formulation = formulation,
+                        .must_fail = violates_rows,
+                        .is_prelude = true});
+}
+
+/// Newton's method narrows down the undecided columns, and the interior method solves those.
+Termination screen(Search& search, Warmth warmth) {
+  search.announce("screening, and the interior method on the undecided columns");
+  Screen whole(search.model());
+  std::optional<UndecidedColumns> undecided;
+  {
+    const bool is_warm = warmth == Warmth::warm && search.position;
+    ScreenedSet set(whole, search.scaling(), is_warm ? &search.position->point : nullptr);
+    const auto newton = make_continuation(set, search.normal_settings());
+    const Run run{.name = "newton", .method = *newton, .formulation = set, .is_prelude = true};
+    if (const Termination end = drive(search, run); end != Termination::slowed) return end;
+    undecided.emplace(whole, search.position->point, set.is_crowded());
+  }
+  return search.solve_on(*undecided, [&] { return solve_undecided(search, *undecided); });
+}
+
+Termination screen_gub_rows(Search& search) {
+  auto local = localize_rows(search.model(), search.gub_lengths(), [&] { search.control.poll(); });
+  if (!local) return Termination::slowed;
+  search.transform(std::move(*local));
+  const Model& model = search.model();
+  search.control.note(fmt::format("Found {}, tied by {}",
+                                  counted(model.comm.sum(model.gub.size()), "GUB row"),
+                                  counted(model.rows(), "linking row")));
+  const Termination end = screen(search, Warmth::warm);
+  if (end != Termination::accepted) search.undo_transform();
+  return end;
+}
+
+/// Newton's method finds the columns that matter, and the interior method the last digits.
+Termination sift(Search& search, Warmth warmth) {
+  bool saturates = false;
+  const Watch watch = [&](const StandardForm& form, const Iterate& iterate) {
+    return saturates = !sets_newton(search.options) && is_saturated(form, iterate.x);
+  };
+  const Termination end =
+      on_sifted_columns(search, Method::newton, warmth, newton_budget(search), watch);
+  if (!has_given_up(end)) return end;
+  return saturates ? screen(search, Warmth::cold)
+                   : on_sifted_columns(search, Method::interior, Warmth::warm);
+}
+
+Termination newton_then_interior(Search& search) {
+  const Termination end =
+      on_all_columns(search, Method::newton, Warmth::cold, newton_budget(search));
+  if (!has_given_up(end) || !all_columns_fit(search)) return end;
+  return on_all_columns(search, Method::interior, Warmth::cold);
+}
+
+// A start from the last set's point would save no iterations.
+Termination on_bounded_columns(Search& search) {
+  search.announce("a working set of the columns with variable upper bounds");
+  const auto set = with_some_bounded_columns(search.model(), *search.variable_bounds(),
+                                             search.position ? &search.position->point : nullptr);
+  return search.solve_on(*set, [&, warmth = Warmth::warm]() mutable {
+    Facts facts = measure_facts(search);
+    complete(facts, search);
+    if (!is_factor_affordable(facts, search.options)) return Termination::slowed;
+    return on_all_columns(search, Method::interior, std::exchange(warmth, Warmth::cold));
+  });
+}
+
+Termination iterate_policies(Search& search, const std::vector<Index>& side_rows) {
+  search.announce(side_rows.empty()
+                      ? "policy iteration"
+                      : "policy iteration with " + counted(std::ssize(side_rows), "side row"));
+  const Model& model = search.model();
+  const Scaling scaling = Scaling::none(model);  // No choice of the method depends on units.
+  Pricer pricer(model, scaling);
+  std::vector<Index> own;
+  for (Index j = 0; j < model.local_columns() && !side_rows.empty(); ++j) {
+    if (model.matrix.length(j) != 1) continue;
+    model.matrix.for_each_entry(j, [&](Index i, double /*a*/) {
+      if (std::ranges::count(side_rows, i) > 0) own.push_back(j);
+    });
+  }
+  SiftedColumns set(model, scaling, pricer, std::move(own));
+  Setup setup = search.setup(set.formulation());
+  setup.pool = &set;
+  if (search.position) setup.start = set.formulation().from_user(search.position->point);
+  const auto method = make_policy_iteration(std::move(setup), side_rows);
+  return drive(search, {"policy", *method, set.formulation(), &set});
+}
+
+Termination run_first_order(Search& search, const Facts& facts) {
+  const auto [cost, fits] = facts.factor.value();
+  search.control.note(fits ? fmt::format("A factor would cost about {:.0f} iterations of PDHG",
+                                         cost / pdhg_iteration_cost(facts))
+                           : "A factor would not fit in memory");
+  const Termination end = on_all_columns(search, Method::pdhg, Warmth::warm,
+                                         fits ? std::optional(pdhg_factors * cost) : std::nullopt);
+  if (end != Termination::slowed) return end;
+  search.control.note("The interior method takes over");
+  return search.options.working_set ? on_sifted_columns(search, Method::interior, Warmth::warm)
+                                    : on_all_columns(search, Method::interior, Warmth::warm);
+}
+
+}  // namespace
+
+Termination execute(Search& search, const Plan& plan, const Facts& facts) {
+  switch (plan.engine) {
+    case Engine::policy:
+      return iterate_policies(search, facts.shape.side_rows.value());
+    case Engine::simplex:
+      return on_sifted_columns(search, Method::simplex, Warmth::warm, newton_budget(search));
+    case Engine::pdhg:
+      return run_first_order(search, facts);
+    case Engine::newton:
+      if (plan.columns == Columns::sifted) return sift(search, Warmth::warm);
+      if (plan.columns == Columns::all) return newton_then_interior(search);
+      return plan.is_by_shape ? screen_gub_rows(search) : screen(search, Warmth::warm);
+    case Engine::interior:
+      break;
+  }
+  if (plan.columns == Columns::bounded) return on_bounded_columns(search);
+  if (plan.columns == Columns::all) return on_all_columns(search, Method::interior, Warmth::warm);
+  const Termination end = on_sifted_columns(search, Method::interior, Warmth::warm);
+  return has_given_up(end) ? sift(search, Warmth::cold) : end;
+}
+
+}  // namespace widelp

@@ -1,0 +1,74 @@
+#include "working_set/screening/thinning.hpp"
+
+#include "working_set/screening/screen.hpp"
+
+namespace widelp {
+namespace {
+
+/// Collective. For each row, Σ |a_ij| · range_j over the columns of finite range.
+Vector row_spans(const Model& model) {
+  Vector spans(model.rows());
+  const auto add = [&](Index j, double range) {
+    if (range >= huge_bound) return;
+    model.matrix.for_each_entry(j, [&](Index i, double a) { spans[i] += std::abs(a) * range; });
+  };
+  const GubRows& blocks = model.gub;
+  for (Index block = 0; block < blocks.size(); ++block) {
+    const double range = block_range(model, block);
+    for (Index j = blocks.starts[block]; j < blocks.starts[block + 1]; ++j) add(j, range);
+  }
+  for (Index j = blocks.first_loose(); j < model.local_columns(); ++j) {
+    add(j, model.upper[j] - model.lower[j]);
+  }
+  model.comm.sum_each(spans);
+  return spans;
+}
+
+}  // namespace
+
+Model thinned(const Model& model, Index stride) {
+  const Communicator& comm = model.comm;
+  const GubRows& blocks = model.gub;
+  Model sample(comm, model.rows());
+  sample.maximize = model.maximize;
+  std::vector<Index> columns;
+  const auto sample_among = [&](Index count) {
+    const Index first = comm.sum_below(count);
+    return sample_of({first, first + count}, stride);
+  };
+  for (const Index block : sample_among(blocks.size())) {
+    for (Index j = blocks.starts[block]; j < blocks.starts[block + 1]; ++j) columns.push_back(j);
+    sample.gub.close(std::ssize(columns), blocks.totals[block]);
+  }
+  const Index first_loose = std::ssize(columns);
+  for (const Index k : sample_among(model.local_columns() - blocks.first_loose())) {
+    columns.push_back(blocks.first_loose() + k);
+  }
+  // A column without a box can do the work of many, and may be all that keeps a row feasible.
+  std::vector<Index> unboxed;
+  for (Index j = blocks.first_loose(); j < model.local_columns(); ++j) {
+    if (model.upper[j] - model.lower[j] >= huge_bound) unboxed.push_back(j);
+  }
+  if (stride * comm.sum(std::ssize(unboxed)) <= model.total_columns) {
+    const auto added = columns.insert(columns.end(), unboxed.begin(), unboxed.end());
+    std::inplace_merge(columns.begin() + first_loose, added, columns.end());
+    columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+  }
+  sample.take_columns(model, columns);
+
+  const Vector whole_spans = row_spans(model);
+  const Vector spans = row_spans(sample);
+  const Vector whole_rest = fixed_sums(model, point_nearest_zero(model).x, {});
+  const Vector rest = fixed_sums(sample, point_nearest_zero(sample).x, {});
+  for (Index i = 0; i < model.rows(); ++i) {
+    const double share = whole_spans[i] > 0 ? spans[i] / whole_spans[i] : 1 / to_double(stride);
+    const auto shrunk = [&](double side) {
+      return std::isinf(side) ? side : rest[i] + share * (side - whole_rest[i]);
+    };
+    sample.row_lower[i] = shrunk(model.row_lower[i]);
+    sample.row_upper[i] = shrunk(model.row_upper[i]);
+  }
+  return sample;
+}
+
+}  // namespace widelp

@@ -1,0 +1,179 @@
+#include "working_set/variable_bounds.hpp"
+
+#include "model/restriction.hpp"
+#include "working_set/sifted_columns.hpp"
+
+namespace widelp {
+namespace {
+
+constexpr Index most_bounded = 4;  // Columns in one row. The first that enters brings the row.
+// A row first admits an eighth of its columns. More of them slow the interior method twice: it
+// needs more iterations too.
+constexpr Index first_part = 8;
+constexpr Index most_at_first = 20;
+constexpr double largest_share = 0.4;  // The sets before such a one have cost as much again.
+
+/// The sign of the change in activity that tightens a row with one side, and else 0.
+double tightening_sign(const Model& model, Index i) {
+  const bool has_lower = model.row_lower[i] > -infinity;
+  const bool has_upper = model.row_upper[i] < infinity;
+  return has_lower == has_upper ? 0 : has_upper ? 1 : -1;
+}
+
+/// Whether column j can leave its home value in the direction of this sign.
+bool moves(const Model& model, Index j, double sign) {
+  const double home = nearest_zero(model.lower[j], model.upper[j]);
+  return sign > 0 ? model.upper[j] > home : sign < 0 && model.lower[j] < home;
+}
+
+/// The rows that hold while all columns are at home, and that one column can tighten; or a few, if
+/// another can loosen them.
+std::vector<bool> find_candidates(const Model& model) {
+  std::vector<std::int32_t> counts(2 * model.rows());  // Of those that tighten, and that loosen.
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    const bool rises = moves(model, j, 1);
+    const bool falls = moves(model, j, -1);
+    model.matrix.for_each_entry(j, [&](Index i, double a) {
+      const double sign = a * tightening_sign(model, i);
+      if (sign == 0) return;
+      if ((sign > 0 ? rises : falls) && counts[2 * i] <= most_bounded) ++counts[2 * i];
+      if ((sign > 0 ? falls : rises) && model.matrix.length(j) > 1) counts[2 * i + 1] = 1;
+    });
+  }
+  model.comm.sum_each(counts);
+  const Vector activity = fixed_sums(model, point_nearest_zero(model).x, {});
+  std::vector<bool> candidates(model.rows());
+  for (Index i = 0; i < model.rows(); ++i) {
+    candidates[i] = counts[2 * i] > 0 &&
+                    counts[2 * i] <= (counts[2 * i + 1] > 0 ? most_bounded : 1) &&
+                    activity[i] >= model.row_lower[i] && activity[i] <= model.row_upper[i];
+  }
+  return candidates;
+}
+
+bool is_bounded(const Model& model, Index j, const std::vector<bool>& candidates) {
+  Index tightened = 0;
+  bool loosens = false;
+  model.matrix.for_each_entry(j, [&](Index i, double a) {
+    if (!candidates[i]) return;
+    ++tightened;
+    loosens |= moves(model, j, -a * tightening_sign(model, i));
+  });
+  return model.lower[j] < model.upper[j] && !loosens && tightened > 0 &&
+         tightened < model.matrix.length(j);
+}
+
+bool suffice(const Model& model, Index columns, Index rows) {
+  constexpr Index width = 30;  // Bounded columns for each other row and column.
+  constexpr Index few = 5000;  // Any method handles these at once.
+  return columns > few + width * (model.total_columns - columns + model.rows() - rows);
+}
+
+class BoundedColumns final : public WorkingSet {
+ public:
+  BoundedColumns(const Model& model, const VariableBounds& bounds, const Point* start)
+      : source_(model),
+        is_bound_(bounds.is_bound),
+        bounded_columns_(bounds.total_columns),
+        home_(point_nearest_zero(model).x),
+        pricer_(model, Scaling::none(model)),
+        admitted_(2 * model.rows()) {
+    pricer_.take(all_columns_but(model, bounds.columns));
+    const Index others = model.total_columns - bounded_columns_;
+    const Index quota = std::clamp<Index>(
+        bounded_columns_ / (model.rows() - bounds.rows + 1) / first_part, 1, most_at_first);
+    if (start != nullptr) pricer_.take(columns_in_use(model, start->x));
+    admit(start != nullptr ? start->y : Vector(model.rows()), [&](Index /*way*/) { return quota; });
+    most_columns_ = to_double(others) + largest_share * to_double(bounded_columns_);
+  }
+
+  [[nodiscard]] bool is_worthwhile() const override {
+    return to_double(source_.comm.sum(std::ssize(pricer_.taken_columns()))) < most_columns_;
+  }
+  [[nodiscard]] double telling_error() const override { return 0.03; }
+
+  [[nodiscard]] DerivedModel restricted_lp() override {
+    restriction_.emplace(source_, pricer_.taken_columns(), home_, Restriction::Rows::needed);
+    return finished(
+        restriction_->unnumbered_model(),
+        [this](const Point& p) { return restriction_->extend(p); },
+        [this](const Point& p) { return restriction_->restrict(p); });
+  }
+
+  bool grows_for(const Point& restricted, double noise) override {
+    const Vector y = restriction_->extend_multipliers(restricted.y);
+    std::vector<std::int32_t> gaining(admitted_.size());
+    bool lacks = false;
+    pricer_.pass(
+        minimizing(source_, y), Pricer::Among::untaken, [] { return 0; },
+        [&](Index j, double loss, double way) {
+          if (!(loss < -noise * (1 + std::abs(source_.cost[j])))) return;
+          lacks = true;
+          source_.matrix.for_each_entry(j,
+                                        [&](Index i, double a) { ++gaining[row_way(i, way * a)]; });
+        });
+    if (!source_.comm.any(lacks)) return false;
+    source_.comm.sum_each(gaining);
+    // At a runaway multiplier all columns gain. And those that enter move the other multipliers.
+    return admit(y, [&](Index k) {
+      return std::min<Index>(gaining[k], 2 * admitted_[k]) + admitted_[k] / 2;
+    });
+  }
+
+ private:
+  bool admit(const Vector& y, const auto& quota_of) {
+    std::vector<Index> quotas(admitted_.size());
+    for (Index k = 0; k < std::ssize(quotas); ++k) {
+      if (!is_bound_[k / 2]) admitted_[k] += quotas[k] = quota_of(k);
+    }
+    const auto offer = pricer_.best_by_row(minimizing(source_, y), std::move(quotas), infinity);
+    pricer_.take(offer.columns);
+    return source_.comm.any(!offer.columns.empty());
+  }
+
+  const Model& source_;
+  std::vector<bool> is_bound_;
+  Index bounded_columns_;
+  double most_columns_ = 0;
+  Vector home_;
+  Pricer pricer_;
+  std::vector<Index> admitted_;  // By `row_way`, so far.
+  std::optional<Restriction> restriction_;
+};
+
+}  // namespace
+
+bool may_have_variable_bounds(const Model& model) {
+  Index one_sided = 0;
+  for (Index i = 0; i < model.held_rows().size(); ++i)
+    one_sided += tightening_sign(model, i) != 0 ? 1 : 0;
+  if (model.is_spread()) one_sided = model.comm.sum(one_sided);
+  return suffice(model, std::min(most_bounded * one_sided, model.total_columns), one_sided);
+}
+
+std::optional<VariableBounds> find_variable_bounds(const Model& model) {
+  if (!may_have_variable_bounds(model)) return std::nullopt;
+  const std::vector<bool> candidates = find_candidates(model);
+  VariableBounds bounds;
+  std::vector<std::int32_t> marks(model.rows());
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    if (!is_bounded(model, j, candidates)) continue;
+    bounds.columns.push_back(j);
+    model.matrix.for_each_entry(j,
+                                [&](Index i, double /*a*/) { marks[i] = candidates[i] ? 1 : 0; });
+  }
+  model.comm.sum_each(marks);
+  bounds.is_bound.assign(marks.begin(), marks.end());
+  bounds.rows = model.rows() - std::ranges::count(marks, 0);
+  bounds.total_columns = model.comm.sum(std::ssize(bounds.columns));
+  if (!suffice(model, bounds.total_columns, bounds.rows)) return std::nullopt;
+  return bounds;
+}
+
+std::unique_ptr<WorkingSet> with_some_bounded_columns(const Model& model,
+                                                      const VariableBounds& bounds,
+                                                      const Point* start) {
+  return std::make_unique<BoundedColumns>(model, bounds, start);
+}
+
+}  // namespace widelp
