@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <utility>
 
 // The Fortran BLAS and LAPACK of the factorizations, with 32-bit sizes. The trailing arguments are
 // the lengths of the strings, which Fortran passes unseen.
@@ -61,28 +62,14 @@ namespace widelp {
 
 /// The routines of one precision.
 template <class Real>
-struct Lapack;
-
-template <>
-struct Lapack<double> {
-  static constexpr auto syrk = dsyrk_;
-  static constexpr auto gemm = dgemm_;
-  static constexpr auto trsm = dtrsm_;
-  static constexpr auto potrf = dpotrf_;
-  static constexpr auto pbtrf = dpbtrf_;
-  static constexpr auto trsv = dtrsv_;
-  static constexpr auto tbsv = dtbsv_;
-};
-
-template <>
-struct Lapack<float> {
-  static constexpr auto syrk = ssyrk_;
-  static constexpr auto gemm = sgemm_;
-  static constexpr auto trsm = strsm_;
-  static constexpr auto potrf = spotrf_;
-  static constexpr auto pbtrf = spbtrf_;
-  static constexpr auto trsv = strsv_;
-  static constexpr auto tbsv = stbsv_;
+struct Lapack {
+  static constexpr auto syrk = std::get<fortran::Syrk<Real>*>(std::pair(&dsyrk_, &ssyrk_));
+  static constexpr auto gemm = std::get<fortran::Gemm<Real>*>(std::pair(&dgemm_, &sgemm_));
+  static constexpr auto trsm = std::get<fortran::Trsm<Real>*>(std::pair(&dtrsm_, &strsm_));
+  static constexpr auto potrf = std::get<fortran::Potrf<Real>*>(std::pair(&dpotrf_, &spotrf_));
+  static constexpr auto pbtrf = std::get<fortran::Pbtrf<Real>*>(std::pair(&dpbtrf_, &spbtrf_));
+  static constexpr auto trsv = std::get<fortran::Trsv<Real>*>(std::pair(&dtrsv_, &strsv_));
+  static constexpr auto tbsv = std::get<fortran::Tbsv<Real>*>(std::pair(&dtbsv_, &stbsv_));
 };
 
 }  // namespace widelp

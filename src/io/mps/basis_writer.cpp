@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "io/file_name.hpp"
-#include "io/output_file.hpp"
+#include "io/text/text_output.hpp"
 
 namespace widelp {
 
@@ -27,25 +27,21 @@ void write_basis(const Model& model, const Basis& basis, const std::string& path
   comm.agree([&] {
     OutputFile file(comm, path);
     file.append([&](const OutputFile::Sink& sink) {
-      std::string text = comm.is_root() ? "NAME          BASIS\n" : "";
-      const auto flush = [&] {
-        if (!text.empty())
-          sink(compression == Compression::none ? text : compressed(text, compression));
-        text.clear();
-      };
+      TextOutput out{sink, compression, comm.is_root() ? "NAME          BASIS\n" : ""};
       for (Index j = 0, next_row = first_row; j < model.local_columns(); ++j) {
         if (basis.columns[j] == BasisStatus::basic) {
           const Index i = nonbasic_rows[next_row++];
-          text += fmt::format(" {} {:8}  {}\n", basis.rows[i] == BasisStatus::upper ? "XU" : "XL",
-                              model.column_name(j), model.row_name(i));
+          out.text +=
+              fmt::format(" {} {:8}  {}\n", basis.rows[i] == BasisStatus::upper ? "XU" : "XL",
+                          model.column_name(j), model.row_name(i));
         } else if (basis.columns[j] == BasisStatus::upper) {
           // The last field has no meaning, but Clp skips a line without it.
-          text += fmt::format(" UL {:8}  _dummy_\n", model.column_name(j));
+          out.text += fmt::format(" UL {:8}  _dummy_\n", model.column_name(j));
         }
-        if (constexpr std::size_t piece_bytes = 1 << 20; text.size() >= piece_bytes) flush();
+        out.flush_if_long();
       }
-      if (comm.rank() == comm.size() - 1) text += "ENDATA\n";
-      flush();
+      if (comm.rank() == comm.size() - 1) out.text += "ENDATA\n";
+      out.flush();
     });
     file.commit();
   });

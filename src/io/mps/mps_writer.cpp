@@ -8,8 +8,8 @@
 #include <cmath>
 
 #include "io/mps/row_table.hpp"
-#include "io/output_file.hpp"
 #include "io/text/name_directory.hpp"
+#include "io/text/text_output.hpp"
 #include "io/text/words.hpp"
 
 namespace widelp {
@@ -31,20 +31,20 @@ class NumberText {
   std::size_t size_;
 };
 
-/// Lays out lines, and passes them on in pieces that are compressed one by one.
+/// Lays out lines.
 class MpsLines {
  public:
   MpsLines(bool fixed, Compression compression, const OutputFile::Sink& sink)
-      : fixed_(fixed), compression_(compression), sink_(sink) {}
+      : fixed_(fixed), out_{sink, compression} {}
 
   void heading(std::string_view text) {
-    start_line();
-    text_ += text;
+    end_line();
+    out_.text += text;
   }
 
   void record(std::string_view code, std::string_view name, std::string_view target = {},
               std::string_view number = {}) {
-    start_line();
+    end_line();
     field(code, 2);
     field(name, 5);
     field(target, 15);
@@ -64,35 +64,26 @@ class MpsLines {
   }
 
   void end_line() {
-    if (text_.size() > line_start_) text_ += '\n';
-    line_start_ = text_.size();
+    if (out_.text.size() > line_start_) out_.text += '\n';
+    out_.flush_if_long();
+    line_start_ = out_.text.size();
     has_room_ = false;
   }
 
-  void flush() {
+  void finish() {
     end_line();
-    if (text_.empty()) return;
-    compression_ == Compression::none ? sink_(text_) : sink_(compressed(text_, compression_));
-    text_.clear();
-    line_start_ = 0;
+    out_.flush();
   }
 
  private:
-  void start_line() {
-    constexpr std::size_t piece_bytes = 1 << 20;
-    text_.size() < piece_bytes ? end_line() : flush();
-  }
-
   void field(std::string_view text, std::size_t fixed_column) {
     if (text.empty()) return;
-    text_.resize(fixed_ ? line_start_ + fixed_column - 1 : text_.size() + 1, ' ');
-    text_ += text;
+    out_.text.resize(fixed_ ? line_start_ + fixed_column - 1 : out_.text.size() + 1, ' ');
+    out_.text += text;
   }
 
   bool fixed_;
-  Compression compression_;
-  const OutputFile::Sink& sink_;
-  std::string text_;
+  TextOutput out_;
   std::size_t line_start_ = 0;
   bool has_room_ = false;
 };
@@ -147,7 +138,7 @@ class MpsWriter {
       file.append([&](const OutputFile::Sink& sink) {
         MpsLines lines(fixed_, compression, sink);
         if (takes_part) (this->*write_part)(lines);
-        lines.flush();
+        lines.finish();
       });
     };
     append(model_.comm.is_root(), &MpsWriter::write_rows);

@@ -3,9 +3,9 @@
 #include <charconv>
 
 #include "io/file_name.hpp"
-#include "io/output_file.hpp"
 #include "io/solution/layout.hpp"
 #include "io/solution_file.hpp"
+#include "io/text/text_output.hpp"
 
 namespace widelp {
 namespace {
@@ -38,7 +38,7 @@ class SolutionWriter {
     add_line(basis_version);
     add_basis(result);
     add_rays(result);
-    flush();
+    add_list(0, [](Index /*k*/, std::string& /*text*/) {});  // For the last lines.
     file_.commit();
   }
 
@@ -129,16 +129,15 @@ class SolutionWriter {
   /// Each rank has `count` items, and `add_item(k, text)` appends the line of one.
   template <class AddItem>
   void add_list(Index count, AddItem add_item) {
-    flush();
     file_.append([&](const OutputFile::Sink& sink) {
-      constexpr std::size_t piece_bytes = 1 << 20;
-      std::string text;
+      TextOutput out{sink, compression_, pending_};
       for (Index k = 0; k < count; ++k) {
-        add_item(k, text);
-        if (text.size() >= piece_bytes) sink(take_encoded(text));
+        add_item(k, out.text);
+        out.flush_if_long();
       }
-      sink(take_encoded(text));
+      out.flush();
     });
+    pending_.clear();
   }
 
   void add_heading(std::string_view heading) {
@@ -148,16 +147,6 @@ class SolutionWriter {
 
   void add_line(std::string_view line) {
     if (model_.comm.is_root()) pending_.append(line) += '\n';
-  }
-
-  void flush() { file_.append(take_encoded(pending_)); }
-
-  /// Empties `text`, and returns it as it is stored. Not collective.
-  std::string take_encoded(std::string& text) const {
-    const bool plain = compression_ == Compression::none || text.empty();
-    std::string stored = plain ? text : compressed(text, compression_);
-    text.clear();
-    return stored;
   }
 
   const Model& model_;

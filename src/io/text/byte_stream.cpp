@@ -42,27 +42,25 @@ FileStream::FileStream(std::string path)
     : path_(std::move(path)),
       descriptor_(path_ == standard_input ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                           : open(path_.c_str(), O_RDONLY | O_CLOEXEC)) {
-  if (descriptor_ < 0) throw read_failure(path_);
+  if (!descriptor_.is_open()) throw read_failure(path_);
   if (path_ == standard_input) return;  // Even a file there is read once, from where it stands.
   struct stat status {};
-  if (fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode)) size_ = status.st_size;
+  if (fstat(descriptor_.number(), &status) == 0 && S_ISREG(status.st_mode)) size_ = status.st_size;
 }
-
-FileStream::~FileStream() { close(descriptor_); }
 
 double FileStream::fraction_read() const {
   return size_ > 0 ? std::min(1.0, to_double(offset_) / to_double(size_)) : 0;
 }
 
 void FileStream::seek(Index offset) {
-  if (lseek(descriptor_, offset, SEEK_SET) < 0) throw read_failure(path_);
+  if (lseek(descriptor_.number(), offset, SEEK_SET) < 0) throw read_failure(path_);
   offset_ = offset;
   drop_peeked();
 }
 
 std::size_t FileStream::produce(std::span<char> into) {
   while (true) {
-    const ssize_t count = ::read(descriptor_, into.data(), into.size());
+    const ssize_t count = ::read(descriptor_.number(), into.data(), into.size());
     if (count >= 0) {
       offset_ += count;
       return count;

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "parallel/index.hpp"
+#include "io/system/descriptor.hpp"
 
 namespace widelp {
 
@@ -38,7 +38,6 @@ class ByteStream {
 class FileStream : public ByteStream {
  public:
   explicit FileStream(std::string path);
-  ~FileStream() override;
 
   /// -1 unless this is a regular file.
   [[nodiscard]] Index size() const { return size_; }
@@ -49,7 +48,7 @@ class FileStream : public ByteStream {
   std::size_t produce(std::span<char> into) override;
 
   std::string path_;
-  int descriptor_ = -1;
+  Descriptor descriptor_;
   Index size_ = -1;
   Index offset_ = 0;
 };
