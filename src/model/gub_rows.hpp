@@ -13,6 +13,7 @@ namespace widelp {
 struct GubRows {
   std::vector<Index> starts{0};
   std::vector<double> totals;
+  Index nested_rows = 0;  ///< So many of the model's last rows lie within a GUB row each.
 
   [[nodiscard]] Index size() const { return std::ssize(totals); }
   [[nodiscard]] Range columns(Index block) const { return {starts[block], starts[block + 1]}; }

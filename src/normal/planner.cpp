@@ -22,6 +22,18 @@ double total_cost(const Factorization::Estimate& estimate) {
   return estimate.factor + cost::usual_solves * estimate.solve;
 }
 
+/// Whether a few linking rows hold a good part of the matrix. A sparse factor is slow on them.
+bool has_dense_rows(const Layout& layout) {
+  constexpr double good_part = 0.1;
+  double all = 0;
+  double linking = 0;
+  for (std::size_t i = 0; i < layout.loads.size(); ++i) {
+    all += layout.loads[i];
+    linking += layout.roles[i] == Layout::Role::linking ? layout.loads[i] : 0;
+  }
+  return linking > good_part * all && layout.border() * layout.border() < std::ssize(layout.loads);
+}
+
 }  // namespace
 
 Planner::Planner(const NormalMatrix& matrix, LinearSolver solver, double uses)
@@ -135,7 +147,8 @@ void Planner::consider_blocks(Layout layout, double cut_budget) {
 }
 
 /// Looks for what makes an ordering of the whole needless: long columns that would cost more in a
-/// factor than the analysis does, or single rows with a border that costs less than that ordering.
+/// factor than the analysis does, dense rows, or single rows with a border that costs less than
+/// that ordering.
 void Planner::consider_plain_blocks() {
   const LongColumns long_columns = choose_long_columns(matrix_.extent(), 0);
   const double least = least_block_cost(long_columns);
@@ -146,7 +159,8 @@ void Planner::consider_plain_blocks() {
     const double ordering =
         cost::ordering(to_double(matrix_.rows()), matrix_.statistics().nonzeros / 2);
     Layout layout = find_roles(matrix_, long_columns, ordering);
-    if (layout.count(Layout::Role::inner) == 0 && 2 * layout.border() <= matrix_.rows())
+    const bool is_plain = layout.count(Layout::Role::inner) == 0;
+    if (is_plain ? 2 * layout.border() <= matrix_.rows() : has_dense_rows(layout))
       consider_blocks(std::move(layout), 0);
   }
 }

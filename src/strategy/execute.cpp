@@ -10,6 +10,7 @@
 #include "strategy/runs.hpp"
 #include "transform/local_rows.hpp"
 #include "working_set/screening/screened_set.hpp"
+#include "working_set/screening/thinning.hpp"
 #include "working_set/screening/undecided_columns.hpp"
 #include "working_set/sifted_columns.hpp"
 
@@ -46,17 +47,28 @@ Termination solve_undecided(Search& search, UndecidedColumns& set) {
 /// Newton's method narrows down the undecided columns, and the interior method solves those.
 Termination screen(Search& search, Warmth warmth) {
   search.announce("screening, and the interior method on the undecided columns");
-  Screen whole(search.model());
-  std::optional<UndecidedColumns> undecided;
+  const bool is_relaxed = search.model().gub.nested_rows > 0;
+  if (is_relaxed) search.transform(without_nested_rows(search.model()));
+  std::optional<Screen> whole(std::in_place, search.model());
+  Termination end{};
+  bool is_crowded = false;
   {
     const bool is_warm = warmth == Warmth::warm && search.position;
-    ScreenedSet set(whole, search.scaling(), is_warm ? &search.position->point : nullptr);
+    ScreenedSet set(*whole, search.scaling(), is_warm ? &search.position->point : nullptr);
     const auto newton = make_continuation(set, search.normal_settings());
-    const Run run{.name = "newton", .method = *newton, .formulation = set, .is_prelude = true};
-    if (const Termination end = drive(search, run); end != Termination::slowed) return end;
-    undecided.emplace(whole, search.position->point, set.is_crowded());
+    end = drive(search,
+                {.name = "newton", .method = *newton, .formulation = set, .is_prelude = true});
+    is_crowded = set.is_crowded();
   }
-  return search.solve_on(*undecided, [&] { return solve_undecided(search, *undecided); });
+  if (is_relaxed) {
+    Vector radii = whole->row_widths();
+    search.undo_transform();
+    radii.resize(search.model().rows(), radii.empty() ? 1 : std::ranges::min(radii));
+    whole.emplace(search.model()).set_widths(radii);
+  }
+  if (end != Termination::slowed) return end;
+  UndecidedColumns undecided(*whole, search.position->point, is_crowded);
+  return search.solve_on(undecided, [&] { return solve_undecided(search, undecided); });
 }
 
 Termination screen_gub_rows(Search& search) {

@@ -73,7 +73,8 @@ Facts::Shape find_shape(Search& search) {
   const Model& model = search.model();
   if (!heeds_shape(search.options)) return {};
   if (const auto& lengths = search.gub_lengths(); !lengths.empty()) {
-    return {model.comm.max(std::ssize(lengths) - std::ranges::count(lengths, 0))};
+    return {
+        model.comm.max(std::ranges::count_if(lengths, [](Index length) { return length > 0; }))};
   }
   if (model.row_space.is_split) return {};
   if (const auto& bounds = search.variable_bounds()) return {.variable_bounds = bounds->rows};

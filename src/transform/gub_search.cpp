@@ -2,73 +2,98 @@
 
 #include <algorithm>
 
+#include "model/vector_math.hpp"
+
 namespace widelp {
 namespace {
 
-constexpr Index fewest_disjoint_rows = 1000;  // So many cost little even in a dense factor.
-// Of the rows, for screening to pay: its restricted LP holds several for each linking row.
-constexpr double disjoint_share = 0.85;
-constexpr double sampled_share = disjoint_share - 0.03;  // Less a sample's noise.
+constexpr Index fewest_rows = 1000;  // So many cost little even in a dense factor.
+// Of the rows, for screening to pay: its restricted LP holds several for each linking row, and all
+// the columns of a GUB row in which another is nested.
+constexpr double most_linking = 0.05;
+constexpr double most_lost = 0.25;
+constexpr double sample_noise = 0.03;
 constexpr Index sampled_columns = 2;  // For each row: most of the rows are then met.
+
+using Lengths = std::vector<std::int32_t>;
 
 bool is_free(const Model& model, Index i) {
   return model.row_lower[i] == -infinity && model.row_upper[i] == infinity;
 }
 
-struct Election {
-  std::vector<std::int32_t> lengths;  ///< 0 for the rows that lost.
-  double winning_share = 0;           ///< Of the rows that are not empty.
-  Index singletons = 0;
-};
-
-/// Each column votes for the one of its rows that would displace the fewest others, where a long
-/// row counts for little. The rows that win all their columns' votes are disjoint.
-/// `for_each_column(visit)` goes through the voters.
-template <class ForEachColumn>
-Election elect(const Model& model, ForEachColumn for_each_column) {
-  const ColumnMatrix& matrix = model.matrix;
-  Election election{std::vector<std::int32_t>(model.rows())};
-  std::vector<std::int32_t>& lengths = election.lengths;
-  // Capped, so that no sum over the ranks overflows.
-  const std::int32_t longest = INT32_MAX / model.comm.size();
+/// `for_each_column(visit)` goes through the columns that count, here and below.
+Lengths row_lengths(const Model& model, const auto& for_each_column) {
+  Lengths lengths(model.rows());
+  const std::int32_t longest = INT32_MAX / model.comm.size();  // No sum over the ranks overflows.
   for_each_column([&](Index j) {
-    matrix.for_each_entry(j, [&](Index i, double /*a*/) { lengths[i] += lengths[i] < longest; });
+    model.matrix.for_each_entry(j, [&](Index i, double) { lengths[i] += lengths[i] < longest; });
   });
   model.comm.sum_each(lengths);
-
-  std::vector<std::int32_t> lost(model.rows());
-  {
-    Vector displaced(model.rows());
-    for_each_column([&](Index j) {
-      double all = 0;
-      matrix.for_each_entry(j, [&](Index i, double /*a*/) { all += 1.0 / lengths[i]; });
-      matrix.for_each_entry(j,
-                            [&](Index i, double /*a*/) { displaced[i] += all - 1.0 / lengths[i]; });
-    });
-    model.comm.sum_each(displaced);
-    for_each_column([&](Index j) {
-      Index best = -1;
-      matrix.for_each_entry(j, [&](Index i, double /*a*/) {
-        if (best < 0 || displaced[i] < displaced[best]) std::swap(i, best);
-        if (i >= 0) lost[i] = 1;
-      });
-    });
-  }
-  model.comm.sum_each(lost);
-
-  const Index candidates = model.rows() - std::ranges::count(lengths, 0);
-  election.singletons = std::ranges::count(lengths, 1);
-  for (Index i = 0; i < model.rows(); ++i) {
-    if (lost[i] > 0 || is_free(model, i) || lengths[i] >= longest) lengths[i] = 0;
-  }
-  const Index winners = model.rows() - std::ranges::count(lengths, 0);
-  election.winning_share = to_double(winners) / to_double(std::max<Index>(candidates, 1));
-  return election;
+  return lengths;
 }
 
-std::vector<std::int32_t> local_rows_if_disjoint(const Model& model) {
+/// Each column votes for the one of its rows that would displace the fewest others, where a long
+/// row counts for little. The rows that win all their columns' votes are disjoint. The others'
+/// lengths become 0. Returns their share of the rows that are not empty.
+double elect(const Model& model, const auto& for_each_column, Lengths& lengths) {
+  const auto for_each_candidate = [&](Index j, auto visit) {
+    model.matrix.for_each_entry(j, [&](Index i, double /*a*/) {
+      if (lengths[i] > 0) visit(i);
+    });
+  };
+  Vector displaced(model.rows());
+  for_each_column([&](Index j) {
+    double all = 0;
+    for_each_candidate(j, [&](Index i) { all += 1.0 / lengths[i]; });
+    for_each_candidate(j, [&](Index i) { displaced[i] += all - 1.0 / lengths[i]; });
+  });
+  model.comm.sum_each(displaced);
+  Lengths lost(model.rows());
+  for_each_column([&](Index j) {
+    Index best = -1;
+    for_each_candidate(j, [&](Index i) {
+      if (best < 0 || displaced[i] < displaced[best]) std::swap(i, best);
+      if (i >= 0) lost[i] = 1;
+    });
+  });
+  model.comm.sum_each(lost);
+  const Index empty = std::ranges::count(lengths, 0);
+  for (Index i = 0; i < model.rows(); ++i) {
+    const bool is_capped = lengths[i] >= INT32_MAX / model.comm.size();
+    if (lost[i] > 0 || is_free(model, i) || is_capped) lengths[i] = 0;
+  }
+  return to_double(std::ranges::count(lengths, 0) - empty) /
+         to_double(std::max<Index>(model.rows() - empty, 1));
+}
+
+/// A row is nested if all its columns name the same row as their next longer one, and that is
+/// short.
+void mark_nested(const Model& model, Lengths& lengths) {
+  constexpr Index longest_column = 16;  // The search is quadratic in it.
+  constexpr Index most_growth = 16;     // From a nested row's length to its host's.
+  const auto order = [&](Index i) { return std::pair(lengths[i], i); };
+  Vector hosts(2 * model.rows(), -infinity);  // The greatest named, and the negated least.
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    model.matrix.for_each_entry(j, [&](Index i, double /*a*/) {
+      Index host = -1;
+      const Range rows = {0, model.matrix.length(j) <= longest_column ? model.rows() : 0};
+      model.matrix.for_each_entry(j, rows, [&](Index k, double /*a*/) {
+        if (order(k) > order(i) && (host < 0 || order(k) < order(host))) host = k;
+      });
+      if (host >= 0 && lengths[host] > most_growth * lengths[i]) host = -1;
+      hosts[2 * i] = std::max(hosts[2 * i], to_double(host));
+      hosts[2 * i + 1] = std::max(hosts[2 * i + 1], -to_double(host));
+    });
+  }
+  model.comm.max_each(hosts);
+  for (Index i = 0; i < model.rows(); ++i) {
+    if (hosts[2 * i] >= 0 && hosts[2 * i] == -hosts[2 * i + 1]) lengths[i] = nested_row;
+  }
+}
+
+Lengths local_rows_if_disjoint(const Model& model) {
   const Index local = model.row_space.local_rows;
-  std::vector<std::int32_t> lengths(model.rows());
+  Lengths lengths(model.rows());
   bool are_disjoint = local > 0 && model.row_space.long_pieces.columns() == 0;
   for (Index j = 0; j < model.local_columns() && are_disjoint; ++j) {
     Index met = 0;
@@ -76,29 +101,39 @@ std::vector<std::int32_t> local_rows_if_disjoint(const Model& model) {
     are_disjoint = met <= 1;
   }
   for (Index i = 0; i < local; ++i) are_disjoint &= !is_free(model, i);
-  const double all_local = to_double(model.comm.sum(local));
+  const Index all_local = model.comm.sum(local);
+  const double linking = to_double(model.rows() - local);
   const bool are_most =
-      all_local >= std::max<double>(fewest_disjoint_rows,
-                                    disjoint_share * (all_local + to_double(model.rows() - local)));
-  return model.comm.all(are_disjoint && are_most) ? lengths : std::vector<std::int32_t>();
+      all_local >= fewest_rows && linking <= most_linking * (to_double(all_local) + linking);
+  return model.comm.all(are_disjoint && are_most) ? lengths : Lengths();
 }
 
 }  // namespace
 
-std::vector<std::int32_t> find_gub_rows(const Model& model) {
+Lengths find_gub_rows(const Model& model) {
   if (model.row_space.is_split) return local_rows_if_disjoint(model);
-  if (model.rows() < fewest_disjoint_rows || model.total_columns < model.rows()) return {};
-  const Index stride = model.total_columns / (sampled_columns * model.rows());
-  const std::vector<Index> sample = sample_columns(model, stride);
-  const auto for_each_sampled = [&](auto visit) { std::ranges::for_each(sample, visit); };
-  if (elect(model, for_each_sampled).winning_share < sampled_share) return {};
-  Election election = elect(model, [&](auto visit) {
+  if (model.rows() < fewest_rows || model.total_columns < model.rows()) return {};
+  const std::vector<Index> sample =
+      sample_columns(model, model.total_columns / (sampled_columns * model.rows()));
+  const auto sampled = [&](auto visit) { std::ranges::for_each(sample, visit); };
+  const auto all = [&](auto visit) {
     for (Index j = 0; j < model.local_columns(); ++j) visit(j);
-  });
-  // Bounds that are written as rows win every vote. Presolve must take them away first.
-  const bool is_of_bounds = 2 * election.singletons > model.rows();
-  if (election.winning_share < disjoint_share || is_of_bounds) return {};
-  return std::move(election.lengths);
+  };
+  if (Lengths lengths = row_lengths(model, sampled);
+      elect(model, sampled, lengths) > most_lost + sample_noise) {
+    return {};
+  }
+  Lengths lengths = row_lengths(model, all);
+  if (2 * std::ranges::count(lengths, 1) > model.rows()) return {};  // Bounds win every vote.
+  Lengths winners = lengths;
+  const double lost = elect(model, all, winners);
+  if (lost <= most_linking) return winners;
+  if (lost > most_lost) return {};
+  mark_nested(model, lengths);
+  const double nested =
+      to_double(std::ranges::count(lengths, nested_row)) / to_double(model.rows());
+  if (nested < lost - most_linking - sample_noise) return {};
+  return elect(model, all, lengths) <= most_linking ? lengths : Lengths();
 }
 
 }  // namespace widelp

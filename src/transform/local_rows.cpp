@@ -6,6 +6,7 @@
 #include "model/column_mover.hpp"
 #include "model/vector_math.hpp"
 #include "parallel/memory.hpp"
+#include "transform/gub_search.hpp"
 
 namespace widelp {
 namespace {
@@ -42,6 +43,7 @@ class Localization {
     Model model(comm_, std::ssize(linking_rows_));
     model.maximize = source_.maximize;
     model.offset = source_.offset;
+    model.gub.nested_rows = nested_rows_;
     for (Index k = 0; k < model.rows(); ++k) {
       model.row_lower[k] = source_.row_lower[linking_rows_[k]];
       model.row_upper[k] = source_.row_upper[linking_rows_[k]];
@@ -118,11 +120,15 @@ class Localization {
   /// Gives the ranks consecutive blocks, with about as many columns for each. Those of split rows
   /// stay where they are.
   void assign_blocks() {
-    const Index columns = std::reduce(numbers_.begin(), numbers_.end(), Index{0});
+    nested_rows_ = std::ranges::count(numbers_, nested_row);
+    const Index columns = std::reduce(numbers_.begin(), numbers_.end(), nested_rows_);
     const Index load = columns / comm_.size() + 1;
     Index before = 0;
-    for (std::int32_t i = 0; i < source_.rows(); ++i) {
-      const Index length = numbers_[i];
+    std::vector<std::int32_t> order(source_.rows());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_partition(order, [&](Index i) { return numbers_[i] != nested_row; });
+    for (const std::int32_t i : order) {
+      const Index length = std::max(numbers_[i], 0);
       if (length == 0 && i < source_.row_space.local_rows) continue;  // It is empty.
       std::vector<std::int32_t>& rows = length > 0 ? block_rows_ : linking_rows_;
       const auto number = narrow<std::int32_t>(rows.size());
@@ -183,6 +189,7 @@ class Localization {
     source_.matrix.for_each_entry(j, [&, unit = unit](Index i, double a) {
       if (numbers_[i] >= 0) entries.push_back({numbers_[i], a / unit});
     });
+    if (nested_rows_ > 0) canonicalize(entries);
     const double from = unit * source_.lower[j];
     const double to = unit * source_.upper[j];
     return {block, source_.cost[j] / unit, std::min(from, to), std::max(from, to)};
@@ -225,6 +232,7 @@ class Localization {
   Buffer<std::uint32_t> sorted_;        // The source's local columns.
   Buffer<std::int32_t> sorted_blocks_;  // Theirs.
   Buffer<std::int32_t> origins_;  // The rank that sent each column of a block; −1 for a slack.
+  Index nested_rows_ = 0;
   bool are_satisfiable_ = true;
 };
 

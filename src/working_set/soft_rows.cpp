@@ -16,6 +16,21 @@ double penalty_of(const Model& model, Index j) {
   return model.matrix.length(j) == 1 && penalty > 0 ? penalty : std::nan("");
 }
 
+/// For a unit of the scaled row in which the column has its largest entry.
+double scaled_cost(const Model& model, Index j, const Vector& scales) {
+  double largest = 0;
+  model.matrix.for_each_entry(
+      j, [&](Index i, double a) { largest = std::max(largest, std::abs(a) * scales[i]); });
+  return std::abs(model.cost[j]) / largest;
+}
+
+/// Collective.
+double highest_cost(const Model& model, std::span<const Index> columns, const Vector& scales) {
+  double highest = 0;
+  for (const Index j : columns) highest = std::max(highest, scaled_cost(model, j, scales));
+  return model.comm.max(highest);
+}
+
 class HardRows final : public WorkingSet {
  public:
   HardRows(const Model& model, std::vector<Index> kept, std::vector<Index> left_out)
@@ -63,25 +78,21 @@ std::unique_ptr<WorkingSet> without_expensive_columns(const Model& model) {
   }
   if (!are_enough(std::ssize(left_out))) return nullptr;
 
-  const Vector scales = choose_scaling(model).rows;
-  const auto scaled_cost = [&](Index j) {
-    double largest = 0;
-    model.matrix.for_each_entry(
-        j, [&](Index i, double a) { largest = std::max(largest, std::abs(a) * scales[i]); });
-    return std::abs(model.cost[j]) / largest;
-  };
-  double highest = 0;
+  std::vector<Index> priced;  // A sample of the others with costs, and all the long ones.
   const Index stride = 1 + model.total_columns / sampled;
   for (Index j = 0; j < model.local_columns(); ++j) {
-    const Index length = model.matrix.length(j);  // The few long columns may have all the costs.
-    if (length > 1 && model.cost[j] != 0 &&
-        (length > few_rows || (model.first_column + j) % stride == 0)) {
-      highest = std::max(highest, scaled_cost(j));
-    }
+    const Index length = model.matrix.length(j);
+    const bool is_sampled = length > few_rows || (model.first_column + j) % stride == 0;
+    if (length > 1 && model.cost[j] != 0 && is_sampled) priced.push_back(j);
   }
-  highest = model.comm.max(highest);
-  std::erase_if(left_out, [&](Index j) { return !(scaled_cost(j) > expensive * highest); });
-  if (highest == 0 || !are_enough(std::ssize(left_out))) return nullptr;
+  // Scaling costs several passes, and is spared where no units could make the columns expensive.
+  const double highest = highest_cost(model, priced, Vector(model.rows(), 1));
+  if (highest == 0 || highest_cost(model, left_out, Vector(model.rows(), 1)) <= highest)
+    return nullptr;
+  const Vector scales = choose_scaling(model).rows;
+  const double least = expensive * highest_cost(model, priced, scales);
+  std::erase_if(left_out, [&](Index j) { return !(scaled_cost(model, j, scales) > least); });
+  if (!are_enough(std::ssize(left_out))) return nullptr;
   std::vector<Index> kept = all_columns_but(model, left_out);
   return std::make_unique<HardRows>(model, std::move(kept), std::move(left_out));
 }

@@ -22,7 +22,7 @@ constexpr double budget_per_entry_read = 5e-10;
 constexpr double seconds_between_pauses = 0.05;
 
 /// A row with this much more leeway than any row misses by takes up whatever the moves add to it.
-constexpr double ample_leeway = 1e4;
+constexpr double ample_leeway = 1e2;
 
 double leeway(double value, double lower, double upper) {
   return std::min({value - lower, upper - value, 1 + std::abs(value)});

@@ -287,7 +287,7 @@ std::optional<DerivedModel> presolve(const Model& model, const std::function<voi
     return step.has_value();
   };
   bool no_optimum = false;
-  if (!is_tall(model)) take(take_bounds_from_rows(model, poll));
+  take(take_bounds_from_rows(model, poll));
   for (int round = 0; is_worth_sweeping(last()); ++round) {
     take(shrink(last(), poll, no_optimum));
     if (no_optimum || round == most_substitutions || !take(substitute(last(), poll))) break;

@@ -14,16 +14,45 @@ constexpr Index fewest_units = 300;
 constexpr double cold_width = 1;     // Most columns are then open.
 constexpr double warm_width = 0.02;  // About suits a change of the data by a per cent.
 
+/// Collective. The multiplier at which a row would offset the cost of a typical one of its columns.
+/// That depends on no units. Only columns with a range count, since the others may be penalties.
+Vector typical_multipliers(const Model& model, const Scaling& scaling) {
+  constexpr Index sampled_a_row = 50;
+  Vector sums(2 * model.rows());  // Of logarithms, each beside its count.
+  const Index stride = model.total_nonzeros / (sampled_a_row * (model.rows() + 100));
+  for (const Index j : sample_columns(model, stride)) {
+    const bool has_range =
+        j < model.gub.first_loose() || model.upper[j] - model.lower[j] < huge_bound;
+    if (!has_range || model.cost[j] == 0) continue;
+    const double share = std::abs(model.cost[j]) / std::sqrt(to_double(model.matrix.length(j)));
+    model.matrix.for_each_entry(j, [&](Index i, double a) {
+      sums[2 * i] += std::log2(share / std::abs(a));
+      ++sums[2 * i + 1];
+    });
+  }
+  model.comm.sum_each(sums);
+  Vector typical(model.rows());
+  for (Index i = 0; i < model.rows(); ++i) {
+    typical[i] = sums[2 * i + 1] > 0
+                     ? nearest_power_of_two(std::exp2(sums[2 * i] / sums[2 * i + 1]))
+                     : scaling.rows[i] * scaling.dual;
+  }
+  return typical;
+}
+
 }  // namespace
 
 ScreenedSet::ScreenedSet(Screen& screen, const Scaling& scaling, const Point* start)
-    : model_(screen.model()), whole_(screen), y_(model_.rows()), widths_(scaling.rows) {
+    : model_(screen.model()),
+      whole_(screen),
+      y_(model_.rows()),
+      widths_(typical_multipliers(model_, scaling)) {
   const Index fewest = fewest_units_a_row * model_.rows() + fewest_units;
   for (const Model* last = &model_; start == nullptr && count_units(*last) >= thinning * fewest;) {
     last = &samples_.emplace_back(thinned(*last, thinning));
   }
   for (Index i = 0; i < model_.rows(); ++i) {
-    widths_[i] *= scaling.dual * (start != nullptr ? warm_width : cold_width);
+    widths_[i] *= start != nullptr ? warm_width : cold_width;
     if (start != nullptr) y_[i] = model_.sense() * start->y[i];
   }
   y_ = moved_y(Vector(model_.rows()));

@@ -26,6 +26,29 @@ Vector row_spans(const Model& model) {
 
 }  // namespace
 
+DerivedModel without_nested_rows(const Model& model) {
+  const Index nested = model.gub.nested_rows;
+  const Index rows = model.rows() - nested;
+  Model relaxed(model.comm, rows);
+  relaxed.maximize = model.maximize;
+  relaxed.offset = model.offset;
+  relaxed.gub = {model.gub.starts, model.gub.totals};
+  std::copy_n(model.row_lower.begin(), rows, relaxed.row_lower.begin());
+  std::copy_n(model.row_upper.begin(), rows, relaxed.row_upper.begin());
+  std::vector<Entry> column;
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    model.matrix.copy_column(j, column);
+    std::erase_if(column, [&](const Entry& entry) { return entry.row >= rows; });
+    relaxed.add_column(model.cost[j], model.lower[j], model.upper[j], column);
+  }
+  return finished(
+      std::move(relaxed),
+      [=](Point point) { return point.y.insert(point.y.begin() + rows, nested, 0), point; },
+      [=](Point point) {
+        return point.y.erase(point.y.begin() + rows, point.y.begin() + rows + nested), point;
+      });
+}
+
 Model thinned(const Model& model, Index stride) {
   const Communicator& comm = model.comm;
   const GubRows& blocks = model.gub;

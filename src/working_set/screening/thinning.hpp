@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/model.hpp"
+#include "model/derived_model.hpp"
 
 namespace widelp {
 
@@ -8,6 +8,10 @@ namespace widelp {
 /// other loose columns all. Each row's sides shrink by the share of its columns' range that is
 /// left, so the multipliers stay about the same, and rows that depend on others stay consistent.
 Model thinned(const Model& model, Index stride);
+
+/// Collective. A relaxation with about the same multipliers, since each nested row bears on only a
+/// few columns. `model` must outlive it.
+DerivedModel without_nested_rows(const Model& model);
 
 /// Collective. The blocks and loose columns of all ranks.
 inline Index count_units(const Model& model) {

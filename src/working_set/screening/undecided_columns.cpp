@@ -6,6 +6,7 @@ namespace widelp {
 namespace {
 
 constexpr double first_span = 1;      // The last round of screening leaves y within a third.
+constexpr double relaxed_span = 2;    // That was of a relaxation without the nested rows.
 constexpr double crowded_span = 64;   // A set of most columns had better not be solved twice.
 constexpr int most_restrictions = 6;  // The last holds most columns.
 
@@ -15,9 +16,21 @@ UndecidedColumns::UndecidedColumns(Screen& screen, Point estimate, bool is_crowd
     : screen_(screen),
       source_(screen.model()),
       estimate_(std::move(estimate)),
-      span_(is_crowded ? crowded_span : first_span),
+      span_(is_crowded                    ? crowded_span
+            : source_.gub.nested_rows > 0 ? relaxed_span
+                                          : first_span),
       reach_(span_),
-      elastic_rows_(even_share(source_.rows(), source_.comm.rank(), source_.comm.size())) {
+      elastic_rows_(even_share(source_.rows() - source_.gub.nested_rows, source_.comm.rank(),
+                               source_.comm.size())) {
+  const Range nested = {source_.rows() - source_.gub.nested_rows, source_.rows()};
+  for (Index row = 0; row < source_.gub.size() && nested.size() > 0; ++row) {
+    const auto [first, end] = source_.gub.columns(row);
+    bool is_host = false;
+    for (Index j = first; j < end; ++j) {
+      source_.matrix.for_each_entry(j, nested, [&](Index /*i*/, double /*a*/) { is_host = true; });
+    }
+    for (Index j = first; j < end && is_host; ++j) wanted_.push_back(j);
+  }
   take_undecided(estimate_.y);
 }
 

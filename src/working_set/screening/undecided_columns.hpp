@@ -7,7 +7,8 @@
 
 namespace widelp {
 
-/// The columns that are still undecided near an estimate of the optimum. The others are fixed where
+/// The columns that are still undecided near an estimate of the optimum, and all those of the
+/// GUB rows with nested ones. The others are fixed where
 /// the estimate has them. Two elastic columns for each linking row keep the restricted LP feasible,
 /// and its multiplier near the estimate's. Every function is collective.
 class UndecidedColumns final : public WorkingSet {
