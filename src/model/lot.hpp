@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 
 #include "parallel/index.hpp"
@@ -12,6 +13,13 @@ inline double lot_of(Index index) {
   std::uint64_t hash = static_cast<std::uint64_t>(index + 1) * odd;
   hash = (hash ^ hash >> 32) * odd;
   return static_cast<double>(hash >> 11) * 0x1p-53;
+}
+
+/// The leading digits of a ratio of two sums, which rounding seldom reaches. They are not negative.
+inline Index ratio_digits(double numerator, double denominator) {
+  constexpr int noisy_bits = 20;
+  return static_cast<Index>(std::bit_cast<std::uint64_t>(numerator / denominator + 0.0) >>
+                            noisy_bits);
 }
 
 }  // namespace widelp

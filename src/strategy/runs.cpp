@@ -59,7 +59,8 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
   // The position is as long as all the columns, and leaves a hole that little here would fill.
   if (warmth == Warmth::warm && std::exchange(search.position, std::nullopt)) release_free_memory();
   const FormMap& map = local ? static_cast<const FormMap&>(*local) : formulation;
-  return drive(search, {entry.info.name, *algorithm, map, pool, gives_up});
+  const bool is_prelude = budget && method != Method::pdhg;
+  return drive(search, {entry.info.name, *algorithm, map, pool, gives_up, {}, is_prelude});
 }
 
 void announce_run(const Search& search, Method method, std::string_view columns, bool is_warm) {

@@ -85,14 +85,23 @@ std::unique_ptr<WorkingSet> without_expensive_columns(const Model& model) {
     const bool is_sampled = length > few_rows || (model.first_column + j) % stride == 0;
     if (length > 1 && model.cost[j] != 0 && is_sampled) priced.push_back(j);
   }
-  // Scaling costs several passes, and is spared where no units could make the columns expensive.
-  const double highest = highest_cost(model, priced, Vector(model.rows(), 1));
-  if (highest == 0 || highest_cost(model, left_out, Vector(model.rows(), 1)) <= highest)
-    return nullptr;
-  const Vector scales = choose_scaling(model).rows;
-  const double least = expensive * highest_cost(model, priced, scales);
-  std::erase_if(left_out, [&](Index j) { return !(scaled_cost(model, j, scales) > least); });
-  if (!are_enough(std::ssize(left_out))) return nullptr;
+  const auto expensive_ones = [&](const Vector& scales, double times) {
+    const double least = times * highest_cost(model, priced, scales);
+    std::vector<Index> found;
+    std::ranges::copy_if(left_out, std::back_inserter(found), [&](Index j) {
+      return least > 0 && scaled_cost(model, j, scales) > least;
+    });
+    return found;
+  };
+  // Scaling costs several passes. It is spared where the units as stated settle the matter.
+  const Vector as_stated(model.rows(), 1);
+  std::vector<Index> found = expensive_ones(as_stated, expensive);
+  if (!are_enough(std::ssize(found))) {
+    if (model.comm.all(expensive_ones(as_stated, 1).empty())) return nullptr;
+    found = expensive_ones(choose_scaling(model).rows, expensive);
+    if (!are_enough(std::ssize(found))) return nullptr;
+  }
+  left_out = std::move(found);
   std::vector<Index> kept = all_columns_but(model, left_out);
   return std::make_unique<HardRows>(model, std::move(kept), std::move(left_out));
 }

@@ -20,6 +20,56 @@ constexpr double tightest = 1e-13;
 constexpr double elastic_price = 1e3;
 constexpr double highest_elastic_price = 1e12;
 
+/// Collective. Whether the slack basis is nearly dual feasible, and the columns meet the rows with
+/// ease: each row is moved in one way, and a few rounds of Sinkhorn's scaling come close. They do
+/// not where some region's demand must be met from afar.
+bool is_promising(const Communicator& comm, const SmallProgram& program) {
+  constexpr double close = 0.03;  // Of all activity.
+  // Of the last round's miss. It keeps falling where rows can share, and else soon stands still.
+  constexpr double least_fall = 0.93;
+  const Index m = std::ssize(program.rows);
+  const auto for_each_column = [&](auto visit) {
+    std::span unread(program.entries);
+    for (std::size_t k = 0; k < program.columns.size(); ++k) {
+      visit(k, program.columns[k], unread.first(program.columns[k].length));
+      unread = unread.subspan(program.columns[k].length);
+    }
+  };
+  Vector x(program.columns.size());
+  Vector ways(2 * m);
+  bool gains = false;
+  for_each_column([&](std::size_t k, const auto& column, std::span<const Entry> entries) {
+    x[k] = column.upper > 0 ? 1 : -1;
+    gains |= x[k] * column.cost < 0;
+    for (const auto& [i, a] : entries) ways[x[k] * a > 0 ? i : m + i] = 1;
+  });
+  comm.max_each(ways);
+  // On equations, a constant added to every cost changes nothing.
+  gains &= std::ranges::any_of(program.rows, [](const auto& row) { return row.lower < row.upper; });
+  if (comm.any(gains) || dot(std::span(ways).first(m), std::span(ways).last(m)) > 0) return false;
+
+  Vector factors(m, 1);
+  for (double missed_before = infinity;;) {
+    Vector activities(m);
+    for_each_column([&](std::size_t k, const auto& column, std::span<const Entry> entries) {
+      for (const Entry& entry : entries) x[k] *= factors[entry.row];
+      x[k] = clip(x[k], column.lower, column.upper);
+      for (const auto& [i, a] : entries) activities[i] += a * x[k];
+    });
+    comm.sum_each(activities);
+    double missed = 0;
+    double all = 0;
+    for (Index i = 0; i < m; ++i) {
+      const double wanted = clip(activities[i], program.rows[i].lower, program.rows[i].upper);
+      missed += std::abs(wanted - activities[i]);
+      all += std::abs(activities[i]);
+      factors[i] = activities[i] != 0 ? std::sqrt(std::max(wanted / activities[i], 0.0)) : 1;
+    }
+    if (missed <= close * all) return true;
+    if (!(missed < least_fall * std::exchange(missed_before, missed))) return false;
+  }
+}
+
 class SimplexMethod final : public Algorithm {
  public:
   explicit SimplexMethod(Setup setup)
@@ -68,49 +118,7 @@ class SimplexMethod final : public Algorithm {
 
   [[nodiscard]] const Iterate& iterate() const override { return iterate_; }
 
-  /// Whether the slack basis is nearly dual feasible, and the columns meet the rows with ease: the
-  /// entries of each row have one sign, and a few rounds of Sinkhorn's scaling come close. They do
-  /// not where some region's demand must be met from afar.
-  [[nodiscard]] bool is_promising() const {
-    constexpr double close = 0.03;  // Of all activity.
-    // Of the last round's miss. It keeps falling where rows can share, and else soon stands still.
-    constexpr double least_fall = 0.93;
-    Vector signs(2 * form_.rows());
-    for (const auto& [i, a] : program_.entries) signs[a > 0 ? i : form_.rows() + i] = 1;
-    form_.comm.max_each(signs);
-    // On equations, a constant added to every cost changes nothing.
-    const bool gains =
-        std::ranges::any_of(program_.rows, [](auto& r) { return r.lower < r.upper; }) &&
-        std::ranges::any_of(program_.columns, [](auto& c) { return c.cost < 0; });
-    if (form_.comm.any(gains) ||
-        dot(std::span(signs).first(form_.rows()), std::span(signs).last(form_.rows())) > 0) {
-      return false;
-    }
-    Vector x(program_.columns.size(), 1);
-    Vector factors(form_.rows(), 1);
-    for (double missed_before = infinity;;) {
-      Vector activities(form_.rows());
-      std::span unread(program_.entries);
-      for (std::size_t k = 0; k < x.size(); ++k) {
-        const auto column = unread.first(program_.columns[k].length);
-        unread = unread.subspan(column.size());
-        for (const Entry& entry : column) x[k] *= factors[entry.row];
-        x[k] = std::min(x[k], program_.columns[k].upper);
-        for (const auto& [i, a] : column) activities[i] += a * x[k];
-      }
-      form_.comm.sum_each(activities);
-      double missed = 0;
-      double all = 0;
-      for (Index i = 0; i < form_.rows(); ++i) {
-        const double wanted = clip(activities[i], program_.rows[i].lower, program_.rows[i].upper);
-        missed += std::abs(wanted - activities[i]);
-        all += std::abs(activities[i]);
-        factors[i] = activities[i] != 0 ? std::sqrt(std::max(wanted / activities[i], 0.0)) : 1;
-      }
-      if (missed <= close * all) return true;
-      if (!(missed < least_fall * std::exchange(missed_before, missed))) return false;
-    }
-  }
+  [[nodiscard]] const SmallProgram& program() const { return program_; }
 
  private:
   /// Takes in the best columns that score below `cutoff`. Returns the largest violation.
@@ -190,9 +198,10 @@ class SimplexMethod final : public Algorithm {
 }  // namespace
 
 std::unique_ptr<Algorithm> make_simplex(Setup setup) {
+  const Communicator& comm = setup.form.comm;
   const bool is_on_trial = setup.budget && !setup.start;
   auto method = std::make_unique<SimplexMethod>(std::move(setup));
-  if (is_on_trial && !method->is_promising()) return nullptr;
+  if (is_on_trial && !is_promising(comm, method->program())) return nullptr;
   return method;
 }
 

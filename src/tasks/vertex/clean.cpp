@@ -5,6 +5,7 @@
 
 #include "certify/optimality.hpp"
 #include "model/vector_math.hpp"
+#include "normal/cost.hpp"
 #include "normal/normal_equations.hpp"
 #include "tasks/vertex/face.hpp"
 
@@ -20,6 +21,7 @@ constexpr double kept_error = 0.3;
 constexpr double least_budget = 0.1;
 constexpr double budget_per_entry_read = 5e-10;
 constexpr double seconds_between_pauses = 0.05;
+constexpr double analysis_per_entry = 200;  // In the unit of cost.hpp, with the first factor.
 
 /// A row with this much more leeway than any row misses by takes up whatever the moves add to it.
 constexpr double ample_leeway = 1e2;
@@ -148,6 +150,9 @@ class Moves {
       places.push_back(k);
       weights.push_back(weights_[k]);
     }
+    const double entries = to_double(model_.comm.max(part.nonzeros()));
+    const double analysis = cost::seconds * analysis_per_entry * entries;
+    if (analysis > seconds_between_pauses) settings.before_work(analysis);
     ColumnBlock matrix(std::move(scales));
     matrix.adopt(std::move(part), Vector(places.size(), 1));
     NormalEquations normal(model_.comm, matrix, settings);

@@ -7,6 +7,7 @@
 #include "model/vector_math.hpp"
 #include "parallel/memory.hpp"
 #include "transform/dualize.hpp"
+#include "transform/presolve/parallel_columns.hpp"
 #include "transform/presolve/rules.hpp"
 #include "transform/presolve/substitution.hpp"
 
@@ -73,10 +74,22 @@ bool may_define_objective(const Model& model) {
   return model.comm.any(does);
 }
 
+/// Collective. Of the entries that are not of elastic columns.
+bool is_mostly_boxed(const Model& model) {
+  Index balance = 0;
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    const Index length = model.matrix.length(j);
+    if (length > 1) balance += model.upper[j] - model.lower[j] < infinity ? length : -length;
+  }
+  return model.comm.sum(balance) > 0;
+}
+
 bool is_worth_sweeping(const Model& model) {
   constexpr Index least_stride = 24;  // A denser sample would cost a good part of the sweep.
   if (to_double(model.total_nonzeros) < small_model) return true;
-  if (is_tall(model)) return false;  // Its dual is presolved instead, with far fewer rows.
+  // Its dual is presolved instead, with far fewer rows. But only boxes show that rows are
+  // redundant.
+  if (is_tall(model)) return is_mostly_boxed(model);
   const Index stride = model.total_nonzeros / (6 * model.rows() + 2000);
   return stride < least_stride || may_define_objective(model) || sample_is_promising(model, stride);
 }
@@ -237,17 +250,29 @@ std::optional<DerivedModel> take_bounds_from_rows(const Model& model,
                                                   const std::function<void()>& poll) {
   const Size whole = size_of(model);
   if (whole.nonzeros < small_model || whole.rows < worthwhile_share * whole.columns) return {};
-  std::vector<std::int32_t> lengths(model.rows());
+  constexpr Index entry = Index{1} << 32;  // Slacks are counted below it.
+  std::vector<Index> counts(model.rows());
+  std::vector<Reduction::Singleton> slacks;
   for (Index j = 0; j < model.local_columns(); ++j) {
-    model.matrix.for_each_entry(j, [&](Index i, double /*a*/) { lengths[i] += lengths[i] < 2; });
+    const bool is_slack = model.matrix.length(j) == 1 && model.cost[j] == 0;
+    model.matrix.for_each_entry(j, [&](Index i, double a) {
+      if (is_slack) slacks.push_back({j, i, a});
+      if (counts[i] <= entry + 1) counts[i] += is_slack ? 1 : entry;
+    });
   }
-  model.comm.sum_each(lengths);
-  const double bounds = to_double(std::ranges::count(lengths, 1));
+  model.comm.sum_each(counts);
+  const auto is_bound = [&](Index i) { return counts[i] == entry || counts[i] == entry + 1; };
+  const auto bounds =
+      to_double(std::ranges::count(counts, entry) + std::ranges::count(counts, entry + 1));
   const Size size = {whole.rows - bounds, whole.columns, whole.nonzeros - bounds};
   if (bounds < whole.rows / 4 || !copy_fits(model, size)) return std::nullopt;
+
   Reduction r(model, poll);
+  std::erase_if(slacks, [&](const auto& slack) { return !is_bound(slack.row); });
+  r.singletons = std::move(slacks);
+  if (absorb_slack_columns(r)) std::erase_if(r.kept_columns, [&](Index j) { return r.is_gone[j]; });
   for (Index i = 0; i < model.rows(); ++i) {
-    if (lengths[i] == 1) r.kinds[i] = RowKind::singleton;
+    if (is_bound(i)) r.kinds[i] = RowKind::singleton;
   }
   apply_singleton_rows(r, r.kept_columns);
   for (const Index j : r.kept_columns) r.no_optimum |= r.lower[j] > r.upper[j];
@@ -289,6 +314,9 @@ std::optional<DerivedModel> presolve(const Model& model, const std::function<voi
   bool no_optimum = false;
   take(take_bounds_from_rows(model, poll));
   for (int round = 0; is_worth_sweeping(last()); ++round) {
+    if (round == 0 && size_of(last()).nonzeros >= small_model && !is_tall(last()) &&
+        copy_fits(last(), size_of(last())))
+      take(merge_parallel_columns(last()));
     take(shrink(last(), poll, no_optimum));
     if (no_optimum || round == most_substitutions || !take(substitute(last(), poll))) break;
   }

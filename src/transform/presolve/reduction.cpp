@@ -10,15 +10,15 @@ Reduction::Reduction(const Model& source, std::function<void()> limits)
       poll(std::move(limits)),
       row_lower(source.row_lower),
       row_upper(source.row_upper),
-      fixed_activity(source.rows()),
-      fixed_magnitude(source.rows()),
-      fixed_y(source.rows()),
+      fixed_activity(long_vector(source.rows())),
+      fixed_magnitude(long_vector(source.rows())),
+      fixed_y(long_vector(source.rows())),
       kinds(source.rows(), RowKind::ordinary),
       kept_columns(source.local_columns()),
       is_gone(source.local_columns()),
       lower(source.lower),
       upper(source.upper),
-      fixed_x(source.local_columns()) {
+      fixed_x(long_vector(source.local_columns())) {
   std::iota(kept_columns.begin(), kept_columns.end(), 0);
 }
 

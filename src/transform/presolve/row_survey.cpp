@@ -26,17 +26,9 @@ RowKind classify_row(const RowReach& reach, double lower, double upper, double s
 }
 
 void sum_reaches(const Communicator& comm, std::vector<RowReach>& reaches) {
-  if (comm.size() == 1) return;
-  Vector numbers;
-  numbers.reserve(5 * reaches.size());
-  for (const auto& [least, most, length] : reaches) {
-    numbers.insert(numbers.end(), {least.sum, least.unlimited, most.sum, most.unlimited, length});
-  }
-  comm.sum_each(numbers);
-  for (std::size_t i = 0; i < reaches.size(); ++i) {
-    const double* row = &numbers[5 * i];
-    reaches[i] = {{row[0], row[1]}, {row[2], row[3]}, row[4]};
-  }
+  static_assert(sizeof(RowReach) == 5 * sizeof(double));
+  // NOLINTNEXTLINE(*-reinterpret-cast): a copy would cost as much as the survey.
+  comm.sum_each(std::span(reinterpret_cast<double*>(reaches.data()), 5 * reaches.size()));
 }
 
 double dominant_value(double cost, double lower, double upper, Locks locks) {

@@ -1,4 +1,5 @@
 // A column is fixed if its bounds meet, or if its cost and all its rows favour the same bound.
+#include "model/vector_math.hpp"
 #include "transform/presolve/rules.hpp"
 
 namespace widelp {
@@ -41,7 +42,7 @@ void fix_columns_and_survey(Reduction& reduction) {
   const Index m = r.model.rows();
   r.reaches.assign(m, {});
   r.singletons.clear();
-  Vector sums(2 * m);
+  Vector sums = long_vector(2 * m);
   Index kept = 0;
   for_each_polling(r.model, std::ssize(r.kept_columns), r.poll, [&](Index k) {
     const Index j = r.kept_columns[k];
@@ -50,7 +51,7 @@ void fix_columns_and_survey(Reduction& reduction) {
     r.kept_columns[kept++] = j;
   });
   r.kept_columns.resize(kept);
-  r.model.comm.sum_each(sums);
+  if (r.model.comm.any(max_norm(sums) > 0)) r.model.comm.sum_each(sums);
   sum_reaches(r.model.comm, r.reaches);
   for (Index i = 0; i < m; ++i) r.classify(i, sums[i], sums[m + i]);
   r.no_optimum = r.model.comm.any(r.no_optimum);

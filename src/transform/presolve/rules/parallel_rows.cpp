@@ -71,13 +71,9 @@ void lend_bounds(Reduction& r, const Multiple& multiple, std::vector<Loan>& loan
 
 }  // namespace
 
-// A row's fingerprint is the ratio of its two sums, to the digits that rounding leaves alone.
 std::vector<Multiple> RowFingerprints::suspects(const Communicator& comm) {
-  constexpr int noisy_bits = 20;
   comm.sum_each(sums_);
-  const auto key = [&](Index i) {
-    return std::bit_cast<Index>(sums_[2 * i] / sums_[2 * i + 1]) >> noisy_bits;
-  };
+  const auto key = [&](Index i) { return ratio_digits(sums_[2 * i], sums_[2 * i + 1]); };
   std::vector<Multiple> found;
   std::vector<std::int32_t> table(std::bit_ceil(sums_.size()), -1);
   for (std::int32_t i = 0; i < std::ssize(sums_) / 2; ++i) {

@@ -69,6 +69,7 @@ void undo_slacks(const std::vector<Slack>& slacks, Restoration& restored) {
 bool absorb_slack_columns(Reduction& reduction) {
   Reduction& r = reduction;
   const Model& model = r.model;
+  if (model.comm.all(r.singletons.empty())) return false;
   Vector claims(model.rows(), -1);
   for (const auto& singleton : r.singletons) {
     if (!absorption(r, singleton)) continue;
@@ -78,7 +79,8 @@ bool absorb_slack_columns(Reduction& reduction) {
   model.comm.max_each(claims);
 
   std::vector<Slack> slacks;
-  Vector news(3 * model.rows());  // For each claimed row, from the rank that owns the column.
+  Vector news =
+      long_vector(3 * model.rows());  // For each claimed row, from the rank that owns the column.
   for (const auto& singleton : r.singletons) {
     const auto [j, i, a] = singleton;
     if (claims[i] != to_double(model.first_column + j)) continue;
