@@ -6,10 +6,10 @@
 namespace widelp {
 
 // The sum is piecewise linear and rises with λ: Newton's method on it, kept inside a bracket.
-double balancing_shift(const BlockView& block) {
+double balancing_shift(const GubView& set) {
   constexpr int most_trials = 100;
   constexpr double rounding = 1e-14;
-  const auto& [z, weights, lower, upper, total] = block;
+  const auto& [z, weights, lower, upper, total] = set;
   double below = -infinity;
   double above = infinity;
   double shift = 0;

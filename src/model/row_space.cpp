@@ -14,16 +14,16 @@ double RowSpace::largest(const Communicator& comm, std::span<const double> rows)
   return is_split ? comm.max(max_norm(rows)) : max_norm(rows);
 }
 
-Vector RowSpace::long_products(const Communicator& comm, std::span<const double> y) const {
-  Vector products(long_pieces.columns());
+Vector RowSpace::dense_column_products(const Communicator& comm, std::span<const double> y) const {
+  Vector products(dense_column_pieces.columns());
   if (products.empty()) return products;
-  long_pieces.multiply_transposed(y, products);
+  dense_column_pieces.multiply_transposed(y, products);
   comm.sum_each(products);
   return products;
 }
 
 Vector RowSpace::shared(const Communicator& comm, std::span<const double> on_root) const {
-  Vector values(long_pieces.columns());
+  Vector values(dense_column_pieces.columns());
   if (values.empty()) return values;
   std::ranges::copy(on_root, values.begin());
   comm.broadcast(std::span(values));

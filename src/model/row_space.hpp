@@ -11,13 +11,13 @@ namespace widelp {
 /// and then the linking rows, which are the same on all. Unless it `is_split`, every row links, and
 /// nothing here communicates.
 ///
-/// A long column has entries in the local rows of several ranks. Rank 0 holds its cost, bounds and
+/// A dense column has entries in the local rows of several ranks. Rank 0 holds its cost, bounds and
 /// value, in a column that is empty, and each rank holds a piece of its entries.
 struct RowSpace {
   bool is_split = false;
   Index local_rows = 0;
-  Range long_columns{};         ///< Among this rank's: none but on rank 0.
-  ColumnMatrix long_pieces{0};  ///< In a form they are scaled.
+  Range dense_columns{};                ///< Among this rank's: none but on rank 0.
+  ColumnMatrix dense_column_pieces{0};  ///< In a form they are scaled.
 
   [[nodiscard]] std::span<double> linking(std::span<double> rows) const {
     return rows.subspan(local_rows);
@@ -46,12 +46,13 @@ struct RowSpace {
     return is_split ? comm.sum(total) : total;
   }
 
-  /// a_jᵀy for the long columns.
-  [[nodiscard]] Vector long_products(const Communicator& comm, std::span<const double> y) const;
-  /// On every rank, the long columns' part of a vector by columns.
-  [[nodiscard]] Vector long_values(const Communicator& comm,
-                                   std::span<const double> columns) const {
-    return shared(comm, columns.subspan(long_columns.begin, long_columns.size()));
+  /// a_jᵀy for the dense columns.
+  [[nodiscard]] Vector dense_column_products(const Communicator& comm,
+                                             std::span<const double> y) const;
+  /// On every rank, the dense columns' part of a vector by columns.
+  [[nodiscard]] Vector dense_column_values(const Communicator& comm,
+                                           std::span<const double> columns) const {
+    return shared(comm, columns.subspan(dense_columns.begin, dense_columns.size()));
   }
   /// The same from that part alone.
   [[nodiscard]] Vector shared(const Communicator& comm, std::span<const double> on_root) const;

@@ -38,7 +38,7 @@ struct Scaling {
 };
 
 /// Collective. Looks at a bounded sample of the columns of a very wide model. The rows may be
-/// split, and the long columns then have no say.
+/// split, and the dense columns then have no say.
 Scaling choose_scaling(const Model& model);
 
 /// The power of two within a factor √2 of `value`; 1 unless `value` is positive and finite.

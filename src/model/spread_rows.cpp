@@ -24,7 +24,7 @@ NameList all_row_names(const Model& model) {
 }  // namespace
 
 bool spreads_rows(const Communicator& comm, RowLayout layout, Index rows) {
-  // Whole rows allow presolve and every stage, so they stay until they are a burden.
+  // Whole rows allow presolve and every plan, so they stay until they are a burden.
   constexpr double bearable_share = 0.1;
   if (comm.size() == 1 || layout == RowLayout::whole) return false;
   return layout == RowLayout::spread ||

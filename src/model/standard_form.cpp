@@ -53,7 +53,7 @@ Vector StandardForm::product(std::span<const double> x, std::span<double> sums,
                              std::span<double> maxima) const {
   Vector result(rows());
   matrix.multiply(x, result);
-  row_space.long_pieces.add_product(row_space.long_values(comm, x), result);
+  row_space.dense_column_pieces.add_product(row_space.dense_column_values(comm, x), result);
   comm.reduce(sums, maxima, row_space.linking(result));
   return result;
 }
@@ -68,8 +68,8 @@ Vector StandardForm::residual(std::span<const double> x, std::span<double> sums,
 Vector StandardForm::transposed_product(std::span<const double> y) const {
   Vector result = long_vector(columns());
   matrix.multiply_transposed(y, result);
-  std::copy_n(row_space.long_products(comm, y).begin(), row_space.long_columns.size(),
-              result.begin() + row_space.long_columns.begin);
+  std::copy_n(row_space.dense_column_products(comm, y).begin(), row_space.dense_columns.size(),
+              result.begin() + row_space.dense_columns.begin);
   return result;
 }
 
@@ -127,15 +127,15 @@ void Formulation::add_slacks() {
 void Formulation::add_long_pieces() {
   const RowSpace& given = model_->row_space;
   RowSpace& space = form_.row_space;
-  const Range columns = {slacks() + given.long_columns.begin, slacks() + given.long_columns.end};
-  space = {true, given.local_rows, columns, given.long_pieces};
-  const Vector scale = space.long_values(form_.comm, form_.matrix.column_scale());
-  space.long_pieces = ColumnMatrix(form_.rows());
+  const Range columns = {slacks() + given.dense_columns.begin, slacks() + given.dense_columns.end};
+  space = {true, given.local_rows, columns, given.dense_column_pieces};
+  const Vector scale = space.dense_column_values(form_.comm, form_.matrix.column_scale());
+  space.dense_column_pieces = ColumnMatrix(form_.rows());
   std::vector<Entry> piece;
   for (Index k = 0; k < std::ssize(scale); ++k) {
-    given.long_pieces.copy_column(k, piece);
+    given.dense_column_pieces.copy_column(k, piece);
     for (Entry& entry : piece) entry.value *= scaling_.rows[entry.row] * scale[k];
-    space.long_pieces.append(piece);
+    space.dense_column_pieces.append(piece);
   }
 }
 
@@ -156,10 +156,10 @@ Vector Formulation::add_model_columns(const Model& source) {
   const ColumnMatrix& matrix = source.matrix;
   Vector scale = column_squares(matrix);
   if (const RowSpace& space = model_->row_space; space.is_split) {
-    Vector long_squares = column_squares(space.long_pieces);
-    form_.comm.sum_each(long_squares);
-    std::copy_n(long_squares.begin(), space.long_columns.size(),
-                scale.begin() + space.long_columns.begin);
+    Vector dense_column_squares = column_squares(space.dense_column_pieces);
+    form_.comm.sum_each(dense_column_squares);
+    std::copy_n(dense_column_squares.begin(), space.dense_columns.size(),
+                scale.begin() + space.dense_columns.begin);
   }
   const Index first = form_.columns();
   for (Vector* values : {&form_.cost, &form_.lower, &form_.upper}) {

@@ -79,8 +79,8 @@ class FormMap {
 /// On each rank the slacks are columns [0, slacks()), and the model's columns follow.
 ///
 /// The form holds all the model's columns, without a copy, or only those that were included. The
-/// others then rest at `nearest_zero`, and the right-hand side accounts for them. A split model
-/// gives a split form, with all its columns.
+/// others are then fixed at `nearest_zero`, and the right-hand side accounts for them. A split
+/// model gives a split form, with all its columns.
 class Formulation final : public FormMap {
  public:
   enum class Columns { all, none };
@@ -118,11 +118,11 @@ class Formulation final : public FormMap {
   StandardForm form_;
   std::vector<Index> slack_rows_;
   std::vector<Index> included_;  // By their global numbers.
-  bool any_off_zero_ = false;    // Whether any rank has a column that rests elsewhere.
+  bool any_off_zero_ = false;    // Whether any rank has a column that may be fixed elsewhere.
   double fixed_objective_ = 0;
 };
 
-/// Where a column outside the working set stays. Pricing needs that to be a bound, so a column
+/// Where a column outside a sifted set is fixed. Pricing needs that to be a bound, so a column
 /// with zero strictly inside its bounds is never left out.
 inline double nearest_zero(double lower, double upper) {
   return lower > 0 ? lower : upper < 0 ? upper : 0;

@@ -252,6 +252,7 @@ Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, doubl
   } catch (const CoinError&) {
     outcome = {};  // To the caller it is one more way for Clp to fail.
   }
+  comm.profile().work.pivots += outcome.pivots;
   heartbeat.follow();
   comm.broadcast(std::span(&outcome, 1));
   return_from_root(comm, whole.columns, program.columns);

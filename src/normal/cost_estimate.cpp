@@ -56,25 +56,25 @@ struct Sampling {
 };
 
 Sampling plan_sampling(const Model& model) {
-  constexpr Index long_column = 128;  // A few of these go into a border, and tie no rows together.
+  constexpr Index dense_column = 128;  // A few of these go into a border, and tie no rows together.
   constexpr double wanted_degree = 32;  // At which a tangle fills nearly all of its triangle.
   constexpr double fewest_rows = 256;
   constexpr double entries_for_a_pair = 20;  // These two keep the ordering to a few passes' cost.
   constexpr double entries_for_a_row = 100;
   constexpr double most_pairs = 2e6;
   std::array<double, 3> sums{};
-  auto& [pairs, long_pairs, long_columns] = sums;
+  auto& [pairs, dense_column_pairs, dense_columns] = sums;
   for (Index j = 0; j < model.local_columns(); ++j) {
     const Index length = model.matrix.length(j);
-    (length < long_column ? pairs : long_pairs) += to_double(length * (length - 1) / 2);
-    long_columns += length < long_column ? 0 : 1;
+    (length < dense_column ? pairs : dense_column_pairs) += to_double(length * (length - 1) / 2);
+    dense_columns += length < dense_column ? 0 : 1;
   }
   model.comm.sum_each(sums);
   const double m = to_double(model.rows());
   const double entries = to_double(model.total_nonzeros);
-  const bool takes_all = long_columns > m / 4;
-  pairs += 1 + (takes_all ? long_pairs : 0);
-  return {takes_all ? model.rows() : long_column - 1,
+  const bool takes_all = dense_columns > m / 4;
+  pairs += 1 + (takes_all ? dense_column_pairs : 0);
+  return {takes_all ? model.rows() : dense_column - 1,
           std::min({std::max(wanted_degree * m / (2 * pairs), fewest_rows / m),
                     std::sqrt(std::min(entries / entries_for_a_pair, most_pairs) / pairs),
                     entries / entries_for_a_row / m, 1.0})};

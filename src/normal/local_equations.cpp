@@ -19,7 +19,7 @@ Layout own_layout(const StandardForm& form) {
   std::replace(layout.roles.begin(), linking, Layout::Role::linking, Layout::Role::inner);
   std::fill(linking, layout.roles.end(), Layout::Role::linking);
   layout.owners.assign(form.rows(), form.comm.rank());
-  layout.long_columns.count = form.row_space.long_pieces.columns();
+  layout.dense_columns.count = form.row_space.dense_column_pieces.columns();
   return layout;
 }
 
@@ -33,9 +33,9 @@ OwnMatrix own_matrix_of(const StandardForm& form) {
     for (Entry& entry : column) entry.value /= scale[j];
     own.add_short_column(column);
   }
-  const Vector long_scale = form.row_space.long_values(form.comm, scale);
+  const Vector long_scale = form.row_space.dense_column_values(form.comm, scale);
   for (Index k = 0; k < std::ssize(long_scale); ++k) {
-    form.row_space.long_pieces.copy_column(k, column);
+    form.row_space.dense_column_pieces.copy_column(k, column);
     for (Entry& entry : column) entry.value /= long_scale[k];
     own.add_long_piece(k, column);
   }
@@ -73,16 +73,17 @@ std::span<const double> LocalEquations::by_node(std::span<const double> by_row) 
 
 void LocalEquations::update(std::span<const double> weights, std::span<const double> shifts) {
   const auto timer = form_.comm.time(Phase::assembly);
+  form_.comm.profile().work.factored += form_.matrix.nonzeros();
   const Vector& scale = form_.matrix.column_scale();
   const auto unscaled = [&](Index j) { return weights[j] * scale[j] * scale[j]; };
-  const Range long_columns = form_.row_space.long_columns;
-  Vector long_weights(long_columns.size());
-  for (Index k = 0; k < long_columns.size(); ++k)
-    long_weights[k] = unscaled(long_columns.begin + k);
+  const Range dense_columns = form_.row_space.dense_columns;
+  Vector dense_weights(dense_columns.size());
+  for (Index k = 0; k < dense_columns.size(); ++k)
+    dense_weights[k] = unscaled(dense_columns.begin + k);
   OwnMatrix& own = blocks_->own_matrix();
   const Index first = form_.columns() - std::ssize(own.short_columns().weights);
   own.update([&](Index k) { return unscaled(first + k); },
-             form_.row_space.shared(form_.comm, long_weights), by_node(shifts));
+             form_.row_space.shared(form_.comm, dense_weights), by_node(shifts));
   is_factored_.reset();
   work_ = blocks_->estimate().factor;
 }

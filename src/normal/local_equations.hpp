@@ -13,7 +13,7 @@ namespace widelp {
 /// summed.
 ///
 /// A solve applies the factor once, and reports no residual: refinement is left to the method.
-/// Against A D Aᵀ it would only chase the rounding errors of the long columns' products. Every
+/// Against A D Aᵀ it would only chase the rounding errors of the dense columns' products. Every
 /// function is collective, and the form must outlive this.
 class LocalEquations final : public Equations {
  public:

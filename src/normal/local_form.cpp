@@ -1,5 +1,5 @@
 // The rows are the nodes of `OwnMatrix`. The columns are the long ones, on rank 0, and then its
-// vectors. Those of these that stand for a piece of a long column are empty, and fixed at zero.
+// vectors. Those of these that stand for a piece of a dense column are empty, and fixed at zero.
 #include "normal/local_form.hpp"
 
 #include <algorithm>
@@ -50,18 +50,18 @@ LocalForm::LocalForm(const FormMap& whole, std::shared_ptr<BlockCholesky> blocks
 void LocalForm::copy_matrix(const Vector& scale) {
   const OwnMatrix& own = blocks_->own_matrix();
   RowSpace& space = form_.row_space;
-  Vector long_scale(own.long_columns().size());
-  const Range long_columns = {0, form_.comm.is_root() ? std::ssize(long_scale) : 0};
-  space = {true, own.inner().end, long_columns, ColumnMatrix(form_.rows())};
-  std::copy_n(scale.begin(), long_columns.size(), long_scale.begin());
+  Vector long_scale(own.dense_columns().size());
+  const Range dense_columns = {0, form_.comm.is_root() ? std::ssize(long_scale) : 0};
+  space = {true, own.inner().end, dense_columns, ColumnMatrix(form_.rows())};
+  std::copy_n(scale.begin(), dense_columns.size(), long_scale.begin());
   form_.comm.broadcast(std::span(long_scale));
-  for (std::vector<Entry>& piece : own.long_pieces()) {
-    for (Entry& entry : piece) entry.value *= long_scale[space.long_pieces.columns()];
-    space.long_pieces.append(piece);
+  for (std::vector<Entry>& piece : own.dense_column_pieces()) {
+    for (Entry& entry : piece) entry.value *= long_scale[space.dense_column_pieces.columns()];
+    space.dense_column_pieces.append(piece);
   }
 
   ColumnMatrix matrix(form_.rows());
-  while (matrix.columns() < long_columns.size()) matrix.append({});
+  while (matrix.columns() < dense_columns.size()) matrix.append({});
   const OuterProducts& vectors = own.short_columns();
   std::vector<Entry> column;
   for (Index k = 0; k < std::ssize(vectors.weights); ++k) {
@@ -74,17 +74,17 @@ void LocalForm::copy_matrix(const Vector& scale) {
 }
 
 Vector LocalForm::own_columns(const Vector& whole) const {
-  auto [long_values, values] = blocks_->moved_columns().fetch(whole);
-  if (!form_.comm.is_root() || long_values.empty()) return std::move(values);
-  reserve_long(long_values, std::ssize(long_values) + std::ssize(values));
-  long_values.insert(long_values.end(), values.begin(), values.end());
-  return std::move(long_values);
+  auto [dense_column_values, values] = blocks_->moved_columns().fetch(whole);
+  if (!form_.comm.is_root() || dense_column_values.empty()) return std::move(values);
+  reserve_long(dense_column_values, std::ssize(dense_column_values) + std::ssize(values));
+  dense_column_values.insert(dense_column_values.end(), values.begin(), values.end());
+  return std::move(dense_column_values);
 }
 
 Vector LocalForm::whole_columns(std::span<const double> own) const {
   const RowSpace& space = form_.row_space;
-  return blocks_->moved_columns().send_back(
-      {space.long_values(form_.comm, own), {own.begin() + space.long_columns.end, own.end()}});
+  return blocks_->moved_columns().send_back({space.dense_column_values(form_.comm, own),
+                                             {own.begin() + space.dense_columns.end, own.end()}});
 }
 
 Vector LocalForm::own_rows(const Vector& whole) const {

@@ -52,6 +52,8 @@ class NormalEquations::State {
   void update(std::span<const double> weights, std::span<const double> shifts) {
     const auto timer = matrix_.comm().time(Phase::assembly);
     matrix_.update(weights, shifts);
+    const Communicator& comm = matrix_.comm();
+    comm.profile().work.factored += std::llround(matrix_.statistics().nonzeros / comm.size());
     factor_ = nullptr;
     factor_tried_ = false;
     inverse_diagonal_.clear();

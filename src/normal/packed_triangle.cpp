@@ -10,7 +10,7 @@
 namespace widelp {
 namespace {
 
-/// Sums the outer products of long columns into the lower half of a square, a panel at a time.
+/// Sums the outer products of dense columns into the lower half of a square, a panel at a time.
 template <class Real>
 class PanelSum {
  public:

@@ -66,7 +66,7 @@ double Planner::least_cost(const Precedent& precedent) const {
 bool Planner::analysis_may_pay(double rival) const {
   if (!may_be_sparse()) return false;
   const Statistics& statistics = matrix_.statistics();
-  // Long columns that cover the band many times over leave a sparse factor little to save.
+  // Dense columns that cover the band many times over leave a sparse factor little to save.
   const double band = to_double(matrix_.rows()) * to_double(statistics.bandwidth + 1) / 2;
   constexpr double covers = 8;
   constexpr double long_tail = 15;  // Pairs for each non-zero.
@@ -84,20 +84,20 @@ bool Planner::may_be_sparse() const {
 }
 
 /// What `blocks` costs at least, with these columns in its border.
-double Planner::least_block_cost(const LongColumns& long_columns) const {
-  const double passes = cost::indexed_entry * matrix_.statistics().nonzeros + long_columns.pairs;
+double Planner::least_block_cost(const DenseColumns& dense_columns) const {
+  const double passes = cost::indexed_entry * matrix_.statistics().nonzeros + dense_columns.pairs;
   return std::max(
       least_cost(block_precedent_),
-      passes / matrix_.comm().size() + border_cost(matrix_.comm(), to_double(long_columns.count)));
+      passes / matrix_.comm().size() + border_cost(matrix_.comm(), to_double(dense_columns.count)));
 }
 
 double Planner::likely_cost() const {
   if (planned_version_ == matrix_.version()) return choice_.cost;
   double likely = dense_cost();
   if (analysis_may_pay(likely)) likely = analysis_cost() / uses_ + least_cost(sparse_precedent_);
-  const LongColumns long_columns = choose_long_columns(matrix_.extent(), 0);
-  if (may_be_sparse() && (long_columns.count > 0 || blocks_))
-    likely = std::min(likely, least_block_cost(long_columns));
+  const DenseColumns dense_columns = choose_dense_columns(matrix_.extent(), 0);
+  if (may_be_sparse() && (dense_columns.count > 0 || blocks_))
+    likely = std::min(likely, least_block_cost(dense_columns));
   return likely;
 }
 
@@ -146,19 +146,19 @@ void Planner::consider_blocks(Layout layout, double cut_budget) {
     blocks_ = std::move(blocks);
 }
 
-/// Looks for what makes an ordering of the whole needless: long columns that would cost more in a
+/// Looks for what makes an ordering of the whole needless: dense columns that would cost more in a
 /// factor than the analysis does, dense rows, or single rows with a border that costs less than
 /// that ordering.
 void Planner::consider_plain_blocks() {
-  const LongColumns long_columns = choose_long_columns(matrix_.extent(), 0);
-  const double least = least_block_cost(long_columns);
+  const DenseColumns dense_columns = choose_dense_columns(matrix_.extent(), 0);
+  const double least = least_block_cost(dense_columns);
   if (least > worthwhile * choice_.cost) return;
-  if (long_columns.fill > least) {
-    consider_blocks(find_roles(matrix_, long_columns, 0), 0);
+  if (dense_columns.fill > least) {
+    consider_blocks(find_roles(matrix_, dense_columns, 0), 0);
   } else if (!sparse_ && analysis_may_pay(choice_.cost)) {
     const double ordering =
         cost::ordering(to_double(matrix_.rows()), matrix_.statistics().nonzeros / 2);
-    Layout layout = find_roles(matrix_, long_columns, ordering);
+    Layout layout = find_roles(matrix_, dense_columns, ordering);
     const bool is_plain = layout.count(Layout::Role::inner) == 0;
     if (is_plain ? 2 * layout.border() <= matrix_.rows() : has_dense_rows(layout))
       consider_blocks(std::move(layout), 0);
@@ -168,8 +168,8 @@ void Planner::consider_plain_blocks() {
 /// Looks for any border that costs less than `budget`, which is most of what a sparse factor does.
 void Planner::consider_blocks_within(double budget) {
   border_budget_ = budget;
-  const LongColumns long_columns = choose_long_columns(matrix_.extent(), budget / 2);
-  Layout layout = find_roles(matrix_, long_columns, budget);
+  const DenseColumns dense_columns = choose_dense_columns(matrix_.extent(), budget / 2);
+  Layout layout = find_roles(matrix_, dense_columns, budget);
   if (auto split = split_at_heavy_rows(matrix_, budget / 4, layout)) {
     consider_blocks(std::move(*split), 0);
     constexpr double clear_win = 0.5;  // No other border is worth its analysis then.
@@ -178,12 +178,12 @@ void Planner::consider_blocks_within(double budget) {
   const bool shares_work =
       matrix_.comm().size() > 1 && lifetime_ * budget > cost::dissection * analysis_cost() / 2;
   // A dense border that beats the sparse factor may still lose to the blocks within it.
-  if ((long_columns.count > 0 || shares_work) && layout.count(Layout::Role::inner) == 0 &&
+  if ((dense_columns.count > 0 || shares_work) && layout.count(Layout::Role::inner) == 0 &&
       !blocks_won_) {
-    Layout finer = find_roles(matrix_, long_columns, 0);
+    Layout finer = find_roles(matrix_, dense_columns, 0);
     if (finer.count(Layout::Role::inner) > 0) consider_blocks(std::move(finer), budget / 2);
   }
-  if (blocks_won_ || shares_work || long_columns.count > 0 ||
+  if (blocks_won_ || shares_work || dense_columns.count > 0 ||
       layout.count(Layout::Role::inner) == 0) {
     consider_blocks(std::move(layout), budget / 2);
   }
@@ -241,11 +241,11 @@ void Planner::plan_as_told() {
     const double entries = std::min(matrix_.statistics().nonzeros + m, dense_size(m).entries);
     choice_.estimate = estimate_mumps_cholesky(matrix_, {entries * entries / m, entries});
   } else if (solver_ != LinearSolver::cg) {
-    const LongColumns long_columns = choose_long_columns(matrix_.extent(), 0);
-    if (solver_ == LinearSolver::sparse && long_columns.count == 0) {
+    const DenseColumns dense_columns = choose_dense_columns(matrix_.extent(), 0);
+    if (solver_ == LinearSolver::sparse && dense_columns.count == 0) {
       choice_.estimate = analyze().estimate;
     } else {
-      Layout layout = find_roles(matrix_, long_columns, 0);
+      Layout layout = find_roles(matrix_, dense_columns, 0);
       blocks_ = analyze_blocks(layout, 0);
       choice_ = {LinearSolver::blocks, blocks_->estimate()};
     }

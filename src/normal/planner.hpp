@@ -54,7 +54,7 @@ class Planner {
   [[nodiscard]] double analysis_cost() const;
   [[nodiscard]] double dense_cost() const;
   [[nodiscard]] double least_cost(const Precedent& precedent) const;
-  [[nodiscard]] double least_block_cost(const LongColumns& long_columns) const;
+  [[nodiscard]] double least_block_cost(const DenseColumns& dense_columns) const;
   [[nodiscard]] bool may_be_sparse() const;
   [[nodiscard]] bool analysis_may_pay(double rival) const;
   [[nodiscard]] bool single_precision_pays() const;

@@ -81,15 +81,15 @@ PreciseEquations::PreciseEquations(Communicator comm, const ColumnBlock& matrix,
   for (Index j = 0; j < matrix.columns(); ++j) {
     matrix.copy_column(j, scaled);
     const bool is_long = std::ssize(scaled) > longest_short;
-    if (is_long) long_columns_.push_back(j);
+    if (is_long) dense_columns_.push_back(j);
     for (const Entry& entry : scaled) {
       if (!is_long) short_by_row_[entry.row].push_back({j, std::ssize(entries_)});
       entries_.push_back(entry);
     }
     starts_.push_back(std::ssize(entries_));
   }
-  first_border_row_ = rows_ + comm_.sum_below(std::ssize(long_columns_));
-  size_ = rows_ + comm_.sum(std::ssize(long_columns_));
+  first_border_row_ = rows_ + comm_.sum_below(std::ssize(dense_columns_));
+  size_ = rows_ + comm_.sum(std::ssize(dense_columns_));
 }
 
 PreciseVector PreciseEquations::multiply(const PreciseVector& x) const {
@@ -128,7 +128,7 @@ PreciseEquations::Terms PreciseEquations::local_terms() const {
     if (std::ssize(terms) > first) terms[first].value += terms[first].value * diagonal_shift;
   }
   auto row = narrow<std::int32_t>(first_border_row_);
-  for (const Index j : long_columns_) {
+  for (const Index j : dense_columns_) {
     for (const auto& [i, a] : column(j)) terms.push_back({row, i, a});
     terms.push_back({row, row, -1 / (weights_[j] + least_weight)});
     ++row;
@@ -170,7 +170,7 @@ void PreciseEquations::substitute(PreciseVector& h, PreciseVector& r) const {
     }
   }
   Index row = first_border_row_;
-  for (const Index j : long_columns_) bordered[row++] = h[j];
+  for (const Index j : dense_columns_) bordered[row++] = h[j];
   sum_precisely(comm_, bordered);
   for (Index i = 0; i < rows_; ++i) bordered[i] += r[i];
   if (size_ > 0) ldl_.solve(bordered);
@@ -179,7 +179,7 @@ void PreciseEquations::substitute(PreciseVector& h, PreciseVector& r) const {
   const PreciseVector products = multiply_transposed(r);
   for (Index j = 0; j < std::ssize(h); ++j) h[j] = weights_[j] * (products[j] - h[j]);
   row = first_border_row_;
-  for (const Index j : long_columns_) h[j] = bordered[row++];
+  for (const Index j : dense_columns_) h[j] = bordered[row++];
 }
 
 }  // namespace widelp

@@ -52,8 +52,8 @@ class PreciseEquations {
   std::vector<Index> starts_ = {0};
   std::vector<Entry> entries_;  // Scaled.
   std::vector<std::vector<Place>> short_by_row_;
-  std::vector<Index> long_columns_;
-  Index first_border_row_ = 0;  // Of this rank's long columns.
+  std::vector<Index> dense_columns_;
+  Index first_border_row_ = 0;  // Of this rank's dense columns.
   Index size_ = 0;
 
   PreciseVector weights_;

@@ -27,6 +27,7 @@ class SquareSystem::State {
       for (const auto& [row, value] : column) rows_.push_back(row), values_.push_back(value);
       starts_.push_back(narrow<PetscInt>(rows_.size()));
     }
+    comm_.profile().work.factored += comm_.is_root() ? std::ssize(values_) : 0;
     const PetscScope petsc;
     const auto m = narrow<PetscInt>(columns.size());
     check_petsc(MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, m, m, starts_.data(), rows_.data(),

@@ -30,6 +30,13 @@ class Profile {
     Index bytes = 0;
   };
 
+  /// What this rank has done, by counts that do not depend on a clock.
+  struct Work {
+    Index priced = 0;    ///< Entries of A in pricing passes.
+    Index factored = 0;  ///< Entries of the matrices from which factors were made.
+    Index pivots = 0;
+  } work;
+
   class [[nodiscard]] Scope {
    public:
     Scope(Profile& profile, Phase phase) : profile_(profile), outer_(profile.switch_to(phase)) {
@@ -58,6 +65,7 @@ class Profile {
   void reset() {
     switch_to(phase_);
     totals_ = {};
+    work = {};
   }
 
  private:

@@ -61,7 +61,7 @@ class Control {
   /// Logs the linear solver if it is not the one logged last.
   void note_back_end(std::string_view name);
 
-  /// Collective. Whether the caller's hooks have thrown, which no stage may take for its own error.
+  /// Collective. Whether the caller's hooks have thrown, which no step may take for its own error.
   [[nodiscard]] bool has_hook_thrown() const { return comm_.any(hooks_under_way_ > 0); }
   /// Why `poll` has thrown.
   [[nodiscard]] Status stop_reason() const { return stop_reason_.value(); }

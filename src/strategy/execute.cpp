@@ -8,7 +8,7 @@
 #include "model/spread_rows.hpp"
 #include "strategy/facts.hpp"
 #include "strategy/runs.hpp"
-#include "transform/local_rows.hpp"
+#include "transform/gub_form.hpp"
 #include "working_set/screening/screened_set.hpp"
 #include "working_set/screening/thinning.hpp"
 #include "working_set/screening/undecided_columns.hpp"
@@ -61,10 +61,10 @@ Termination screen(Search& search, Warmth warmth) {
     is_crowded = set.is_crowded();
   }
   if (is_relaxed) {
-    Vector radii = whole->row_widths();
+    Vector radii = whole->row_radii();
     search.undo_transform();
     radii.resize(search.model().rows(), radii.empty() ? 1 : std::ranges::min(radii));
-    whole.emplace(search.model()).set_widths(radii);
+    whole.emplace(search.model()).set_radii(radii);
   }
   if (end != Termination::slowed) return end;
   UndecidedColumns undecided(*whole, search.position->point, is_crowded);
@@ -72,7 +72,7 @@ Termination screen(Search& search, Warmth warmth) {
 }
 
 Termination screen_gub_rows(Search& search) {
-  auto local = localize_rows(search.model(), search.gub_lengths(), [&] { search.control.poll(); });
+  auto local = gub_form(search.model(), search.gub_lengths(), [&] { search.control.poll(); });
   if (!local) return Termination::slowed;
   search.transform(std::move(*local));
   const Model& model = search.model();

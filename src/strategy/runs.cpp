@@ -16,9 +16,10 @@ namespace {
 Setup on_local_rows(Search& search, LocalForm& local, Setup whole) {
   const StandardForm& form = local.form();
   search.control.note_back_end("blocks");
-  search.control.note(fmt::format("Each rank keeps its own rows, tied by {} and {}",
-                                  counted(form.rows() - form.row_space.local_rows, "linking row"),
-                                  counted(form.row_space.long_pieces.columns(), "long column")));
+  search.control.note(
+      fmt::format("Each rank keeps its own rows, tied by {} and {}",
+                  counted(form.rows() - form.row_space.local_rows, "linking row"),
+                  counted(form.row_space.dense_column_pieces.columns(), "dense column")));
   return {.form = form,
           .options = whole.options,
           .equations = &local.equations(),

@@ -37,7 +37,7 @@ void require_room_to_split(const Model& model, const Partition& partition) {
   require_memory(model.comm, copy + 2 * sizeof(double) * border * border,
                  fmt::format("a split into blocks with {} and {}",
                              counted(partition.linking_rows, "linking row"),
-                             counted(partition.long_columns, "long column")));
+                             counted(partition.dense_columns, "dense column")));
 }
 
 }  // namespace
@@ -53,7 +53,7 @@ bool split_into_blocks(Search& search) {
   Partition partition = find_partition(model, poll);
   search.control.note(fmt::format("The ranks' blocks are tied by {} and {}",
                                   counted(partition.linking_rows, "linking row"),
-                                  counted(partition.long_columns, "long column")));
+                                  counted(partition.dense_columns, "dense column")));
   if (has_choice && partition.border_burden > burden_of_blocks) return false;
   require_room_to_split(model, partition);
   search.transform(split_model(model, std::move(partition), poll));

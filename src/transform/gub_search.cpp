@@ -94,7 +94,7 @@ void mark_nested(const Model& model, Lengths& lengths) {
 Lengths local_rows_if_disjoint(const Model& model) {
   const Index local = model.row_space.local_rows;
   Lengths lengths(model.rows());
-  bool are_disjoint = local > 0 && model.row_space.long_pieces.columns() == 0;
+  bool are_disjoint = local > 0 && model.row_space.dense_column_pieces.columns() == 0;
   for (Index j = 0; j < model.local_columns() && are_disjoint; ++j) {
     Index met = 0;
     model.matrix.for_each_entry(j, {0, local}, [&](Index i, double /*a*/) { ++lengths[i], ++met; });

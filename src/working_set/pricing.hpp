@@ -67,6 +67,7 @@ class Pricer {
 void Pricer::pass(std::span<const double> y, Among among, const auto& cutoff, const auto& visit) {
   const auto timed = model_.comm.time(Phase::pricing);
   const ColumnMatrix& matrix = model_.matrix;
+  model_.comm.profile().work.priced += matrix.nonzeros();
   Vector scaled_y(y.size());
   Vector squared_scales(y.size());
   for (std::size_t i = 0; i < y.size(); ++i) {

@@ -41,7 +41,7 @@ class SiftedColumns final : public ColumnPool {
   double margin_ = 0;
 };
 
-/// Collective. The local columns that `x` moves noticeably off their resting values.
+/// Collective. The local columns that `x` moves noticeably off their values nearest zero.
 std::vector<Index> columns_in_use(const Model& model, const Vector& x);
 
 }  // namespace widelp

@@ -20,14 +20,14 @@ double tightening_sign(const Model& model, Index i) {
   return has_lower == has_upper ? 0 : has_upper ? 1 : -1;
 }
 
-/// Whether column j can leave its home value in the direction of this sign.
+/// Whether column j can leave its value nearest zero in the direction of this sign.
 bool moves(const Model& model, Index j, double sign) {
-  const double home = nearest_zero(model.lower[j], model.upper[j]);
-  return sign > 0 ? model.upper[j] > home : sign < 0 && model.lower[j] < home;
+  const double base = nearest_zero(model.lower[j], model.upper[j]);
+  return sign > 0 ? model.upper[j] > base : sign < 0 && model.lower[j] < base;
 }
 
-/// The rows that hold while all columns are at home, and that one column can tighten; or a few, if
-/// another can loosen them.
+/// The rows that hold while all columns are nearest zero, and that one column can tighten; or a
+/// few, if another can loosen them.
 std::vector<bool> find_candidates(const Model& model) {
   std::vector<std::int32_t> counts(2 * model.rows());  // Of those that tighten, and that loosen.
   for (Index j = 0; j < model.local_columns(); ++j) {
@@ -75,7 +75,7 @@ class BoundedColumns final : public WorkingSet {
       : source_(model),
         is_bound_(bounds.is_bound),
         bounded_columns_(bounds.total_columns),
-        home_(point_nearest_zero(model).x),
+        fixed_x_(point_nearest_zero(model).x),
         pricer_(model, Scaling::none(model)),
         admitted_(2 * model.rows()) {
     pricer_.take(all_columns_but(model, bounds.columns));
@@ -93,7 +93,7 @@ class BoundedColumns final : public WorkingSet {
   [[nodiscard]] double telling_error() const override { return 0.03; }
 
   [[nodiscard]] DerivedModel restricted_lp() override {
-    restriction_.emplace(source_, pricer_.taken_columns(), home_, Restriction::Rows::needed);
+    restriction_.emplace(source_, pricer_.taken_columns(), fixed_x_, Restriction::Rows::needed);
     return finished(
         restriction_->unnumbered_model(),
         [this](const Point& p) { return restriction_->extend(p); },
@@ -135,7 +135,7 @@ class BoundedColumns final : public WorkingSet {
   std::vector<bool> is_bound_;
   Index bounded_columns_;
   double most_columns_ = 0;
-  Vector home_;
+  Vector fixed_x_;
   Pricer pricer_;
   std::vector<Index> admitted_;  // By `row_way`, so far.
   std::optional<Restriction> restriction_;

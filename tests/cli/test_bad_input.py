@@ -89,7 +89,7 @@ def test_bad_request_gets_one_message_on_three_ranks(words, cause):
         ("solve plant.mps --tolerance 0,001", "with a point"),
         ("solve plant.mps --time-limit -1", "'-1' is not"),
         ("solve plant.mps --time-limit 5m", "'5m' is not"),
-        ("solve plant.mps --method simplex", "not one of auto, newton"),
+        ("solve plant.mps --method ellipsoid", "not one of auto, newton"),
         ("solve plant.mps --method cone-c --cone-norm 3", "even"),
         ("solve plant.mps --cone-gap 1e-5", "--cone-gap needs --method cone-a"),
         ("solve plant.mps --rows 5", "--rows needs --generate"),

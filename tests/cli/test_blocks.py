@@ -24,7 +24,7 @@ def multicommodity(random, commodities=12, nodes=60):
 
 
 def storage(random, hours=400):
-    """A chain of hours, and a long column for each capacity: of wind, of gas and of the store."""
+    """A chain of hours, and a dense column for each capacity: of wind, of gas and of the store."""
     rows, columns = {}, []
     for t in range(hours):
         rows |= {f"load{t}": ("E", random.uniform(80, 120)), f"level{t}": ("E", 0)}

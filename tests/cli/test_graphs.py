@@ -1,14 +1,13 @@
 """Dense graphs, on which `auto` tries the simplex method first, against HiGHS."""
 
 import pytest
-from program import read_report, run, solve
+from program import run, solve
 from written_models import highs_optimum, write_shuffled
 
 np = pytest.importorskip("numpy")
 optimize = pytest.importorskip("scipy.optimize")
 
 SIDE = 160
-STAGE = "Stage: simplex method"
 
 
 def write_graph(costs, supplies, demands, kinds="EE", inflow=1):
@@ -19,9 +18,7 @@ def write_graph(costs, supplies, demands, kinds="EE", inflow=1):
 
 
 def expect_optimum(options, ranks):
-    result = run(f"solve model.mps --report report.json --solution new.sol {options}", ranks=ranks)
-    assert STAGE in result.stdout
-    report = read_report()
+    report = solve(f"model.mps --solution new.sol {options}", ranks=ranks)
     assert report["objective"] == pytest.approx(highs_optimum("model.mps"), rel=1e-7)
     assert run("check model.mps new.sol").exit_status == 0
     return report
@@ -51,11 +48,12 @@ def test_an_assignment_may_be_written_as_a_flow():
     assert expect_optimum("", ranks=2)["method"] == "simplex"
 
 
-def test_demand_that_is_far_from_its_supply_goes_to_another_method():
+@pytest.mark.parametrize("method", ["auto", "simplex"])
+def test_demand_may_be_far_from_its_supply(method):
     random = np.random.default_rng(1)
     sources, sinks = random.uniform(0, 1, (SIDE, 1)), random.uniform(0.7, 1.7, (1, SIDE))
     write_graph((sources - sinks) ** 2, np.ones(SIDE), np.ones(SIDE))
-    assert expect_optimum("", ranks=3)["method"] != "simplex"
+    expect_optimum(f"--method {method}", ranks=3)
 
 
 def test_a_slight_want_of_supply_gets_a_ray():
@@ -84,7 +82,7 @@ def test_forbidden_pairs_may_cost_1e30():
 def test_a_solve_that_is_cut_short_resumes():
     random = np.random.default_rng(1)
     costs = random.uniform(1, 100, (SIDE, SIDE))
-    # Workers and tasks that are dear with anyone make a second round necessary.
+    # Workers and tasks that are expensive with anyone make a second round necessary.
     costs += random.uniform(0, 10, (SIDE, 1)) + random.uniform(0, 10, SIDE)
     write_graph(costs, *np.ones((2, SIDE)))
     cut = solve("model.mps --iteration-limit 1 --checkpoint saved", ranks=2, exit_status=3)

@@ -1,13 +1,12 @@
 """Markov decision processes, which `auto` solves by policy iteration, against HiGHS."""
 
 import pytest
-from program import read_report, run, solve
+from program import run, solve
 from written_models import highs_optimum, write_shuffled
 
 np = pytest.importorskip("numpy")
 
 STATES, ACTIONS = 150, 6
-STAGE = "Stage: policy iteration"
 
 
 def actions(discount=0.95, seed=1):
@@ -28,11 +27,10 @@ def write(columns, kind="E", sides=None, more_rows=None):
 
 
 def expect_optimum(options="", ranks=1):
-    result = run(f"solve model.mps --report report.json --solution new.sol {options}", ranks=ranks)
-    report = read_report()
+    report = solve(f"model.mps --solution new.sol {options}", ranks=ranks)
     assert report["objective"] == pytest.approx(highs_optimum("model.mps"), rel=1e-7)
     assert run("check model.mps new.sol").exit_status == 0
-    return report | {"log": result.stdout}
+    return report
 
 
 @pytest.mark.parametrize(("discount", "ranks"), [(0.5, 1), (0.95, 2), (0.9999, 3)])
@@ -86,24 +84,28 @@ def test_a_vertex_needs_no_other_method():
     assert (report["method"], report["vertex"]) == ("policy", True)
 
 
-def test_a_budget_on_the_actions_is_left_to_another_method():
+@pytest.mark.parametrize(("kind", "ranks"), [("L", 1), ("E", 3)])
+def test_a_budget_on_the_actions_takes_a_mixture_of_policies(kind, ranks):
     columns = ((cost, column | {"budget": 11 - cost}) for cost, column in actions())
-    write(columns, more_rows={"budget": ("L", 20 * STATES * 7)})
-    assert expect_optimum(ranks=2)["method"] != "policy"
+    write(columns, more_rows={"budget": (kind, 20 * STATES * 7)})
+    assert expect_optimum(ranks=ranks)["iterations"] <= 40
+
+
+def test_a_budget_that_no_policy_meets_gets_a_ray():
+    columns = ((cost, column | {"budget": 11 - cost}) for cost, column in actions())
+    write(columns, more_rows={"budget": ("L", 20 * STATES * 1.5)})
+    assert solve("model.mps --solution ray.sol", ranks=2)["status"] == "infeasible"
+    assert run("check model.mps ray.sol").exit_status == 0
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
-def test_a_first_policy_that_never_ends_is_left_to_another_method(ranks):
+def test_the_first_policy_may_never_end(ranks):
     exits = [(100, {f"s{i}": 1}) for i in range(STATES)]
     write([*((abs(cost), column) for cost, column in actions(discount=1)), *exits])
-    report = expect_optimum("--presolve off", ranks)
-    assert STAGE in report["log"]
-    assert report["method"] != "policy"
+    expect_optimum("--presolve off", ranks)
 
 
 def test_a_process_that_grows_gets_a_ray():
     write(actions(discount=1.05))
-    result = run("solve model.mps --report report.json --solution ray.sol", ranks=2)
-    assert STAGE in result.stdout
-    assert read_report()["status"] == "infeasible"
+    assert solve("model.mps --solution ray.sol", ranks=2)["status"] == "infeasible"
     assert run("check model.mps ray.sol").exit_status == 0

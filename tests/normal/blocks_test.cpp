@@ -19,7 +19,7 @@ struct Structure {
   Index blocks;
   Index block_rows;
   Index linking_rows = 0;
-  Index long_columns = 0;
+  Index dense_columns = 0;
   bool chained = false;  ///< Each block shares a column with the next.
 
   [[nodiscard]] Index rows() const { return blocks * block_rows + linking_rows; }
@@ -44,7 +44,7 @@ class Shuffled {
       }
       if (shape.chained && i == top && i > 0) add({i - 1, i});
     }
-    for (Index k = 0; k < shape.long_columns; ++k) {
+    for (Index k = 0; k < shape.dense_columns; ++k) {
       std::vector<Index> rows;
       for (Index i = k % 2; i < shape.rows(); i += 2) rows.push_back(i);
       add(rows);
@@ -57,10 +57,10 @@ class Shuffled {
   Layout layout() {
     NormalMatrix matrix(world(), system.block());
     matrix.update(system.local_weights(), system.shifts);
-    Layout found = find_roles(matrix, choose_long_columns(matrix.extent(), 0), 0);
+    Layout found = find_roles(matrix, choose_dense_columns(matrix.extent(), 0), 0);
     redistribute_blocks(matrix, infinity, found);
     for (const Column& column : columns) {
-      if (std::ssize(column) > found.long_columns.threshold) continue;
+      if (std::ssize(column) > found.dense_columns.threshold) continue;
       std::set<int> owners;
       int singles = 0;
       for (const Entry& entry : column) {
@@ -110,10 +110,10 @@ class Blocks : public testing::Test {
   }
 };
 
-TEST_F(Blocks, AreFoundBehindLongColumnsAndLinkingRows) {
+TEST_F(Blocks, AreFoundBehindDenseColumnsAndLinkingRows) {
   const Layout layout =
-      Shuffled({.blocks = 300, .block_rows = 8, .linking_rows = 5, .long_columns = 4}).layout();
-  EXPECT_EQ(layout.long_columns.count, 4);
+      Shuffled({.blocks = 300, .block_rows = 8, .linking_rows = 5, .dense_columns = 4}).layout();
+  EXPECT_EQ(layout.dense_columns.count, 4);
   EXPECT_EQ(layout.count(Role::linking), 5);
   expect_even(layout);
 }
@@ -124,7 +124,7 @@ TEST_F(Blocks, AreFoundBehindManyLightLinkingRows) {
     Shuffled model({.blocks = 30, .block_rows = 100, .linking_rows = 150, .chained = chained});
     NormalMatrix matrix(world(), model.system.block());
     matrix.update(model.system.local_weights(), model.system.shifts);
-    const Layout roles = find_roles(matrix, choose_long_columns(matrix.extent(), 0), 0);
+    const Layout roles = find_roles(matrix, choose_dense_columns(matrix.extent(), 0), 0);
     ASSERT_EQ(roles.count(Role::linking), 0);
     const std::optional<Layout> split = split_at_heavy_rows(matrix, infinity, roles);
     EXPECT_EQ(split ? split->count(Role::linking) : 0, chained ? 0 : 150);
@@ -173,9 +173,9 @@ TEST_F(Blocks, AreChosenWhereTheyPay) {
   }
 }
 
-// As at an optimum: the long columns are basic, and some rows have no other column that is.
-TEST_F(Blocks, MayBeSingularWithoutTheLongColumns) {
-  Shuffled model({.blocks = 300, .block_rows = 5, .long_columns = 6});
+// As at an optimum: the dense columns are basic, and some rows have no other column that is.
+TEST_F(Blocks, MayBeSingularWithoutTheDenseColumns) {
+  Shuffled model({.blocks = 300, .block_rows = 5, .dense_columns = 6});
   const auto is_bare = [](const Entry& entry) { return entry.row < 6; };
   for (std::size_t j = 0; j < model.columns.size(); ++j) {
     const Column& column = model.columns[j];

@@ -82,7 +82,7 @@ TEST(Choice, IteratesOnALargeWellConditionedMatrix) {
   EXPECT_EQ(equations.back_end(), "cg");
 }
 
-TEST(Choice, KeepsLongColumnsOutOfASparseFactor) {
+TEST(Choice, KeepsDenseColumnsOutOfASparseFactor) {
   if (lacks_sparse()) GTEST_SKIP() << "no CHOLMOD in this build";
   const Index rows = 3000;
   System system(rows);

@@ -46,7 +46,7 @@ class Conformance : public testing::TestWithParam<BackEnd> {
     }
     EXPECT_GT(equations.work(), 0);
     if (GetParam().solver != LinearSolver::automatic) {
-      const bool handed_on = GetParam().solver == LinearSolver::sparse && system.has_long_columns;
+      const bool handed_on = GetParam().solver == LinearSolver::sparse && system.has_dense_columns;
       EXPECT_EQ(equations.back_end(), handed_on ? "blocks" : GetParam().name);
     }
   }
@@ -141,17 +141,17 @@ TEST_P(Conformance, SurvivesExtremeWeights) {
   }
 }
 
-TEST_P(Conformance, SolvesWithLongColumnsThatAloneCoverSomeRows) {
+TEST_P(Conformance, SolvesWithDenseColumnsThatAloneCoverSomeRows) {
   System system(700);
   system.append_random({.columns = 3, .length = 700});
   std::vector<Column> units;
   for (int row = 2; row < 700; ++row) units.push_back({{row, 1}});
   system.append(units);
-  system.has_long_columns = true;
+  system.has_dense_columns = true;
   expect_solves(system);
 }
 
-// Each block is a transport matrix, with a dependent row. Two of the long columns are the same.
+// Each block is a transport matrix, with a dependent row. Two of the dense columns are the same.
 TEST_P(Conformance, SurvivesSingularBlocksWithExtremeWeights) {
   constexpr int rows = 600;
   System system(rows);
@@ -162,7 +162,7 @@ TEST_P(Conformance, SurvivesSingularBlocksWithExtremeWeights) {
       columns.push_back({{row, 1}, {row / 6 * 6 + to, 1}});
   }
   system.append(columns);
-  system.has_long_columns = true;
+  system.has_dense_columns = true;
   NormalEquations equations = equations_of(system);
   expect_solves(equations, system, 1e-8);
   for (double& weight : system.weights) weight = system.uniform() < 0.2 ? 1e10 : 1e-10;

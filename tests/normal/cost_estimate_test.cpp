@@ -46,7 +46,7 @@ TEST(CostEstimate, FindsTheFactorOfATangleAndOfBlocks) {
   EXPECT_GT(blocks, 200 * dense(100) / 8);
   EXPECT_LT(blocks, 200 * dense(100) * 2);
 
-  // A few long columns belong in a border.
+  // A few dense columns belong in a border.
   EXPECT_EQ(
       estimated_flops(100, 2000, [](Index /*j*/, Index draw) { return draw % sampled_model_rows; }),
       0);

@@ -105,7 +105,7 @@ class System {
 
   Vector weights;
   Vector shifts;
-  bool has_long_columns = false;  ///< Then `sparse` hands it on to `blocks`.
+  bool has_dense_columns = false;  ///< Then `sparse` hands it on to `blocks`.
 
  private:
   Index below(Index count) { return std::uniform_int_distribution<Index>(0, count - 1)(random_); }

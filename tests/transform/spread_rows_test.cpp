@@ -18,7 +18,7 @@ namespace {
 using test::world;
 
 /// Periods with a demand for each good, which is bought or else made under a capacity that all
-/// periods share. The capacities are long columns, and a budget of purchases is a heavy row.
+/// periods share. The capacities are dense columns, and a budget of purchases is a heavy row.
 struct Plan {
   static constexpr int periods = 240;
   static constexpr int goods = 3;
@@ -102,12 +102,13 @@ TEST_P(SpreadRows, AreMeasuredAsWholeOnesAre) {
 TEST_P(SpreadRows, FallIntoEvenBlocksWithASmallBorder) {
   const Model spread = GetParam().model(RowLayout::spread);
   const Partition partition = find_partition(spread, [] {});
-  EXPECT_EQ(partition.long_columns, Plan::goods);
+  EXPECT_EQ(partition.dense_columns, Plan::goods);
   EXPECT_LE(partition.linking_rows, 1 + 4 * Plan::goods * (world().size() - 1));
   const DerivedModel split = split_model(spread, partition, [] {});
   EXPECT_LT(to_double(split.model.rows()), 1.2 * Plan::rows / world().size());
   EXPECT_EQ(world().sum(split.model.row_space.local_rows) + partition.linking_rows, Plan::rows);
-  EXPECT_EQ(split.model.total_nonzeros + world().sum(split.model.row_space.long_pieces.nonzeros()),
+  EXPECT_EQ(split.model.total_nonzeros +
+                world().sum(split.model.row_space.dense_column_pieces.nonzeros()),
             spread.total_nonzeros);
 
   const Point point = some_point(spread);

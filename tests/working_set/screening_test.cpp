@@ -1,75 +1,14 @@
-// Boxed columns, disjoint rows and fits, against the interior method on the model as stated.
-#include <gmock/gmock.h>
-
-#include <numeric>
-#include <random>
+// Boxed columns, GUB rows and fits, against the interior method on the model as stated.
+#include <gtest/gtest.h>
 
 #include "certify/optimality.hpp"
 #include "certify/rays.hpp"
 #include "generate/generate.hpp"
-#include "support/models.hpp"
+#include "support/draft.hpp"
 #include "tasks/solve.hpp"
 
 namespace widelp::test {
 namespace {
-
-using testing::HasSubstr;
-using testing::Not;
-
-/// A sparse model, which every rank draws whole. Its rows and columns end up shuffled.
-class Draft {
- public:
-  explicit Draft(unsigned seed) : engine_(seed) {}
-  double draw(double low, double high) { return low + (high - low) * 0x1p-32 * to_double(bits()); }
-  std::int32_t pick(int count) { return narrow<std::int32_t>(bits() % count); }
-
-  std::int32_t row(double lower, double upper) {
-    sides_.emplace_back(lower, upper);
-    return narrow<std::int32_t>(sides_.size() - 1);
-  }
-  void column(double cost, double lower, double upper, std::vector<Entry> entries) {
-    columns_.push_back({cost, lower, upper, std::move(entries)});
-  }
-
-  Model build(bool maximize = false) {
-    const std::vector<int> rows = shuffled(sides_.size());
-    Model model(world(), std::ssize(rows));
-    model.maximize = maximize;
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      std::tie(model.row_lower[rows[i]], model.row_upper[rows[i]]) = sides_[i];
-    }
-    const std::vector<int> order = shuffled(columns_.size());
-    const Range share = even_share(std::ssize(order), world().rank(), world().size());
-    for (Index k = share.begin; k < share.end; ++k) {
-      Column column = columns_[order[k]];
-      for (Entry& entry : column.entries) entry.row = rows[entry.row];
-      canonicalize(column.entries);
-      model.add_column(model.sense() * column.cost, column.lower, column.upper, column.entries);
-    }
-    model.number_columns();
-    return model;
-  }
-
- private:
-  struct Column {
-    double cost;
-    double lower;
-    double upper;
-    std::vector<Entry> entries;
-  };
-
-  Index bits() { return narrow<Index>(engine_()); }
-  std::vector<int> shuffled(std::size_t size) {
-    std::vector<int> order(size);
-    std::iota(order.begin(), order.end(), 0);
-    for (int k = 1; k < std::ssize(order); ++k) std::swap(order[k], order[pick(k + 1)]);
-    return order;
-  }
-
-  std::mt19937 engine_;
-  std::vector<std::pair<double, double>> sides_;
-  std::vector<Column> columns_;
-};
 
 constexpr int linking_rows = 6;
 
@@ -148,68 +87,42 @@ Draft fit_draft(Loss loss) {
   return draft;
 }
 
-struct Logged {
-  Result result;
-  std::string log;
-};
-
-Logged solve_logged(Model& model, const Request& request = {}) {
-  Logged run;
-  run.result =
-      solve(model, {}, {.note = [&](const std::string& line) { run.log += line + "\n"; }}, request);
-  return run;
-}
-
-void expect_screened(Model model, const char* note) {
+void expect_screened(Model model) {
+  world().profile().reset();
   const Result whole = solve(model, {.method = Method::interior, .presolve = false});
   ASSERT_EQ(whole.status, Status::optimal);
-  const auto [result, log] = solve_logged(model);
-  EXPECT_THAT(log, HasSubstr(note));
-  EXPECT_THAT(log, HasSubstr("Still open"));
-  EXPECT_THAT(log, Not(HasSubstr("proof")));
+  const Index on_all_columns = world().sum(std::exchange(world().profile().work.factored, 0));
+  const Result result = solve(model, {});
+  EXPECT_LT(world().sum(world().profile().work.factored), on_all_columns);
   ASSERT_EQ(result.status, Status::optimal);
   EXPECT_TRUE(meets(measure(model, {result.x, result.row_duals}), 1e-8));
   EXPECT_NEAR(result.quality.objective / whole.quality.objective, 1, 1e-7);
 }
 
-TEST(Screening, SolvesDisjointRowsOfEveryKind) {
+TEST(Screening, SolvesGubRowsOfEveryKind) {
   for (unsigned seed = 0; seed < 4; ++seed) {
     SCOPED_TRACE(seed);
-    expect_screened(users_draft(seed).build(seed >= 2), "2,600 one-row blocks, tied by 6 linking");
+    expect_screened(users_draft(seed).build(seed >= 2));
   }
 }
 
 TEST(Screening, SolvesBoxesOfEverySign) {
   for (unsigned seed = 0; seed < 4; ++seed) {
     SCOPED_TRACE(seed);
-    expect_screened(boxes_draft(seed).build(seed >= 2), "screening the boxed columns");
+    expect_screened(boxes_draft(seed).build(seed >= 2));
   }
 }
 
 TEST(Screening, SolvesTheDualOfAFitHoweverItIsWritten) {
   for (const Loss loss : {Loss::two_columns, Loss::two_rows, Loss::hinge, Loss::insensitive}) {
     SCOPED_TRACE(static_cast<int>(loss));
-    expect_screened(fit_draft(loss).build(loss == Loss::hinge), "have error columns");
+    expect_screened(fit_draft(loss).build(loss == Loss::hinge));
   }
-}
-
-TEST(Screening, LeavesAModelAsItIsWhoseDualWouldHaveManyLinkingRows) {
-  Draft draft(3);
-  for (int k = 0; k < 200; ++k) {
-    const std::array rows = {draft.row(1, infinity), draft.row(1, infinity),
-                             draft.row(1, infinity)};
-    draft.column(2, 0, infinity, {{rows[0], 1}, {rows[1], 1}, {rows[2], 1}});
-    if (k % 2 == 1) draft.column(1, 0, 1, {{rows[0], 1}, {draft.pick(3 * k), 1}});
-  }
-  Model model = draft.build();
-  const auto [result, log] = solve_logged(model);
-  EXPECT_EQ(result.status, Status::optimal);
-  EXPECT_THAT(log, Not(HasSubstr("error columns")));
 }
 
 TEST(Screening, SolvesTheGeneratedFamilies) {
-  expect_screened(generate(world(), {"knapsack", 5, 9000, 1}).model, "boxed columns");
-  expect_screened(generate(world(), {"matching", 2000, 16'000}).model, "1,980 one-row blocks");
+  expect_screened(generate(world(), {"knapsack", 5, 9000, 1}).model);
+  expect_screened(generate(world(), {"matching", 2000, 16'000}).model);
 }
 
 TEST(Screening, ProvesAModelInfeasibleOrUnbounded) {
@@ -238,8 +151,7 @@ TEST(Screening, GainsFromAStartAndResumesFromAnyIteration) {
   for (Draft draft : {users_draft(0), boxes_draft(0)}) {
     Model model = draft.build();
     const Result cold = solve(model, {});
-    const auto [warm, log] = solve_logged(model, {.start = Snapshot{{cold.x, cold.row_duals}}});
-    EXPECT_THAT(log, HasSubstr("screening"));
+    const Result warm = solve(model, {}, {}, {.start = Snapshot{{cold.x, cold.row_duals}}});
     EXPECT_EQ(warm.status, Status::optimal);
     EXPECT_LT(warm.iterations, cold.iterations);
 

@@ -188,7 +188,7 @@ TEST(SiftedColumns, TakesInTiedColumnsOnlyIfTheyAreViolatedBeyondTheNoise) {
   Model model = distribute({Vector(columns, 1), {Vector(columns, 1)}, {2}, {2}});
   model.matrix.slice();
   Pricer pricer(model, Scaling::none(model));
-  SiftedColumns set(model, Scaling::none(model), pricer, nullptr);
+  SiftedColumns set(model, Scaling::none(model), pricer, SiftedColumns::sample(model));
   const Index size = set.size();
   set.add_nearest(Vector{1 + 1e-10}, 1e-8);
   EXPECT_EQ(set.size(), size);

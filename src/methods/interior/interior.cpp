@@ -122,7 +122,7 @@ class InteriorPoint final : public Algorithm {
     correct_centrality();
   }
 
-  /// Gondzio's correctors: the dearer a factorization, the more of them are tried.
+  /// Gondzio's correctors: the more expensive a factorization, the more of them are tried.
   void correct_centrality() {
     const double affordable = clip(1 + std::log2(system_.update_cost()), 1, most_correctors);
     for (int count = 1; count <= affordable; ++count) {

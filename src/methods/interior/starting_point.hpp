@@ -16,7 +16,7 @@ BarrierPoint cold_start(const StandardForm& form, Equations& normal);
 BarrierPoint warm_start(const StandardForm& form, const Iterate& start,
                         std::optional<double> given_mu);
 
-/// Collective. Extends `point` to all columns of `form`. The added ones lie next to their resting
+/// Collective. Extends `point` to all columns of `form`. The added ones lie next to their fixed
 /// values, with the mean product of the others.
 void extend_to_all_columns(const StandardForm& form, BarrierPoint& point);
 

@@ -20,10 +20,11 @@ Sweep::Sweep(const StandardForm& form)
 void Sweep::run(const Vector* y, const Visit& visit, Vector* product) {
   const RowSpace& space = form_.row_space;
   const double* row_scale = form_.matrix.row_scale().data();
-  Vector long_values = y != nullptr ? space.long_products(form_.comm, *y) : Vector();
-  long_values.resize(space.long_columns.size());
+  Vector dense_column_values =
+      y != nullptr ? space.dense_column_products(form_.comm, *y) : Vector();
+  dense_column_values.resize(space.dense_columns.size());
   const auto long_value = [&](Index j) -> double& {
-    return long_values[j - space.long_columns.begin];
+    return dense_column_values[j - space.dense_columns.begin];
   };
   if (y != nullptr && scales_rows_) {
     scaled_y_.resize(form_.rows());
@@ -34,8 +35,8 @@ void Sweep::run(const Vector* y, const Visit& visit, Vector* product) {
   for (const auto& [matrix, first] : form_.matrix.parts()) {
     for (Index t = 0; t < matrix->tiles(); ++t) {
       const Range columns = {first + matrix->tile(t).begin, first + matrix->tile(t).end};
-      const Range longs = {std::max(columns.begin, space.long_columns.begin),
-                           std::min(columns.end, space.long_columns.end)};
+      const Range longs = {std::max(columns.begin, space.dense_columns.begin),
+                           std::min(columns.end, space.dense_columns.end)};
       const auto values = std::span(values_).first(columns.size());
       const double* column_scale = &form_.matrix.column_scale()[columns.begin];
       if (y != nullptr) {
@@ -52,7 +53,7 @@ void Sweep::run(const Vector* y, const Visit& visit, Vector* product) {
   }
   if (product == nullptr) return;
   if (scales_rows_) scale_into(*product, row_scale, product->data());
-  space.long_pieces.add_product(space.shared(form_.comm, long_values), *product);
+  space.dense_column_pieces.add_product(space.shared(form_.comm, dense_column_values), *product);
 }
 
 }  // namespace widelp

@@ -1,12 +1,13 @@
 #include "methods/newton/continuation.hpp"
 
 #include "methods/newton/lagrangian.hpp"
-#include "methods/newton/width_schedule.hpp"
+#include "methods/newton/radius_schedule.hpp"
 
 namespace widelp {
 namespace {
 
-constexpr double settled_move = 0.1;  // Of the last step, in widths, in the mean over open columns.
+constexpr double settled_move =
+    0.1;  // Of the last step, in radii, in the mean over undecided columns.
 constexpr double settled_rows = 0.3;  // What a row may lack in the last round, in typical columns.
 constexpr int most_steps = 8;         // In a round; then the form is out of date.
 constexpr double longest_step = 4;
@@ -32,12 +33,12 @@ class Continuation final : public Algorithm {
   }
 
   Assessment assess() override {
-    const double open = to_double(function_->active_columns());
+    const double undecided = to_double(function_->active_columns());
     const bool is_settled =
-        function_->gain() <= settled_move * settled_move * std::max(open, 1.0) &&
-        (!schedule_.may_be_last(open) || function_->largest_gradient() <= settled_rows);
-    if (is_settled || steps_ == most_steps) next_ = schedule_.end_round(iterate().y, open);
-    if (next_ == Next::core) return {.termination = Termination::slowed};
+        function_->gain() <= settled_move * settled_move * std::max(undecided, 1.0) &&
+        (!schedule_.may_be_last(undecided) || function_->largest_gradient() <= settled_rows);
+    if (is_settled || steps_ == most_steps) next_ = schedule_.end_round(iterate().y, undecided);
+    if (next_ == Next::restricted_lp) return {.termination = Termination::slowed};
     if (next_ == Next::ray) return {.termination = Termination::stalled};
     return {};
   }
@@ -47,7 +48,7 @@ class Continuation final : public Algorithm {
   [[nodiscard]] const Iterate* handover() const override { return &iterate(); }
 
  private:
-  using Next = WidthSchedule::Next;
+  using Next = RadiusSchedule::Next;
 
   void start_round() {
     const StandardForm& form = screen_.form();
@@ -60,7 +61,7 @@ class Continuation final : public Algorithm {
 
   ColumnScreen& screen_;
   NormalSettings normal_;
-  WidthSchedule schedule_;
+  RadiusSchedule schedule_;
   std::optional<AugmentedLagrangian> function_;
   int steps_ = 0;             // In this round.
   std::optional<Next> next_;  // Set once it has ended.

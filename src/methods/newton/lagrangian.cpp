@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "methods/newton/block_hessian.hpp"
+#include "methods/newton/gub_hessian.hpp"
 #include "methods/newton/line_search.hpp"
 
 namespace widelp {
@@ -25,9 +25,8 @@ AugmentedLagrangian::AugmentedLagrangian(const StandardForm& form, NormalSetting
                                          const NewtonOptions& options, Iterate centre, double beta,
                                          Vector weights)
     : form_(form),
-      has_blocks_(form.comm.any(form.gub.size() > 0)),
-      settings_(
-          with_plain_weights(std::move(normal), has_blocks_ || form.comm.all(weights.empty()))),
+      has_sets_(form.comm.any(form.gub.size() > 0)),
+      settings_(with_plain_weights(std::move(normal), has_sets_ || form.comm.all(weights.empty()))),
       normal_(form.comm, form.matrix, settings_),
       options_(options),
       beta_(beta),
@@ -50,10 +49,10 @@ Vector AugmentedLagrangian::newton_direction() {
     normal.solve(gradient_, direction, accuracy);
     return direction;
   };
-  if (!has_blocks_) return solve(normal_, hessian_weights_);
+  if (!has_sets_) return solve(normal_, hessian_weights_);
   const ColumnBlock hessian = hessian_columns(form_, hessian_weights_);
-  NormalEquations of_blocks(form_.comm, hessian, settings_);
-  return solve(of_blocks, Vector(hessian.columns(), 1));
+  NormalEquations of_sets(form_.comm, hessian, settings_);
+  return solve(of_sets, Vector(hessian.columns(), 1));
 }
 
 double AugmentedLagrangian::step(double longest) {
@@ -126,26 +125,27 @@ void AugmentedLagrangian::compute_z_from(Index first) {
   evaluate();
 }
 
-/// Shifts z so that each block has its total. Returns how many blocks have a column inside its box.
-Index AugmentedLagrangian::balance_blocks() {
-  Index open_blocks = 0;
-  for (Index block = 0; block < form_.gub.size(); ++block) {
-    const auto [first, end] = form_.gub.columns(block);
+/// Shifts z so that each GUB set has its total. Returns how many GUB sets have a column inside its
+/// box.
+Index AugmentedLagrangian::balance_sets() {
+  Index undecided_sets = 0;
+  for (Index set = 0; set < form_.gub.size(); ++set) {
+    const auto [first, end] = form_.gub.columns(set);
     const auto z = std::span(z_).subspan(first, end - first);
     const double shift = balancing_shift(
-        {z, &weights_[first], &form_.lower[first], &form_.upper[first], form_.gub.totals[block]});
+        {z, &weights_[first], &form_.lower[first], &form_.upper[first], form_.gub.totals[set]});
     bool any_inside = false;
     for (Index j = first; j < end; ++j) {
       z_[j] += shift * weights_[j];
       any_inside |= form_.lower[j] < z_[j] && z_[j] < form_.upper[j];
     }
-    open_blocks += any_inside ? 1 : 0;
+    undecided_sets += any_inside ? 1 : 0;
   }
-  return open_blocks;
+  return undecided_sets;
 }
 
 void AugmentedLagrangian::evaluate() {
-  double active = -to_double(balance_blocks());
+  double active = -to_double(balance_sets());
   const ColumnSpans columns(form_);
   const std::span z = z_;
   const std::span centre = centre_;

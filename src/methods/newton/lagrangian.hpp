@@ -11,8 +11,8 @@ namespace widelp {
 ///
 /// At the maximum, x minimizes βcᵀx + ½ (x − x̂)ᵀ W⁻¹ (x − x̂) over the feasible set. W is I unless
 /// it is given. z is carried by increments: forming Aᵀp − βc afresh would put an error of β
-/// roundings into x. Where the form has blocks, z is shifted along W in each so that x meets its
-/// row: clipping becomes the projection onto the block. All functions but the accessors are
+/// roundings into x. Where the form has GUB sets, z is shifted along W in each so that x meets its
+/// row: clipping becomes the projection onto the GUB set. All functions but the accessors are
 /// collective.
 class AugmentedLagrangian {
  public:
@@ -33,7 +33,7 @@ class AugmentedLagrangian {
   void move_centre(const Vector& centre);
   void raise_beta(double beta);
 
-  /// Takes in the columns appended to the form, centred at their resting values.
+  /// Takes in the columns appended to the form, centred at their values nearest zero.
   void take_new_columns();
 
   [[nodiscard]] const Iterate& iterate() const { return iterate_; }
@@ -46,19 +46,19 @@ class AugmentedLagrangian {
   [[nodiscard]] double gain() const { return gain_; }
   /// ‖x − x̂‖.
   [[nodiscard]] double movement() const { return movement_; }
-  /// How many columns, on all ranks, lie strictly inside their bounds, less one in each block.
+  /// How many columns, on all ranks, lie strictly inside their bounds, less one in each GUB set.
   [[nodiscard]] Index active_columns() const { return active_columns_; }
 
  private:
   void compute_z_from(Index first);
-  Index balance_blocks();
+  Index balance_sets();
   void evaluate();
   Vector newton_direction();
   void adapt_shift(double length);
   void scale_shift(double factor);
 
   const StandardForm& form_;
-  bool has_blocks_;  // On any rank.
+  bool has_sets_;  // On any rank.
   NormalSettings settings_;
   NormalEquations normal_;
   NewtonOptions options_;

@@ -11,14 +11,14 @@ namespace {
 
 constexpr int most_trials = 60;
 
-/// What this rank's blocks take from dS/dt, and their part of −d²S/dt².
-std::array<double, 2> sums_over_blocks(const SearchLine& line, double t) {
+/// What this rank's GUB sets take from dS/dt, and their part of −d²S/dt².
+std::array<double, 2> sums_over_sets(const SearchLine& line, double t) {
   const StandardForm& form = line.form;
   double lost = 0;
   double curvature = 0;
   Vector moved;
-  for (Index block = 0; block < form.gub.size(); ++block) {
-    const auto [first, end] = form.gub.columns(block);
+  for (Index set = 0; set < form.gub.size(); ++set) {
+    const auto [first, end] = form.gub.columns(set);
     const double* lower = &form.lower[first];
     const double* upper = &form.upper[first];
     const double* z = &line.z[first];
@@ -26,7 +26,7 @@ std::array<double, 2> sums_over_blocks(const SearchLine& line, double t) {
     const double* products = &line.products[first];
     moved.resize(end - first);
     for (Index k = 0; k < end - first; ++k) moved[k] = z[k] + t * weights[k] * products[k];
-    const double shift = balancing_shift({moved, weights, lower, upper, form.gub.totals[block]});
+    const double shift = balancing_shift({moved, weights, lower, upper, form.gub.totals[set]});
     double inside = 0;
     double speeds = 0;
     for (Index k = 0; k < end - first; ++k) {
@@ -57,7 +57,7 @@ std::array<double, 2> derivatives_at(const SearchLine line, double t) {
     lost += product * (x - clip(line.z[j], columns.lower[j], columns.upper[j]));
     curvature += x == z ? product * speed : 0;
   }
-  std::array sums = sums_over_blocks(line, t);
+  std::array sums = sums_over_sets(line, t);
   add_multiple(1, std::array{lost, curvature}, sums);
   line.form.comm.sum_each(sums);
   return {line.slope - sums[0], sums[1]};

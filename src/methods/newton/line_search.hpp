@@ -19,7 +19,7 @@ struct SearchLine {
 double exact_step(const SearchLine& line, double longest);
 
 /// Collective. The first of 1, ½, ¼, … that gains a quarter of what the slope promises. It
-/// takes no blocks.
+/// takes no GUB sets.
 double armijo_step(const SearchLine& line);
 
 }  // namespace widelp

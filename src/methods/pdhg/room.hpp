@@ -4,8 +4,8 @@
 
 namespace widelp {
 
-/// How many resting columns a working set takes beside the undecided ones, and when it is made
-/// afresh. The room grows while the set is found wanting, and shrinks while it is not.
+/// How many columns at their bounds a working set takes beside the undecided ones, and when it is
+/// made afresh. The room grows while the set is found wanting, and shrinks while it is not.
 class Room {
  public:
   /// Without `sifts` the set is all the columns.

@@ -8,8 +8,8 @@ namespace widelp {
 
 /// The pass over all columns that measures a point and ranks them for a working set.
 ///
-/// A column is *undecided* if it is strictly between its bounds. Otherwise it *rests*, and its
-/// score is the distance of y from its dual constraint: negative if the column would leave its
+/// A column is *undecided* if it is strictly between its bounds. Otherwise it is at a bound, and
+/// its score is the distance of y from its dual constraint: negative if the column would leave its
 /// bound. Ranks and counts do not depend on how the columns are spread.
 class Survey {
  public:
@@ -18,13 +18,13 @@ class Survey {
 
   [[nodiscard]] const Errors& errors() const { return errors_; }
   [[nodiscard]] Index undecided() const { return undecided_; }
-  /// The resting columns of negative score that are not in the set.
+  /// The columns at a bound, of negative score that are not in the set.
   [[nodiscard]] Index missing() const { return missing_; }
   /// The norm of their scores, over that of the reduced costs that move the set's own columns.
   [[nodiscard]] double pull() const { return pull_; }
 
-  /// The undecided local columns, and those among about `room` resting ones of least score. They
-  /// go by length, and within a length the columns that are likely to stay at rest come last.
+  /// The undecided local columns, and those among about `room` others of least score. They
+  /// go by length, and within a length the columns that are likely to stay at a bound come last.
   [[nodiscard]] std::vector<Index> choose(Index room) const;
 
  private:

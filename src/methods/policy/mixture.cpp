@@ -23,8 +23,8 @@ Mixture::Mixture(const Setup& setup, std::span<const Index> side_rows, const Vec
     const auto row = column.size() == 1 ? std::ranges::find(rows_, column[0].row) : rows_.end();
     if (row == rows_.end()) continue;
     column[0].row = narrow<std::int32_t>(row - rows_.begin());
-    const double home = nearest_zero(form.lower[k], form.upper[k]);
-    own_.add({form.cost[k], form.lower[k] - home, form.upper[k] - home, 0, BasisStatus::zero},
+    const double base = nearest_zero(form.lower[k], form.upper[k]);
+    own_.add({form.cost[k], form.lower[k] - base, form.upper[k] - base, 0, BasisStatus::zero},
              column);
     columns_.push_back(k);
   }

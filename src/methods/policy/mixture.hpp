@@ -16,7 +16,7 @@ class Mixture {
     Vector activities;
   };
 
-  /// `sides` is the form's right-hand side with all its columns at home.
+  /// `sides` is the form's right-hand side with all its columns nearest zero.
   Mixture(const Setup& setup, std::span<const Index> side_rows, const Vector& sides);
 
   void add(Proposal proposal) { proposals_.push_back(std::move(proposal)); }
@@ -24,7 +24,7 @@ class Mixture {
   bool optimize(Vector& y);
   /// Whether the last optimum meets the side rows.
   [[nodiscard]] bool is_feasible() const { return is_feasible_; }
-  /// Adds that optimum to x, which is at home.
+  /// Adds that optimum to x, which is nearest zero.
   void add_to(Vector& x) const;
 
  private:

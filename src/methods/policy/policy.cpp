@@ -31,7 +31,7 @@ class PolicyIteration final : public Algorithm {
         form_(setup_.form),
         side_rows_(std::move(side_rows)),
         iterate_{{}, setup_.start ? setup_.start->y : Vector(form_.rows())},
-        sides_(form_.residual(home())),
+        sides_(form_.residual(base_point())),
         signs_(feeding_signs(sides_)),
         actions_(form_.rows()),
         entries_(form_.rows()),
@@ -65,7 +65,7 @@ class PolicyIteration final : public Algorithm {
   [[nodiscard]] const Iterate& iterate() const override { return iterate_; }
 
  private:
-  [[nodiscard]] Vector home() const {
+  [[nodiscard]] Vector base_point() const {
     Vector x(form_.columns());
     std::ranges::transform(form_.lower, form_.upper, x.begin(), nearest_zero);
     return x;
@@ -145,7 +145,7 @@ class PolicyIteration final : public Algorithm {
   }
 
   bool find_x() {
-    iterate_.x = home();
+    iterate_.x = base_point();
     if (mixture_) return mixture_->add_to(iterate_.x), true;
     if (!find_values()) return false;
     for (const auto& [i, rank, k, cost] : actions_) {

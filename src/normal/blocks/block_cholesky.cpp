@@ -29,7 +29,7 @@ Factorization::Estimate estimate_block_analysis(const NormalMatrix& matrix, cons
   const double ranks = matrix.comm().size();
   const double nonzeros = matrix.statistics().nonzeros;
   const double inner = to_double(layout.count(Layout::Role::inner));
-  const double entries = std::min(layout.long_columns.pairs, dense_size(inner).entries);
+  const double entries = std::min(layout.dense_columns.pairs, dense_size(inner).entries);
   return {.factor = (cost::indexed_entry * nonzeros + cost::ordering(inner, entries)) / ranks,
           .bytes = (entry_bytes * nonzeros + pattern_bytes * entries) / ranks};
 }
@@ -45,7 +45,7 @@ class OwnBlocks final : public BlockCholesky {
       : poller_(poller),
         own_(std::move(own)),
         moved_(std::move(moved)),
-        border_(own_.linking().begin, own_.linking().size(), own_.long_columns().size()),
+        border_(own_.linking().begin, own_.linking().size(), own_.dense_columns().size()),
         pattern_(find_patterns(analysis_cost)),
         inner_(PartialCholesky::make(poller_, pattern_, own_.inner().begin, border_.size(), uses)),
         x_(own_.nodes()) {
@@ -200,7 +200,7 @@ class OwnBlocks final : public BlockCholesky {
     forward(x_);
     if (border_.size() > 0) poller_.comm().sum_each(std::span(x_).last(border_.size()));
     backward(x_);
-    if (own_.long_columns().size() > 0) correct();
+    if (own_.dense_columns().size() > 0) correct();
   }
 
   void forward(std::span<double> x) {
@@ -224,12 +224,12 @@ class OwnBlocks final : public BlockCholesky {
     }
   }
 
-  /// Near the optimum the blocks are almost singular without the long columns, and d is what is
+  /// Near the optimum the blocks are almost singular without the dense columns, and d is what is
   /// left of a cancellation. Refinement against M would repeat that. But the error shows in K's
   /// last equations, Vᵀ d = z, and a solve for their residual cancels nothing.
   void correct() {
     constexpr double harmless = 1e-8;  // Relative to z. The method's own refinement takes that.
-    const auto z = std::span(x_).last(own_.long_columns().size());
+    const auto z = std::span(x_).last(own_.dense_columns().size());
     Vector residual(z.size());
     own_.add_long_products(x_, residual);
     if (poller_.comm().is_root()) add_multiple(-1, z, residual);

@@ -24,10 +24,10 @@ void add_square(int rows, int columns, double sign, const double* a, int a_leadi
 
 }  // namespace
 
-Border::Border(Index first, Index linking_rows, Index long_columns)
+Border::Border(Index first, Index linking_rows, Index dense_columns)
     : first_(first),
       linking_rows_(narrow<int>(linking_rows)),
-      size_(narrow<int>(linking_rows + long_columns)) {}
+      size_(narrow<int>(linking_rows + dense_columns)) {}
 
 void Border::clear() {
   square_.resize(size() * size());

@@ -9,11 +9,11 @@
 namespace widelp {
 
 /// The dense Schur complement of the blocks: the linking rows, which are positive definite, and
-/// then the long columns, which are negative definite. Each rank adds its part, and all end with
+/// then the dense columns, which are negative definite. Each rank adds its part, and all end with
 /// the factor of the sum. Its rows are the nodes from `first` on.
 class Border {
  public:
-  Border(Index first, Index linking_rows, Index long_columns);
+  Border(Index first, Index linking_rows, Index dense_columns);
 
   [[nodiscard]] Index size() const { return size_; }
 

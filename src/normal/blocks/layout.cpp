@@ -42,9 +42,9 @@ LoadStatistics::LoadStatistics(std::span<const double> loads) {
   }
 }
 
-double LoadStatistics::linking_load(const Extent& matrix, Index long_columns) const {
+double LoadStatistics::linking_load(const Extent& matrix, Index dense_columns) const {
   const double mean = total_ / std::max(1.0, to_double(matrix.rows));
-  double size = to_double(long_columns);
+  double size = to_double(dense_columns);
   const double limit = border_cost(matrix.comm, size) + negligible_cost(matrix);
   int digits = narrow<int>(rows_by_digits_.size()) - 1;
   for (; digits > 0 && typical_length(digits) > outlier * std::max(mean, heaviest_single);
@@ -60,11 +60,11 @@ double negligible_cost(const Extent& matrix) {
   return passes * matrix.statistics.nonzeros / matrix.comm.size();
 }
 
-LongColumns choose_long_columns(const Extent& matrix, double budget) {
+DenseColumns choose_dense_columns(const Extent& matrix, double budget) {
   const Statistics& statistics = matrix.statistics;
   const double m = to_double(matrix.rows);
   const double mean = statistics.nonzeros / std::max(statistics.columns, 1.0);
-  LongColumns chosen = {.threshold = matrix.rows, .pairs = statistics.pairs};
+  DenseColumns chosen = {.threshold = matrix.rows, .pairs = statistics.pairs};
   double count = 0;
   double pairs = 0;
   double flops = 0;
@@ -89,21 +89,21 @@ LongColumns choose_long_columns(const Extent& matrix, double budget) {
   return chosen;
 }
 
-Layout find_roles(const NormalMatrix& matrix, LongColumns long_columns, double budget) {
-  Layout layout = {.long_columns = long_columns, .loads = Vector(matrix.rows())};
+Layout find_roles(const NormalMatrix& matrix, DenseColumns dense_columns, double budget) {
+  Layout layout = {.dense_columns = dense_columns, .loads = Vector(matrix.rows())};
   for_each_short_column(matrix, layout, [&](std::span<const std::int32_t> rows) {
     for (const Index row : rows) layout.loads[row] += to_double(std::ssize(rows));
   });
   matrix.comm().sum_each(layout.loads);
   mark_singles(matrix, layout);
 
-  const double rest = to_double(layout.count(Role::inner) + layout.long_columns.count);
+  const double rest = to_double(layout.count(Role::inner) + layout.dense_columns.count);
   if (border_cost(matrix.comm(), rest) <= std::max(budget, negligible_cost(matrix.extent()))) {
     std::ranges::replace(layout.roles, Role::inner, Role::linking);
     return layout;
   }
   const double linking =
-      LoadStatistics(layout.loads).linking_load(matrix.extent(), long_columns.count);
+      LoadStatistics(layout.loads).linking_load(matrix.extent(), dense_columns.count);
   for (Index i = 0; i < matrix.rows(); ++i) {
     if (layout.loads[i] > heaviest_single)
       layout.roles[i] = layout.loads[i] < linking ? Role::inner : Role::linking;

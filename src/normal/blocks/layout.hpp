@@ -8,7 +8,7 @@
 namespace widelp {
 
 /// The columns that go into the border, since they would fill a factor or tie its blocks together.
-struct LongColumns {
+struct DenseColumns {
   Index threshold;  ///< Those with more entries are long.
   Index count = 0;
   double pairs = 0;  ///< About how many of the pairs are left without them.
@@ -16,7 +16,7 @@ struct LongColumns {
 };
 
 /// Chooses from the statistics alone. The dense border may cost `budget` beyond what it saves.
-LongColumns choose_long_columns(const Extent& matrix, double budget);
+DenseColumns choose_dense_columns(const Extent& matrix, double budget);
 
 /// How heavy the rows are. A row's load is the summed lengths of its short columns.
 class LoadStatistics {
@@ -25,7 +25,7 @@ class LoadStatistics {
   void sum_over(const Communicator& comm) { comm.reduce(rows_by_digits_, {}, {&total_, 1}); }
 
   /// The load from which rows are so long and so few that they are best taken to link.
-  [[nodiscard]] double linking_load(const Extent& matrix, Index long_columns) const;
+  [[nodiscard]] double linking_load(const Extent& matrix, Index dense_columns) const;
 
  private:
   std::array<double, 64> rows_by_digits_{};  // The binary digits of their loads.
@@ -43,19 +43,19 @@ struct Layout {
     linking  ///< In the border.
   };
 
-  LongColumns long_columns;
+  DenseColumns dense_columns;
   std::vector<Role> roles;
   Vector loads;
   /// The rank that factors each row of a block. All such rows of a short column have the same.
   std::vector<std::int32_t> owners;
 
   [[nodiscard]] Index count(Role role) const { return std::ranges::count(roles, role); }
-  [[nodiscard]] Index border() const { return count(Role::linking) + long_columns.count; }
+  [[nodiscard]] Index border() const { return count(Role::linking) + dense_columns.count; }
 };
 
 /// Finds the roles in two passes, and no owners yet. If a dense border of all the rows that are not
 /// single costs less than `budget`, there are no inner rows. Collective.
-Layout find_roles(const NormalMatrix& matrix, LongColumns long_columns, double budget);
+Layout find_roles(const NormalMatrix& matrix, DenseColumns dense_columns, double budget);
 
 /// A border this cheap is lost among the passes over A that each factorization makes.
 double negligible_cost(const Extent& matrix);
@@ -63,9 +63,9 @@ double negligible_cost(const Extent& matrix);
 /// Calls `visit(rows)` for each of this rank's short columns.
 template <class Visit>
 void for_each_short_column(const NormalMatrix& matrix, const Layout& layout, Visit visit) {
-  std::vector<std::int32_t> rows(std::min(layout.long_columns.threshold, matrix.rows()));
+  std::vector<std::int32_t> rows(std::min(layout.dense_columns.threshold, matrix.rows()));
   matrix.for_each_column_polling([&](Index /*k*/, const ColumnMatrix& part, Index j) {
-    if (part.length(j) > layout.long_columns.threshold) return;
+    if (part.length(j) > layout.dense_columns.threshold) return;
     std::size_t length = 0;
     part.for_each_entry(
         j, [&](Index row, double /*value*/) { rows[length++] = static_cast<std::int32_t>(row); });

@@ -6,14 +6,14 @@
 namespace widelp {
 namespace {
 
-constexpr std::int32_t is_short = -1;  // In place of a long column's number.
+constexpr std::int32_t is_short = -1;  // In place of a dense column's number.
 
 }  // namespace
 
 MovedColumns::MovedColumns(const NormalMatrix& matrix, const Layout& layout)
     : comm_(matrix.comm()),
       columns_(matrix.active_columns()),
-      long_columns_(layout.long_columns.count),
+      dense_columns_(layout.dense_columns.count),
       sent_(comm_.size()) {
   const int here = comm_.rank();
   const auto links = [&](const Entry& entry) {
@@ -27,9 +27,9 @@ MovedColumns::MovedColumns(const NormalMatrix& matrix, const Layout& layout)
     sent_[rank].push_back(k);
     mover.add(rank, narrow<std::int32_t>(number), piece);
   };
-  const Index threshold = layout.long_columns.threshold;
+  const Index threshold = layout.dense_columns.threshold;
   Index number =
-      layout.long_columns.count > 0 ? comm_.sum_below(matrix.own_columns_above(threshold)) : 0;
+      layout.dense_columns.count > 0 ? comm_.sum_below(matrix.own_columns_above(threshold)) : 0;
   std::vector<Entry> column;
   matrix.for_each_column_polling([&](Index k, const ColumnMatrix& part, Index j) {
     part.copy_column(j, column);
@@ -57,7 +57,7 @@ OwnMatrix MovedColumns::unpack(const Layout& layout) {
   Index place = 0;
   received_ = pieces_.read_all([&](std::int32_t number, std::vector<Entry>& column) {
     if (number != is_short) {
-      long_pieces_.push_back({place, number});
+      dense_column_pieces_.push_back({place, number});
       own.add_long_piece(number, std::exchange(column, {}));
     }
     own.add_short_column(column);
@@ -85,15 +85,16 @@ MovedColumns::Values MovedColumns::fetch(const Vector& by_column) const {
     if (rank == here) append(here, by_piece);
     by_piece.insert(by_piece.end(), parts[rank].begin(), parts[rank].end());
   }
-  Vector of_long(long_columns_, -infinity);
-  for (const auto [place, number] : long_pieces_)
+  Vector of_long(dense_columns_, -infinity);
+  for (const auto [place, number] : dense_column_pieces_)
     of_long[number] = std::exchange(by_piece[place], 0);
-  if (long_columns_ > 0) comm_.max_each(of_long);
+  if (dense_columns_ > 0) comm_.max_each(of_long);
   return {std::move(of_long), std::move(by_piece)};
 }
 
 Vector MovedColumns::send_back(Values values) const {
-  for (const auto [place, number] : long_pieces_) values.of_short[place] = values.of_long[number];
+  for (const auto [place, number] : dense_column_pieces_)
+    values.of_short[place] = values.of_long[number];
   std::span<const double> by_piece = values.of_short;
   std::vector<Vector> parts;
   for (const Index count : received_) {

@@ -7,7 +7,7 @@
 namespace widelp {
 
 OwnMatrix::OwnMatrix(const Communicator& comm, const Layout& layout)
-    : node_of_(layout.roles.size()), roots_(layout.long_columns.count) {
+    : node_of_(layout.roles.size()), roots_(layout.dense_columns.count) {
   using enum Layout::Role;
   const int here = comm.rank();
   for (const auto role : {single, inner, linking}) {
@@ -18,7 +18,7 @@ OwnMatrix::OwnMatrix(const Communicator& comm, const Layout& layout)
     }
     ends_.at(static_cast<std::size_t>(role)) = std::ssize(rows_);
   }
-  ends_[3] = narrow<std::int32_t>(ends_[2] + layout.long_columns.count);
+  ends_[3] = narrow<std::int32_t>(ends_[2] + layout.dense_columns.count);
 }
 
 void OwnMatrix::add_short_column(std::vector<Entry>& column) {
@@ -45,7 +45,7 @@ void OwnMatrix::finish() {
   for (const LongEntry& entry : unsorted) long_entries_[next[entry.node]++] = entry;
 }
 
-std::vector<std::vector<Entry>> OwnMatrix::long_pieces() const {
+std::vector<std::vector<Entry>> OwnMatrix::dense_column_pieces() const {
   std::vector<std::vector<Entry>> pieces(roots_.size());
   for (const auto [node, column, value] : long_entries_) pieces[column].push_back({node, value});
   return pieces;

@@ -8,12 +8,12 @@
 
 namespace widelp {
 
-/// This rank's part of the quasi-definite matrix, with V = the long columns of A √D:
+/// This rank's part of the quasi-definite matrix, with V = the dense columns of A √D:
 ///
 ///     K = [ (A D Aᵀ without them) + Δ + ε diag(M)    V ]
 ///         [                 Vᵀ                      −I ]
 ///
-/// Its nodes are the rank's single rows, its inner rows, the linking rows and the long columns, in
+/// Its nodes are the rank's single rows, its inner rows, the linking rows and the dense columns, in
 /// the order of elimination.
 class OwnMatrix {
  public:
@@ -26,15 +26,15 @@ class OwnMatrix {
   [[nodiscard]] Range singles() const { return {0, ends_[0]}; }
   [[nodiscard]] Range inner() const { return {ends_[0], ends_[1]}; }
   [[nodiscard]] Range linking() const { return {ends_[1], ends_[2]}; }
-  [[nodiscard]] Range long_columns() const { return {ends_[2], ends_[3]}; }
+  [[nodiscard]] Range dense_columns() const { return {ends_[2], ends_[3]}; }
   [[nodiscard]] Index nodes() const { return ends_[3]; }
-  /// The row of A at each node but the long columns.
+  /// The row of A at each node but the dense columns.
   [[nodiscard]] const std::vector<std::int32_t>& rows() const { return rows_; }
   [[nodiscard]] const OuterProducts& short_columns() const { return columns_; }
   [[nodiscard]] Index entries() const { return columns_.entries() + std::ssize(long_entries_); }
 
-  /// This rank's entries of each long column.
-  [[nodiscard]] std::vector<std::vector<Entry>> long_pieces() const;
+  /// This rank's entries of each dense column.
+  [[nodiscard]] std::vector<std::vector<Entry>> dense_column_pieces() const;
 
   /// Takes `weight(k)` for each short column, and a shift for each row among the nodes.
   template <class Weight>
@@ -84,7 +84,7 @@ class OwnMatrix {
   std::vector<std::int32_t> long_starts_;
   std::vector<LongEntry> long_entries_;  // By node.
   Vector shifts_;                        // By node.
-  Vector roots_;                         // Of the long columns' weights.
+  Vector roots_;                         // Of the dense columns' weights.
 };
 
 }  // namespace widelp

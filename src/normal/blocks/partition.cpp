@@ -152,7 +152,7 @@ void redistribute_blocks(const NormalMatrix& matrix, double budget, Layout& layo
     if (assign_owners(comm.size(), loads, *blocks, layout) || budget == 0 || !metis::is_built_in())
       return;
     if (pattern.columns() == 0) {
-      pattern = unite(matrix.poller(), RowIndex(matrix, layout.long_columns.threshold).pattern());
+      pattern = unite(matrix.poller(), RowIndex(matrix, layout.dense_columns.threshold).pattern());
     }
     const std::vector<Index> cuts = find_cuts(matrix.poller(), pattern, loads, *blocks);
     if (cuts.empty() || border_cost(comm, to_double(layout.border() + std::ssize(cuts))) > budget)

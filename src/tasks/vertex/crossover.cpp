@@ -9,7 +9,7 @@
 #include "model/counted.hpp"
 #include "model/selection.hpp"
 #include "parallel/memory.hpp"
-#include "tasks/vertex/remainder.hpp"
+#include "tasks/vertex/restricted_lp.hpp"
 #include "tasks/vertex/ties.hpp"
 
 namespace widelp {
@@ -62,19 +62,19 @@ class Crossover {
         near_(near),
         tolerance_(tolerance),
         control_(control),
-        remainder_(model, face, std::move(x)),
+        restricted_(model, face, std::move(x)),
         vacancies_(std::max<Index>(0, -surplus(model, face))) {}
 
   std::optional<Result> run() {
     admit_nearest(first_candidates * vacancies_);
     // The few columns that are left would come later, when the first duals can no longer guide.
-    if (2 * remainder_.columns() > model_.total_columns) admit_nearest(model_.total_columns);
+    if (2 * restricted_.columns() > model_.total_columns) admit_nearest(model_.total_columns);
     for (int round = 1; round <= most_rounds; ++round) {
       control_.poll();
       if (!fits()) return fail("more is left undecided than one rank can hold");
       const auto duals = round == 1 ? near_.row_duals : std::span<const double>();
       const auto [is_optimal, pivots] =
-          remainder_.optimize(simplex_tolerance_, duals, [&] { control_.poll(); });
+          restricted_.optimize(simplex_tolerance_, duals, [&] { control_.poll(); });
       pivots_ += pivots;
       if (!is_optimal) {
         if (widen()) continue;
@@ -82,10 +82,10 @@ class Crossover {
       }
       // Rows and columns take turns, so that each simplex method starts from a feasible basis.
       if (open_violated_rows()) continue;
-      Result vertex = evaluate(model_, within_tolerance(remainder_.point()));
-      const Index opened = remainder_.open_improving_rows();
+      Result vertex = evaluate(model_, within_tolerance(restricted_.point()));
+      const Index opened = restricted_.open_improving_rows();
       if (opened + admit_violated(vertex.reduced_costs) > 0) continue;
-      vertex.basis = remainder_.basis();
+      vertex.basis = restricted_.basis();
       if (meets(vertex.quality, tolerance_) &&
           basis_fault(model_, vertex, *vertex.basis, tolerance_).empty()) {
         return succeed(std::move(vertex), round);
@@ -100,16 +100,16 @@ class Crossover {
   [[nodiscard]] Index room() const { return per_row(most_columns, model_.rows()); }
 
   [[nodiscard]] bool fits() const {
-    const Index entries = remainder_.nonzeros();
+    const Index entries = restricted_.nonzeros();
     const double bytes = clp_entry_bytes * to_double(entries);
-    // Asking the system costs more than a small remainder does.
-    return remainder_.columns() <= room() && entries <= INT32_MAX &&
+    // Asking the system costs more than a small restricted LP does.
+    return restricted_.columns() <= room() && entries <= INT32_MAX &&
            (bytes < trifling_bytes ||
             model_.comm.all(!model_.comm.is_root() || bytes <= available_memory()));
   }
 
   [[nodiscard]] bool can_enter(Index j) const {
-    return remainder_.rests(j) && model_.lower[j] < model_.upper[j];
+    return restricted_.is_fixed(j) && model_.lower[j] < model_.upper[j];
   }
 
   [[nodiscard]] Selection::Key key_of(Index j, double score) const {
@@ -118,13 +118,13 @@ class Crossover {
 
   Index admit(Selection& selection) {
     const std::vector<Index> columns = selection.chosen_columns(model_.comm);
-    remainder_.admit(columns);
+    restricted_.admit(columns);
     return model_.comm.sum(std::ssize(columns));
   }
 
   /// The columns that were the closest to being basic at the point where we began.
   Index admit_nearest(Index count) {
-    count = std::min(count, room() - remainder_.columns());
+    count = std::min(count, room() - restricted_.columns());
     if (count <= 0) return 0;
     Selection nearest({count});
     for (Index j = 0; j < model_.local_columns(); ++j) {
@@ -137,23 +137,23 @@ class Crossover {
   /// a good part of them is open, the rest follow at once.
   bool open_violated_rows() {
     constexpr Index good_part = 4;
-    if (remainder_.open_violated_rows(simplex_tolerance_) == 0) return false;
-    if (good_part * remainder_.open_rows() > model_.rows()) remainder_.open_loose_rows();
+    if (restricted_.open_violated_rows(simplex_tolerance_) == 0) return false;
+    if (good_part * restricted_.open_rows() > model_.rows()) restricted_.open_loose_rows();
     return true;
   }
 
-  /// The remainder is infeasible or unbounded, so the face was misjudged.
+  /// The restricted LP is infeasible or unbounded, so the face was misjudged.
   bool widen() {
-    const Index opened = remainder_.open_all_rows();
-    return opened + admit_nearest(per_row(1, remainder_.columns())) > 0;
+    const Index opened = restricted_.open_all_rows();
+    return opened + admit_nearest(per_row(1, restricted_.columns())) > 0;
   }
 
   /// Of the columns that would improve the vertex, those come first that begin to do so the soonest
   /// on the way from the first duals to the vertex's: they are what bounds the optimal duals.
   Index admit_violated(const Vector& reduced_costs) {
-    const Index count = per_row(priced_columns, remainder_.open_rows());
+    const Index count = per_row(priced_columns, restricted_.open_rows());
     Selection violated({count});
-    const Vector& x = remainder_.point().x;
+    const Vector& x = restricted_.point().x;
     for (Index j = 0; j < model_.local_columns(); ++j) {
       const double d = model_.sense() * reduced_costs[j];
       const bool improves = (d < -simplex_tolerance_ && x[j] < model_.upper[j]) ||
@@ -162,8 +162,8 @@ class Crossover {
       violated.offer(key_of(j, (std::abs(near_.reduced_costs[j]) + tolerance_) / std::abs(d)), j);
     }
     // Each column may open a row, and so bring its key along.
-    if (remainder_.columns() + count + model_.rows() > room()) {
-      remainder_.dismiss(count, reduced_costs);
+    if (restricted_.columns() + count + model_.rows() > room()) {
+      restricted_.dismiss(count, reduced_costs);
     }
     return admit(violated);
   }
@@ -172,7 +172,7 @@ class Crossover {
   [[nodiscard]] Point within_tolerance(Point point) const {
     constexpr double rounding = 1e-13;
     for (Index j = 0; j < model_.local_columns(); ++j) {
-      if (remainder_.rests(j)) continue;
+      if (restricted_.is_fixed(j)) continue;
       if (point.x[j] < model_.lower[j] + rounding) point.x[j] = model_.lower[j];
       if (point.x[j] > model_.upper[j] - rounding) point.x[j] = model_.upper[j];
     }
@@ -181,8 +181,8 @@ class Crossover {
 
   Result succeed(Result vertex, int rounds) {
     control_.note(fmt::format("Crossover: {} in {}, on {} and {}", counted(pivots_, "pivot"),
-                              counted(rounds, "round"), counted(remainder_.open_rows(), "row"),
-                              counted(remainder_.columns(), "column")));
+                              counted(rounds, "round"), counted(restricted_.open_rows(), "row"),
+                              counted(restricted_.columns(), "column")));
     vertex.status = Status::optimal;
     vertex.method = near_.method;
     return vertex;
@@ -198,7 +198,7 @@ class Crossover {
   double tolerance_;
   double simplex_tolerance_ = std::clamp(tolerance_share * tolerance_, least_tolerance, 1e-9);
   Control& control_;
-  Remainder remainder_;
+  RestrictedLp restricted_;
   Index vacancies_;  // The places in a basis that the face leaves empty.
   Index pivots_ = 0;
 };

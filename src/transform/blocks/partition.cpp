@@ -30,11 +30,11 @@ class Partitioner {
         comm_(model.comm),
         statistics_(find_statistics(model)),
         extent_{comm_, model.rows(), statistics_},
-        long_columns_(choose_long_columns(extent_, 0)),
-        graph_(model, long_columns_.threshold, poll) {
+        dense_columns_(choose_dense_columns(extent_, 0)),
+        graph_(model, dense_columns_.threshold, poll) {
     LoadStatistics loads(graph_.loads());
     loads.sum_over(comm_);
-    graph_.heavy_load = loads.linking_load(extent_, long_columns_.count);
+    graph_.heavy_load = loads.linking_load(extent_, dense_columns_.count);
   }
 
   [[nodiscard]] Partition find() const {
@@ -115,10 +115,10 @@ class Partitioner {
       if (graph_.is_heavy(i)) row_ranks[i] = linking_row;
     }
     const Index linking = comm_.sum(Index{std::ranges::count(row_ranks, linking_row)});
-    const double cost = border_cost(comm_, to_double(linking + long_columns_.count));
+    const double cost = border_cost(comm_, to_double(linking + dense_columns_.count));
     const double unevenness = imbalance(row_ranks);
-    return {long_columns_.threshold,
-            long_columns_.count,
+    return {dense_columns_.threshold,
+            dense_columns_.count,
             linking,
             std::move(column_ranks),
             std::move(row_ranks),
@@ -130,7 +130,7 @@ class Partitioner {
   const Communicator& comm_;
   Statistics statistics_;
   Extent extent_;
-  LongColumns long_columns_;
+  DenseColumns dense_columns_;
   RowGraph graph_;
 };
 

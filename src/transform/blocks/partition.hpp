@@ -18,7 +18,7 @@ inline constexpr double burden_of_blocks = 10;
 /// Where the rows and columns are to go. A short column's rows are at its rank, or else link.
 struct Partition {
   Index longest_short = 0;  ///< Columns with more entries are long.
-  Index long_columns = 0;   ///< On all ranks, like the next.
+  Index dense_columns = 0;  ///< On all ranks, like the next.
   Index linking_rows = 0;
   std::vector<std::int32_t> column_ranks;
   std::vector<std::int32_t> row_ranks;  ///< By held row.
@@ -26,7 +26,7 @@ struct Partition {
   double border_burden = 0;
   double imbalance = 1;  ///< The heaviest rank's load over the mean.
 
-  [[nodiscard]] Index border() const { return long_columns + linking_rows; }
+  [[nodiscard]] Index border() const { return dense_columns + linking_rows; }
 };
 
 /// Collective, as is `poll`, which may throw.

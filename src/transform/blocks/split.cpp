@@ -19,9 +19,9 @@ class Splitting {
         row_route_(comm_, local_row_ranks()),
         linking_before_(comm_.sum_below(held_linking_rows())) {
     for (Index j = 0; j < source.local_columns(); ++j) {
-      if (!is_short(j)) long_columns_.push_back(j);
+      if (!is_short(j)) dense_columns_.push_back(j);
     }
-    long_before_ = comm_.sum_below(std::ssize(long_columns_));
+    long_before_ = comm_.sum_below(std::ssize(dense_columns_));
   }
 
   Model build(const std::function<void()>& poll) {
@@ -33,7 +33,7 @@ class Splitting {
     model.row_upper = own_rows(source_.row_upper);
     local_rows_ = model.rows() - partition_.linking_rows;
     const std::vector<Place> places = find_places();
-    add_long_columns(places, model);
+    add_dense_columns(places, model);
     for_each_batch(
         source_, [&](Index j) { return is_short(j); },
         [&](const ColumnBatch& batch, RowRoute& route) {
@@ -49,14 +49,14 @@ class Splitting {
   [[nodiscard]] Point restore(const Point& split) const {
     Point point{long_vector(source_.local_columns()), {}};
     std::span<const double> x = split.x;
-    Vector long_values(partition_.long_columns);
+    Vector dense_column_values(partition_.dense_columns);
     if (comm_.is_root()) {
-      std::copy_n(x.begin(), long_values.size(), long_values.begin());
-      x = x.subspan(long_values.size());
+      std::copy_n(x.begin(), dense_column_values.size(), dense_column_values.begin());
+      x = x.subspan(dense_column_values.size());
     }
-    comm_.broadcast(std::span(long_values));
+    comm_.broadcast(std::span(dense_column_values));
     Index k = long_before_;
-    for (const Index j : long_columns_) point.x[j] = long_values[k++];
+    for (const Index j : dense_columns_) point.x[j] = dense_column_values[k++];
     Index j = 0;
     for (const Route& route : column_routes_) {
       for (const double value : route.backward(x)) point.x[next_short(j)] = value;
@@ -72,7 +72,7 @@ class Splitting {
   }
 
   [[nodiscard]] Point derive(const Point& point) {
-    Point split{of_long_columns([&](Index j) { return point.x[j]; }), own_rows(point.y)};
+    Point split{of_dense_columns([&](Index j) { return point.x[j]; }), own_rows(point.y)};
     Index j = 0;
     for (Route& route : column_routes_) {
       const Vector x = route.forward([&](Index /*k*/) { return point.x[next_short(j)]; });
@@ -128,11 +128,12 @@ class Splitting {
     return own;
   }
 
-  /// On rank 0, `value(j)` of every long column. The others get none.
+  /// On rank 0, `value(j)` of every dense column. The others get none.
   template <class Value>
-  [[nodiscard]] std::vector<std::invoke_result_t<Value, Index>> of_long_columns(Value value) const {
-    return Route(comm_, std::vector<std::int32_t>(long_columns_.size())).forward([&](Index k) {
-      return value(long_columns_[k]);
+  [[nodiscard]] std::vector<std::invoke_result_t<Value, Index>> of_dense_columns(
+      Value value) const {
+    return Route(comm_, std::vector<std::int32_t>(dense_columns_.size())).forward([&](Index k) {
+      return value(dense_columns_[k]);
     });
   }
 
@@ -150,11 +151,11 @@ class Splitting {
     return places;
   }
 
-  void add_long_columns(const std::vector<Place>& places, Model& model) const {
-    for (const ColumnHead& column : of_long_columns([&](Index j) { return head(j); }))
+  void add_dense_columns(const std::vector<Place>& places, Model& model) const {
+    for (const ColumnHead& column : of_dense_columns([&](Index j) { return head(j); }))
       model.add_column(column.cost, column.lower, column.upper, {});
 
-    std::vector<std::vector<Entry>> pieces(partition_.long_columns);
+    std::vector<std::vector<Entry>> pieces(partition_.dense_columns);
     Index first = long_before_;
     const auto send = [&](const ColumnBatch& batch, RowRoute& route) {
       const std::vector<Place> place = route.fetch(places);
@@ -174,7 +175,7 @@ class Splitting {
     model.row_space = {true, local_rows_, {0, model.local_columns()}, ColumnMatrix(model.rows())};
     for (std::vector<Entry>& piece : pieces) {
       canonicalize(piece);
-      model.row_space.long_pieces.append(std::exchange(piece, {}));
+      model.row_space.dense_column_pieces.append(std::exchange(piece, {}));
     }
   }
 
@@ -202,7 +203,7 @@ class Splitting {
   Partition partition_;
   Route row_route_;                   // Of the held rows that do not link.
   std::vector<Route> column_routes_;  // Of the short columns, a batch each.
-  std::vector<Index> long_columns_;   // This rank's, in the source.
+  std::vector<Index> dense_columns_;  // This rank's, in the source.
   Index linking_before_;              // On lower ranks, like the next.
   Index long_before_ = 0;
   Index local_rows_ = 0;

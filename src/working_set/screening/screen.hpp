@@ -8,8 +8,8 @@
 
 namespace widelp {
 
-/// How far a column of the block can move: its own box and the block's total both limit that.
-double block_range(const Model& model, Index block);
+/// How far a column of the GUB set can move: its own box and the GUB set's total both limit that.
+double gub_range(const Model& model, Index set);
 
 /// The middle of the part of a box, `range` wide, that lies next to a bound.
 inline double middle(double lower, double upper, double range) {
@@ -19,66 +19,66 @@ inline double middle(double lower, double upper, double range) {
 }
 
 /// Sorts a model's columns into those that multipliers y plainly decide and the few that they leave
-/// open. Each row has a *width*, by which its multiplier is in doubt, and a column's width is what
-/// that makes of its reduced cost: ‖widths ∘ a_j‖.
-/// Costs and multipliers are those of the minimization. Only functions that say so are collective.
+/// undecided. Each row has a *trust radius*, by which its multiplier is in doubt, and a column's
+/// radius is what that makes of its reduced cost: ‖radii ∘ a_j‖. Costs and multipliers are those of
+/// the minimization. Only functions that say so are collective.
 class Screen {
  public:
   /// The model must outlive this.
   explicit Screen(const Model& model);
 
   /// Collective. Each is a pass over A.
-  void set_widths(const Vector& widths);
+  void set_radii(const Vector& radii);
   void price(std::span<const double> y);
 
   /// Sets x as Newton's method does: a column crosses its box as its reduced cost, less that of its
-  /// block, crosses its width. Loose columns without a box stay where they are.
+  /// GUB set, crosses its radius. Loose columns without a box stay where they are.
   void respond(Vector& x) const;
 
-  /// The columns that could leave their place in x if their reduced costs changed by `radius`
-  /// widths, in order. In a block it takes two.
-  [[nodiscard]] std::vector<Index> open_columns(const Vector& x, double radius) const;
+  /// The columns that could leave their place in x if their reduced costs changed by `span`
+  /// radii, in order. In a GUB set it takes two.
+  [[nodiscard]] std::vector<Index> undecided_columns(const Vector& x, double span) const;
 
-  /// The multipliers of the blocks that suit x best.
-  [[nodiscard]] Vector block_multipliers(const Vector& x) const;
+  /// The multipliers of the GUB sets that suit x best.
+  [[nodiscard]] Vector gub_multipliers(const Vector& x) const;
 
-  /// The nearest to `multiplier` at which no column of the block gains by leaving its place in x,
+  /// The nearest to `multiplier` at which no column of the GUB set gains by leaving its place in x,
   /// other than those listed.
-  [[nodiscard]] double nearest_multiplier(Index block, double multiplier, const Vector& x,
+  [[nodiscard]] double nearest_multiplier(Index set, double multiplier, const Vector& x,
                                           std::span<const Index> except) const;
 
   /// Collective. Whether any column gains by leaving its place in x, other than those listed.
-  [[nodiscard]] bool is_violated(const Vector& x, std::span<const double> block_multipliers,
+  [[nodiscard]] bool is_violated(const Vector& x, std::span<const double> gub_multipliers,
                                  std::span<const Index> except, double tolerance) const;
 
   [[nodiscard]] const Model& model() const { return model_; }
-  [[nodiscard]] const Vector& row_widths() const { return row_widths_; }
+  [[nodiscard]] const Vector& row_radii() const { return row_radii_; }
   [[nodiscard]] double reduced_cost(Index j) const { return reduced_[j]; }
-  [[nodiscard]] double range(Index block) const { return ranges_[block]; }
-  [[nodiscard]] double width(Index j) const { return widths_[j]; }
-  /// A typical column's range times its width.
+  [[nodiscard]] double range(Index set) const { return ranges_[set]; }
+  [[nodiscard]] double radius(Index j) const { return radii_[j]; }
+  /// A typical column's range times its radius.
   [[nodiscard]] double typical_stake() const { return typical_stake_; }
   /// Whether a loose column has two bounds, and not so far apart as to stand for "no limit".
   [[nodiscard]] bool has_box(Index j) const {
     constexpr double widest_box = 1e6;
-    return (model_.upper[j] - model_.lower[j]) * width(j) <= widest_box * typical_stake_;
+    return (model_.upper[j] - model_.lower[j]) * radius(j) <= widest_box * typical_stake_;
   }
 
  private:
-  /// Over a block, the greatest reduced cost of a column that can fall, and the least of one that
-  /// can rise. The block is optimal if the first is not the greater. `margins` moves each cost
-  /// against that by some `widths`.
+  /// Over a GUB set, the greatest reduced cost of a column that can fall, and the least of one that
+  /// can rise. The GUB set is optimal if the first is not the greater. `margins` moves each cost
+  /// against that by so many `times` its radius.
   struct Margins {
     double falling = 0;
     double rising = 0;
   };
 
-  [[nodiscard]] Margins margins(Range block, const Vector& x, double widths) const;
+  [[nodiscard]] Margins margins(Range set, const Vector& x, double times) const;
 
   const Model& model_;
-  Vector ranges_;  // By block.
-  Vector row_widths_;
-  Vector widths_;
+  Vector ranges_;  // By GUB set.
+  Vector row_radii_;
+  Vector radii_;
   double typical_stake_ = 1;
   Vector reduced_;
 };

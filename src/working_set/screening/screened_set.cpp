@@ -10,9 +10,9 @@ constexpr Index thinning = 6;             // From one sample to the next.
 constexpr Index fewest_units_a_row = 15;  // A smaller sample says little of the multipliers.
 constexpr Index fewest_units = 300;
 
-// The first widths, in typical costs.
-constexpr double cold_width = 1;     // Most columns are then open.
-constexpr double warm_width = 0.02;  // About suits a change of the data by a per cent.
+// The first radii, in typical costs.
+constexpr double cold_radius = 1;     // Most columns are then undecided.
+constexpr double warm_radius = 0.02;  // About suits a change of the data by a per cent.
 
 /// Collective. The multiplier at which a row would offset the cost of a typical one of its columns.
 /// That depends on no units. Only columns with a range count, since the others may be penalties.
@@ -46,17 +46,17 @@ ScreenedSet::ScreenedSet(Screen& screen, const Scaling& scaling, const Point* st
     : model_(screen.model()),
       whole_(screen),
       y_(model_.rows()),
-      widths_(typical_multipliers(model_, scaling)) {
+      radii_(typical_multipliers(model_, scaling)) {
   const Index fewest = fewest_units_a_row * model_.rows() + fewest_units;
   for (const Model* last = &model_; start == nullptr && count_units(*last) >= thinning * fewest;) {
     last = &samples_.emplace_back(thinned(*last, thinning));
   }
   for (Index i = 0; i < model_.rows(); ++i) {
-    widths_[i] *= start != nullptr ? warm_width : cold_width;
+    radii_[i] *= start != nullptr ? warm_radius : cold_radius;
     if (start != nullptr) y_[i] = model_.sense() * start->y[i];
   }
   y_ = moved_y(Vector(model_.rows()));
-  first_widths_ = widths_;
+  first_radii_ = radii_;
   take_last_sample();
   focus(units_);
 }
@@ -70,38 +70,38 @@ void ScreenedSet::take_last_sample() {
 
 void ScreenedSet::refocus(const Iterate& last, const Vector& factors, bool enlarge) {
   y_ = moved_y(last.y);
-  for (Index i = 0; i < model_.rows(); ++i) widths_[i] *= factors[i];
+  for (Index i = 0; i < model_.rows(); ++i) radii_[i] *= factors[i];
   if (enlarge) {
     of_sample_.reset();
     samples_.pop_back();
     take_last_sample();
   } else {
-    open_->store(last.x, x_);
+    undecided_->store(last.x, x_);
   }
   focus(enlarge ? units_ : form().total_columns);
 }
 
 void ScreenedSet::start_afresh() {
   std::ranges::fill(y_, 0);
-  widths_ = first_widths_;
+  radii_ = first_radii_;
   refocus({{}, Vector(model_.rows())}, Vector(model_.rows(), 1), true);
 }
 
 void ScreenedSet::focus(Index columns_before) {
-  open_.reset();
+  undecided_.reset();
   Screen& screen = of_sample_ ? *of_sample_ : whole_;
-  screen.set_widths(widths_);
+  screen.set_radii(radii_);
   screen.price(y_);
   screen.respond(x_);
-  // So loose, a slack can take up all that its row's columns do within about one width.
-  const double looseness = 1 + to_double(columns_before) / to_double(model_.rows() + 1);
-  open_.emplace(screen, x_, y_, reach, looseness);
+  // With this weight, a slack can take up all that its row's columns do within about one radius.
+  const double proximal_weight = 1 + to_double(columns_before) / to_double(model_.rows() + 1);
+  undecided_.emplace(screen, x_, y_, reach, proximal_weight);
 }
 
 Vector ScreenedSet::moved_y(const Vector& change) const {
   Vector y(model_.rows());
   for (Index i = 0; i < model_.rows(); ++i) {
-    y[i] = clip(y_[i] + widths_[i] * change[i], model_.row_upper[i] < infinity ? -infinity : 0,
+    y[i] = clip(y_[i] + radii_[i] * change[i], model_.row_upper[i] < infinity ? -infinity : 0,
                 model_.row_lower[i] > -infinity ? infinity : 0);
   }
   return y;
@@ -109,18 +109,18 @@ Vector ScreenedSet::moved_y(const Vector& change) const {
 
 Point ScreenedSet::to_user(const Iterate& iterate) const {
   Point point{long_vector(model_.local_columns()), moved_y(iterate.y)};
-  is_sample() ? whole_.set_widths(widths_) : open_->store(iterate.x, point.x);
+  is_sample() ? whole_.set_radii(radii_) : undecided_->store(iterate.x, point.x);
   whole_.price(point.y);
   whole_.respond(point.x);
-  const Vector of_blocks = whole_.block_multipliers(point.x);
-  point.y.insert(point.y.end(), of_blocks.begin(), of_blocks.end());
+  const Vector of_sets = whole_.gub_multipliers(point.x);
+  point.y.insert(point.y.end(), of_sets.begin(), of_sets.end());
   for (double& value : point.y) value *= model_.sense();
   return point;
 }
 
 /// A sample's objective is scaled up to an estimate of the model's.
 double ScreenedSet::objective_to_user(double value) const {
-  const double own = model_.sense() * (open_->unit * value + open_->resting_objective);
+  const double own = model_.sense() * (undecided_->unit * value + undecided_->fixed_objective);
   return own * std::pow(thinning, samples_.size()) + model_.offset;
 }
 

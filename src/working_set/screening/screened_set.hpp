@@ -4,13 +4,13 @@
 #include <optional>
 
 #include "methods/newton/continuation.hpp"
-#include "working_set/screening/open_form.hpp"
+#include "working_set/screening/undecided_form.hpp"
 
 namespace widelp {
 
 /// A working set that is chosen afresh for each round, from ever larger samples of a model and at
-/// last from the model itself. The columns outside it rest at either bound, and a block with no
-/// choice left is outside with its row.
+/// last from the model itself. The columns outside it are fixed at either bound, and a GUB set with
+/// no choice left is outside with its row.
 class ScreenedSet final : public ColumnScreen, public FormMap {
  public:
   /// Collective. The model's screen must outlive this. With a start, the samples are skipped.
@@ -18,17 +18,17 @@ class ScreenedSet final : public ColumnScreen, public FormMap {
 
   void refocus(const Iterate& last, const Vector& factors, bool enlarge) override;
   void start_afresh() override;
-  [[nodiscard]] Vector blame() const override { return open_->blame(); }
-  [[nodiscard]] const StandardForm& form() const override { return open_->form; }
-  [[nodiscard]] const Vector& centre() const override { return open_->centre; }
-  [[nodiscard]] const Vector& weights() const override { return open_->weights; }
+  [[nodiscard]] Vector blame() const override { return undecided_->blame(); }
+  [[nodiscard]] const StandardForm& form() const override { return undecided_->form; }
+  [[nodiscard]] const Vector& centre() const override { return undecided_->centre; }
+  [[nodiscard]] const Vector& weights() const override { return undecided_->weights; }
   [[nodiscard]] Index units() const override { return units_; }
   [[nodiscard]] Index columns() const override {
     return (is_sample() ? samples_.back() : model_).total_columns;
   }
   [[nodiscard]] bool is_sample() const override { return !samples_.empty(); }
 
-  /// Collective. It leaves the model's screen at the present widths.
+  /// Collective. It leaves the model's screen at the present radii.
   [[nodiscard]] Point to_user(const Iterate& iterate) const override;
   [[nodiscard]] double objective_to_user(double value) const override;
 
@@ -44,10 +44,10 @@ class ScreenedSet final : public ColumnScreen, public FormMap {
   Index units_ = 0;
 
   Vector y_;  // Of the minimization.
-  Vector widths_;
-  Vector first_widths_;
+  Vector radii_;
+  Vector first_radii_;
   Vector x_;
-  std::optional<OpenForm> open_;
+  std::optional<UndecidedForm> undecided_;
 };
 
 }  // namespace widelp

@@ -12,12 +12,12 @@ Vector row_spans(const Model& model) {
     if (range >= huge_bound) return;
     model.matrix.for_each_entry(j, [&](Index i, double a) { spans[i] += std::abs(a) * range; });
   };
-  const GubRows& blocks = model.gub;
-  for (Index block = 0; block < blocks.size(); ++block) {
-    const double range = block_range(model, block);
-    for (Index j = blocks.starts[block]; j < blocks.starts[block + 1]; ++j) add(j, range);
+  const GubRows& sets = model.gub;
+  for (Index set = 0; set < sets.size(); ++set) {
+    const double range = gub_range(model, set);
+    for (Index j = sets.starts[set]; j < sets.starts[set + 1]; ++j) add(j, range);
   }
-  for (Index j = blocks.first_loose(); j < model.local_columns(); ++j) {
+  for (Index j = sets.first_loose(); j < model.local_columns(); ++j) {
     add(j, model.upper[j] - model.lower[j]);
   }
   model.comm.sum_each(spans);
@@ -51,7 +51,7 @@ DerivedModel without_nested_rows(const Model& model) {
 
 Model thinned(const Model& model, Index stride) {
   const Communicator& comm = model.comm;
-  const GubRows& blocks = model.gub;
+  const GubRows& sets = model.gub;
   Model sample(comm, model.rows());
   sample.maximize = model.maximize;
   std::vector<Index> columns;
@@ -59,17 +59,17 @@ Model thinned(const Model& model, Index stride) {
     const Index first = comm.sum_below(count);
     return sample_of({first, first + count}, stride);
   };
-  for (const Index block : sample_among(blocks.size())) {
-    for (Index j = blocks.starts[block]; j < blocks.starts[block + 1]; ++j) columns.push_back(j);
-    sample.gub.close(std::ssize(columns), blocks.totals[block]);
+  for (const Index set : sample_among(sets.size())) {
+    for (Index j = sets.starts[set]; j < sets.starts[set + 1]; ++j) columns.push_back(j);
+    sample.gub.close(std::ssize(columns), sets.totals[set]);
   }
   const Index first_loose = std::ssize(columns);
-  for (const Index k : sample_among(model.local_columns() - blocks.first_loose())) {
-    columns.push_back(blocks.first_loose() + k);
+  for (const Index k : sample_among(model.local_columns() - sets.first_loose())) {
+    columns.push_back(sets.first_loose() + k);
   }
   // A column without a box can do the work of many, and may be all that keeps a row feasible.
   std::vector<Index> unboxed;
-  for (Index j = blocks.first_loose(); j < model.local_columns(); ++j) {
+  for (Index j = sets.first_loose(); j < model.local_columns(); ++j) {
     if (model.upper[j] - model.lower[j] >= huge_bound) unboxed.push_back(j);
   }
   if (stride * comm.sum(std::ssize(unboxed)) <= model.total_columns) {
@@ -81,12 +81,12 @@ Model thinned(const Model& model, Index stride) {
 
   const Vector whole_spans = row_spans(model);
   const Vector spans = row_spans(sample);
-  const Vector whole_rest = fixed_sums(model, point_nearest_zero(model).x, {});
-  const Vector rest = fixed_sums(sample, point_nearest_zero(sample).x, {});
+  const Vector whole_base = fixed_sums(model, point_nearest_zero(model).x, {});
+  const Vector base = fixed_sums(sample, point_nearest_zero(sample).x, {});
   for (Index i = 0; i < model.rows(); ++i) {
     const double share = whole_spans[i] > 0 ? spans[i] / whole_spans[i] : 1 / to_double(stride);
     const auto shrunk = [&](double side) {
-      return std::isinf(side) ? side : rest[i] + share * (side - whole_rest[i]);
+      return std::isinf(side) ? side : base[i] + share * (side - whole_base[i]);
     };
     sample.row_lower[i] = shrunk(model.row_lower[i]);
     sample.row_upper[i] = shrunk(model.row_upper[i]);

@@ -45,7 +45,7 @@ bool UndecidedColumns::is_worthwhile() const {
 void UndecidedColumns::take_undecided(const Vector& y) {
   screen_.price(minimizing(source_, y));
   std::vector<Index> both;
-  std::ranges::set_union(wanted_, screen_.open_columns(estimate_.x, span_),
+  std::ranges::set_union(wanted_, screen_.undecided_columns(estimate_.x, span_),
                          std::back_inserter(both));
   wanted_ = std::move(both);
 }
@@ -67,7 +67,7 @@ DerivedModel UndecidedColumns::restricted_lp() {
   Model model = restriction_.emplace(source_, wanted_, estimate_.x, Restriction::Rows::all)
                     .unnumbered_model();
   for (auto i = narrow<std::int32_t>(elastic_rows_.begin); i < elastic_rows_.end; ++i) {
-    const double penalty = source_.sense() * reach_ * screen_.row_widths()[i];
+    const double penalty = source_.sense() * reach_ * screen_.row_radii()[i];
     model.add_column(estimate_.y[i] + penalty, 0, infinity, std::array{Entry{i, 1}});
     model.add_column(estimate_.y[i] - penalty, -infinity, 0, std::array{Entry{i, 1}});
   }
@@ -86,7 +86,7 @@ Point UndecidedColumns::restore(const Point& restricted) {
   Point point = restriction_->extend(restricted);
   if (source_.gub.size() == 0) return point;
   screen_.price(minimizing(source_, point.y));
-  for (const double multiplier : screen_.block_multipliers(estimate_.x)) {
+  for (const double multiplier : screen_.gub_multipliers(estimate_.x)) {
     point.y.push_back(source_.sense() * multiplier);
   }
   for (Index k = restriction_->first_gub_row(); const ListedGub& gub : restriction_->gub_rows()) {
@@ -123,7 +123,7 @@ bool UndecidedColumns::violates_rows(const Point& restricted, double tolerance) 
 bool UndecidedColumns::uses_elastic_column(const Point& restricted) const {
   bool any = false;
   for (Index i = elastic_rows_.begin; i < elastic_rows_.end; ++i) {
-    const double radius = screen_.row_widths()[i];
+    const double radius = screen_.row_radii()[i];
     const double room = reach_ - std::abs(restricted.y[i] - estimate_.y[i]) / radius;
     any |= elasticity(restricted, i) * radius / typical_stake() > std::abs(room);
   }

@@ -1,4 +1,4 @@
-#include "methods/newton/block_hessian.hpp"
+#include "methods/newton/gub_hessian.hpp"
 
 #include <cmath>
 
@@ -57,9 +57,9 @@ ColumnBlock hessian_columns(const StandardForm& form, std::span<const double> we
   ColumnMatrix columns(form.rows());
   Contrasts contrasts(form.matrix, weights, columns);
   std::vector<Index> active;
-  for (Index block = 0; block < form.gub.size(); ++block) {
+  for (Index set = 0; set < form.gub.size(); ++set) {
     active.clear();
-    for (Index j = form.gub.starts[block]; j < form.gub.starts[block + 1]; ++j) {
+    for (Index j = form.gub.starts[set]; j < form.gub.starts[set + 1]; ++j) {
       if (weights[j] != 0) active.push_back(j);
     }
     if (active.size() > 1) contrasts.add(active);

@@ -6,23 +6,23 @@
 namespace widelp {
 
 /// A basis in the making: the part of a model that is still undecided, and what is assumed of the
-/// rest. A column outside the remainder rests at a bound, or is the *key* of a settled row:
+/// rest. A column outside the restricted LP is fixed at a bound, or is the *key* of a settled row:
 ///
 /// - A *loose* row has a basic variable that is in no other row: its slack, or a singleton column.
 ///   That fixes the row's dual, and the key takes up what the other columns leave.
 /// - A *pinned* row is at a bound with a single basic column. That fixes the key's value, and the
 ///   row's dual takes up its reduced cost.
 ///
-/// So any basis of the remainder, with the keys, is one of the model. Rows never settle again once
-/// they are opened. All functions but the accessors are collective.
-class Remainder {
+/// So any basis of the restricted LP, with the keys, is one of the model. Rows never settle again
+/// once they are opened. All functions but the accessors are collective.
+class RestrictedLp {
  public:
   /// `x` is on the face, but for small errors in the rows. The model must outlive this.
-  Remainder(const Model& model, const Face& face, Vector x);
+  RestrictedLp(const Model& model, const Face& face, Vector x);
 
-  /// Adds resting local columns, and opens the pinned rows that they are in.
+  /// Adds fixed local columns, and opens the pinned rows that they are in.
   void admit(std::span<const Index> columns);
-  /// Lets all but `count` of the nonbasic columns rest, keeping those of least |reduced cost|.
+  /// Fixes all but `count` of the nonbasic columns, keeping those of least |reduced cost|.
   void dismiss(Index count, const Vector& reduced_costs);
   // Each opens some settled rows, and returns how many.
   /// Those that `point()` violates, or whose key it puts outside its bounds.
@@ -32,8 +32,8 @@ class Remainder {
   Index open_loose_rows();
   Index open_all_rows();
 
-  /// Pivots to the remainder's optimum, and extends that to the model. `duals` are optimal for the
-  /// model, or empty. They show which variables can fill the basis without a pivot in search of
+  /// Pivots to the restricted LP's optimum, and extends that to the model. `duals` are optimal for
+  /// the model, or empty. They show which variables can fill the basis without a pivot in search of
   /// them.
   Pivoting optimize(double tolerance, std::span<const double> duals,
                     const std::function<void()>& poll);
@@ -41,7 +41,7 @@ class Remainder {
   [[nodiscard]] Index open_rows() const;
   [[nodiscard]] Index columns() const { return model_.comm.sum(std::ssize(columns_)); }
   [[nodiscard]] Index nonzeros() const;
-  [[nodiscard]] bool rests(Index j) const { return rests_[j]; }
+  [[nodiscard]] bool is_fixed(Index j) const { return is_fixed_[j]; }
   /// Its basic columns may be outside their bounds, by no more than the tolerance in the end.
   [[nodiscard]] const Point& point() const { return point_; }
   [[nodiscard]] Basis basis() const;
@@ -70,7 +70,7 @@ class Remainder {
   Point point_;
   Vector activities_;
   std::vector<Index> columns_;
-  std::vector<bool> rests_;
+  std::vector<bool> is_fixed_;
   std::vector<bool> is_basic_;
   std::vector<Key> keys_;  // This rank's. A loose row whose slack is basic has none.
   std::vector<Row> rows_;

@@ -1,4 +1,4 @@
-#include "working_set/screening/open_form.hpp"
+#include "working_set/screening/undecided_form.hpp"
 
 #include <array>
 #include <numeric>
@@ -7,10 +7,10 @@
 
 namespace widelp {
 
-OpenForm::OpenForm(const Screen& screen, const Vector& x, const Vector& y, double reach,
-                   double looseness)
-    : columns(screen.open_columns(x, reach)),
-      form{screen.model().comm, ColumnBlock(screen.row_widths()), Vector(screen.model().rows())},
+UndecidedForm::UndecidedForm(const Screen& screen, const Vector& x, const Vector& y, double reach,
+                             double proximal_weight)
+    : columns(screen.undecided_columns(x, reach)),
+      form{screen.model().comm, ColumnBlock(screen.row_radii()), Vector(screen.model().rows())},
       unit(screen.typical_stake()) {
   const Model& model = screen.model();
   for (Vector* values : {&scales_, &centre, &form.cost, &form.lower, &form.upper}) {
@@ -22,48 +22,49 @@ OpenForm::OpenForm(const Screen& screen, const Vector& x, const Vector& y, doubl
     add_column(scale, screen.reduced_cost(j), lower, upper,
                range > 0 ? middle(lower, upper, range) : x[j]);
   };
-  for (const auto& [block, places, total] : listed_gub_rows(model.gub, columns, x)) {
+  for (const auto& [set, places, total] : listed_gub_rows(model.gub, columns, x)) {
     for (const Index j : std::span(columns).subspan(places.begin, places.size())) {
-      add_own(j, 1, screen.range(block));
-      weights.push_back(screen.range(block) / screen.width(j) / unit);
+      add_own(j, 1, screen.range(set));
+      weights.push_back(screen.range(set) / screen.radius(j) / unit);
     }
     form.gub.close(places.end, total / unit);
   }
-  // A stake of σ typical ones gets the scale √σ / width.
+  // A stake of σ typical ones gets the scale √σ / radius.
   for (const Index j : std::span(columns).subspan(form.gub.first_loose())) {
-    const double width = screen.width(j);
+    const double radius = screen.radius(j);
     const double range = screen.has_box(j) ? model.upper[j] - model.lower[j] : 0;
-    add_own(j, range > 0 ? std::sqrt(range / width / unit) : std::sqrt(looseness) / width, range);
+    add_own(j, range > 0 ? std::sqrt(range / radius / unit) : std::sqrt(proximal_weight) / radius,
+            range);
   }
 
   ColumnMatrix matrix = model.matrix.copy_columns(columns);
-  const Vector resting = fixed_sums(model, x, columns);
-  Vector open_x(columns.size());
-  std::ranges::transform(columns, open_x.begin(), [&](Index j) { return x[j]; });
+  const Vector fixed = fixed_sums(model, x, columns);
+  Vector undecided_x(columns.size());
+  std::ranges::transform(columns, undecided_x.begin(), [&](Index j) { return x[j]; });
   Vector activities(model.rows());
-  matrix.add_product(open_x, activities);
+  matrix.add_product(undecided_x, activities);
   model.comm.sum_each(activities);
-  resting_objective = model.sense() * resting.back();
+  fixed_objective = model.sense() * fixed.back();
   for (Index i = 0; i < model.rows(); ++i) {
-    const double lower = model.row_lower[i] - resting[i];
-    const double upper = model.row_upper[i] - resting[i];
+    const double lower = model.row_lower[i] - fixed[i];
+    const double upper = model.row_upper[i] - fixed[i];
     const double origin = clip(activities[i], lower, upper);  // Where the slack is centred.
-    const double width = screen.row_widths()[i];
-    form.rhs[i] = origin * width / unit;
-    resting_objective += y[i] * origin;
+    const double radius = screen.row_radii()[i];
+    form.rhs[i] = origin * radius / unit;
+    fixed_objective += y[i] * origin;
     if (i % model.comm.size() != model.comm.rank()) continue;
     const auto add_unit_column = [&](double sign, double cost, double from, double to) {
       matrix.append(std::array{Entry{narrow<std::int32_t>(i), sign}});
-      add_column(std::sqrt(looseness) / width, cost, from, to, 0);
+      add_column(std::sqrt(proximal_weight) / radius, cost, from, to, 0);
     };
     if (lower < upper) add_unit_column(-1, y[i], lower - origin, upper - origin);
-    for (const double sign : {1, -1}) add_unit_column(sign, reach * width, 0, infinity);
+    for (const double sign : {1, -1}) add_unit_column(sign, reach * radius, 0, infinity);
   }
   form.matrix.adopt(std::move(matrix), std::exchange(scales_, {}));
   form.total_columns = model.comm.sum(form.columns());
 }
 
-void OpenForm::add_column(double scale, double cost, double lower, double upper, double at) {
+void UndecidedForm::add_column(double scale, double cost, double lower, double upper, double at) {
   const double to_form = 1 / (scale * unit);
   scales_.push_back(scale);
   form.cost.push_back(cost * scale);
@@ -72,22 +73,22 @@ void OpenForm::add_column(double scale, double cost, double lower, double upper,
   centre.push_back(at * to_form);
 }
 
-void OpenForm::store(const Vector& own_x, Vector& x) const {
+void UndecidedForm::store(const Vector& own_x, Vector& x) const {
   for (std::size_t k = 0; k < columns.size(); ++k) {
     x[columns[k]] = own_x[k] * form.matrix.column_scale()[k] * unit;
   }
 }
 
-// A column is shared out among its rows as their squares add up to its squared width. The columns
-// of a block keep each other open, so they are shared out together.
-Vector OpenForm::blame() const {
+// A column is shared out among its rows as their squares add up to its squared radius. The columns
+// of a GUB set keep each other undecided, so they are shared out together.
+Vector UndecidedForm::blame() const {
   const ColumnMatrix& matrix = *form.matrix.parts().front().matrix;
-  const Vector& widths = form.matrix.row_scale();
+  const Vector& radii = form.matrix.row_scale();
   Vector shares(form.rows());
   const auto share_out = [&](Range group) {
     const auto for_each_square = [&](auto visit) {
       for (Index k = group.begin; k < group.end; ++k) {
-        matrix.for_each_entry(k, [&](Index i, double a) { visit(i, std::pow(a * widths[i], 2)); });
+        matrix.for_each_entry(k, [&](Index i, double a) { visit(i, std::pow(a * radii[i], 2)); });
       }
     };
     double squares = 0;
@@ -95,7 +96,7 @@ Vector OpenForm::blame() const {
     const double weight = to_double(group.size()) / squares;
     for_each_square([&](Index i, double square) { shares[i] += square * weight; });
   };
-  for (Index block = 0; block < form.gub.size(); ++block) share_out(form.gub.columns(block));
+  for (Index set = 0; set < form.gub.size(); ++set) share_out(form.gub.columns(set));
   for (Index k = form.gub.first_loose(); k < std::ssize(columns); ++k) share_out({k, k + 1});
   form.comm.sum_each(shares);
   const double total = std::max(std::reduce(shares.begin(), shares.end()), 1.0);

@@ -1,4 +1,4 @@
-// The course of `auto`, its limits and its best point.
+// The limits of a solve, its checkpoints and its best point.
 #include <gmock/gmock.h>
 
 #include <array>
@@ -24,20 +24,7 @@ std::vector<std::string> lines_starting(std::string_view prefix, Model model,
 
 Model wide_vertex() { return generate(world(), {"vertex", 100, 20'000, 0.05}).model; }
 
-TEST(Stages, AreNamedInTheLogAsTheyStart) {
-  EXPECT_THAT(lines_starting("Stage: ", wide_vertex()),
-              ElementsAre("presolve", "Newton's method on a working set",
-                          "interior method on a working set"));
-  EXPECT_THAT(lines_starting("Stage: ", distribute(random_known_optimum(20, 30, 0.5, 1).lp),
-                             {.presolve = false}),
-              ElementsAre("interior method on all columns"));
-  EXPECT_THAT(
-      lines_starting("Stage: ", distribute({{1, -2}, {{1, -1}}, {3}, {9}}),
-                     {.method = Method::cone_d, .presolve = false}),
-      testing::IsSupersetOf({"the chosen method", "looking for a proof that there is no optimum"}));
-}
-
-TEST(Stages, LogTheLinearSolverOnlyWhenItChanges) {
+TEST(Control, LogsTheLinearSolverOnlyWhenItChanges) {
   EXPECT_THAT(
       lines_starting("Linear solver: ", wide_vertex(), {.linear_solver = LinearSolver::dense}),
       ElementsAre("dense"));

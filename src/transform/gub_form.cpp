@@ -1,4 +1,4 @@
-#include "transform/local_rows.hpp"
+#include "transform/gub_form.hpp"
 
 #include <memory>
 #include <numeric>
@@ -13,9 +13,9 @@ namespace {
 
 constexpr Index entries_in_transit = 1 << 17;  // From a rank at once: they stay in the cache.
 
-/// A column on its way to the rank of its block.
+/// A column on its way to the rank of its GUB set.
 struct Traveller {
-  std::int32_t block;
+  std::int32_t set;
   double cost;
   double lower;
   double upper;
@@ -34,7 +34,7 @@ class Localization {
   /// Takes the lengths of find_gub_rows.
   Localization(const Model& source, std::vector<std::int32_t> lengths)
       : source_(source), comm_(source.comm), numbers_(std::move(lengths)) {
-    assign_blocks();
+    assign_sets();
     sort_columns();
   }
 
@@ -55,15 +55,15 @@ class Localization {
     for (Index round = 0; round < rounds; ++round) {
       if (poll) poll();
       for (int rank = 0; rank < comm_.size(); ++rank) {
-        const Index end = blocks_of(rank, round, rounds).end;
-        for (Index& k = next[rank]; k < sent_starts_[rank + 1] && sorted_blocks_[k] < end; ++k) {
+        const Index end = sets_of(rank, round, rounds).end;
+        for (Index& k = next[rank]; k < sent_starts_[rank + 1] && sorted_sets_[k] < end; ++k) {
           const Traveller column = pack(sorted_[k], entries);
           mover.add(rank, column, entries);
         }
       }
-      receive(blocks_of(comm_.rank(), round, rounds), mover.exchange(), model);
+      receive(sets_of(comm_.rank(), round, rounds), mover.exchange(), model);
     }
-    sorted_blocks_ = {};
+    sorted_sets_ = {};
     for (const Index j : loose_columns()) {
       const Traveller column = pack(j, entries);
       model.add_column(column.cost, column.lower, column.upper, entries);
@@ -90,7 +90,7 @@ class Localization {
     for (int rank = 0; rank < comm_.size(); ++rank) {
       for (const auto [place, value] : values[rank]) {
         const Index j = sorted_[sent_starts_[rank] + place];
-        const double a = block_entry(j).value;
+        const double a = set_entry(j).value;
         const double lower = source_.lower[j];
         const double upper = source_.upper[j];
         point.x[j] = value == a * lower   ? lower
@@ -103,23 +103,23 @@ class Localization {
 
     const auto linking = std::ssize(linking_rows_);
     for (Index i = 0; i < linking; ++i) point.y[linking_rows_[i]] = local.y[i];
-    Vector of_blocks(local.y.begin() + linking, local.y.end());
-    if (!source_.row_space.is_split) of_blocks = comm_.gather_joined<double>(of_blocks);
-    for (std::size_t b = 0; b < of_blocks.size(); ++b) point.y[block_rows_[b]] = of_blocks[b];
+    Vector of_sets(local.y.begin() + linking, local.y.end());
+    if (!source_.row_space.is_split) of_sets = comm_.gather_joined<double>(of_sets);
+    for (std::size_t b = 0; b < of_sets.size(); ++b) point.y[set_rows_[b]] = of_sets[b];
     return point;
   }
 
   [[nodiscard]] Point derive(const Point& point) const {
     Point local{Vector(origins_.size() + std::ssize(loose_columns()))};
     for (const Index i : linking_rows_) local.y.push_back(point.y[i]);
-    local.y.resize(local.y.size() + blocks_of(comm_.rank(), 0, 1).size());
+    local.y.resize(local.y.size() + sets_of(comm_.rank(), 0, 1).size());
     return local;
   }
 
  private:
-  /// Gives the ranks consecutive blocks, with about as many columns for each. Those of split rows
+  /// Gives the ranks consecutive GUB sets, with about as many columns for each. Those of split rows
   /// stay where they are.
-  void assign_blocks() {
+  void assign_sets() {
     nested_rows_ = std::ranges::count(numbers_, nested_row);
     const Index columns = std::reduce(numbers_.begin(), numbers_.end(), nested_rows_);
     const Index load = columns / comm_.size() + 1;
@@ -130,36 +130,35 @@ class Localization {
     for (const std::int32_t i : order) {
       const Index length = std::max(numbers_[i], 0);
       if (length == 0 && i < source_.row_space.local_rows) continue;  // It is empty.
-      std::vector<std::int32_t>& rows = length > 0 ? block_rows_ : linking_rows_;
+      std::vector<std::int32_t>& rows = length > 0 ? set_rows_ : linking_rows_;
       const auto number = narrow<std::int32_t>(rows.size());
-      while (length > 0 && before / load >= std::ssize(first_blocks_))
-        first_blocks_.push_back(number);
+      while (length > 0 && before / load >= std::ssize(first_sets_)) first_sets_.push_back(number);
       numbers_[i] = length > 0 ? ~number : number;
       rows.push_back(i);
       before += length;
     }
-    if (source_.row_space.is_split) first_blocks_.assign(comm_.rank() + 1, 0);
-    first_blocks_.resize(comm_.size() + 1, std::ssize(block_rows_));
+    if (source_.row_space.is_split) first_sets_.assign(comm_.rank() + 1, 0);
+    first_sets_.resize(comm_.size() + 1, std::ssize(set_rows_));
   }
 
-  /// A counting sort of the local columns by block, the loose ones last.
+  /// A counting sort of the local columns by GUB set, the loose ones last.
   void sort_columns() {
     const Index n = source_.local_columns();
-    const auto loose = narrow<std::int32_t>(block_rows_.size());
-    std::vector<std::int32_t> blocks(n);
+    const auto loose = narrow<std::int32_t>(set_rows_.size());
+    std::vector<std::int32_t> sets(n);
     std::vector<std::uint32_t> next(loose + 2);
     for (Index j = 0; j < n; ++j) {
-      const std::int32_t block = block_entry(j).row;
-      blocks[j] = block < 0 ? loose : block;
-      ++next[blocks[j] + 1];
+      const std::int32_t set = set_entry(j).row;
+      sets[j] = set < 0 ? loose : set;
+      ++next[sets[j] + 1];
     }
     std::partial_sum(next.begin(), next.end(), next.begin());
-    for (const Index first : first_blocks_) sent_starts_.push_back(next[first]);
+    for (const Index first : first_sets_) sent_starts_.push_back(next[first]);
     sorted_.extend(n);
-    sorted_blocks_.extend(n);
+    sorted_sets_.extend(n);
     for (std::uint32_t j = 0; j < narrow<std::uint32_t>(n); ++j) {
-      sorted_blocks_[next[blocks[j]]] = blocks[j];
-      sorted_[next[blocks[j]]++] = j;
+      sorted_sets_[next[sets[j]]] = sets[j];
+      sorted_[next[sets[j]]++] = j;
     }
   }
 
@@ -167,14 +166,14 @@ class Localization {
     return {sorted_.data() + sent_starts_.back(), sorted_.data() + sorted_.size()};
   }
 
-  [[nodiscard]] Range blocks_of(int rank, Index round, Index rounds) const {
-    const Index first = first_blocks_[rank];
-    const Range part = even_share(first_blocks_[rank + 1] - first, round, rounds);
+  [[nodiscard]] Range sets_of(int rank, Index round, Index rounds) const {
+    const Index first = first_sets_[rank];
+    const Range part = even_share(first_sets_[rank + 1] - first, round, rounds);
     return {first + part.begin, first + part.end};
   }
 
-  /// Column j's block and its coefficient there; −1 and 1 for a loose column.
-  [[nodiscard]] Entry block_entry(Index j) const {
+  /// Column j's GUB set and its coefficient there; −1 and 1 for a loose column.
+  [[nodiscard]] Entry set_entry(Index j) const {
     Entry entry{-1, 1};
     source_.matrix.for_each_entry(j, [&](Index i, double a) {
       if (numbers_[i] < 0) entry = {~numbers_[i], a};
@@ -184,7 +183,7 @@ class Localization {
 
   /// Sets `entries` to the column's linking entries.
   Traveller pack(Index j, std::vector<Entry>& entries) const {
-    const auto [block, unit] = block_entry(j);
+    const auto [set, unit] = set_entry(j);
     entries.clear();
     source_.matrix.for_each_entry(j, [&, unit = unit](Index i, double a) {
       if (numbers_[i] >= 0) entries.push_back({numbers_[i], a / unit});
@@ -192,25 +191,25 @@ class Localization {
     if (nested_rows_ > 0) canonicalize(entries);
     const double from = unit * source_.lower[j];
     const double to = unit * source_.upper[j];
-    return {block, source_.cost[j] / unit, std::min(from, to), std::max(from, to)};
+    return {set, source_.cost[j] / unit, std::min(from, to), std::max(from, to)};
   }
 
-  /// Each rank's columns arrive in the order of their blocks.
-  void receive(Range blocks, ArrivedColumns<Traveller> arrived, Model& model) {
-    for (Index block = blocks.begin; block < blocks.end; ++block) {
+  /// Each rank's columns arrive in the order of their GUB sets.
+  void receive(Range sets, ArrivedColumns<Traveller> arrived, Model& model) {
+    for (Index set = sets.begin; set < sets.end; ++set) {
       double least = 0;
       double most = 0;
-      const auto is_in_block = [block](const Traveller& column) { return column.block == block; };
+      const auto is_in_set = [set](const Traveller& column) { return column.set == set; };
       for (int rank = 0; rank < comm_.size(); ++rank) {
-        arrived.read_while(rank, is_in_block, [&](const Traveller& column, const auto& entries) {
+        arrived.read_while(rank, is_in_set, [&](const Traveller& column, const auto& entries) {
           model.add_column(column.cost, column.lower, column.upper, entries);
           origins_.push_back(rank);
           least += column.lower;
           most += column.upper;
         });
       }
-      const double lower = source_.row_lower[block_rows_[block]];
-      const double upper = source_.row_upper[block_rows_[block]];
+      const double lower = source_.row_lower[set_rows_[set]];
+      const double upper = source_.row_upper[set_rows_[set]];
       are_satisfiable_ &= least <= upper && most >= lower;
       const double total = std::abs(lower) < std::abs(upper) ? lower : upper;
       if (lower < upper) {
@@ -224,14 +223,14 @@ class Localization {
   const Model& source_;
   const Communicator& comm_;
   std::vector<std::int32_t>
-      numbers_;  // By row: its number as a linking row, or ~ that of its block.
+      numbers_;  // By row: its number as a linking row, or ~ that of its GUB set.
   std::vector<std::int32_t> linking_rows_;
-  std::vector<std::int32_t> block_rows_;
-  std::vector<Index> first_blocks_;     // By rank, like the next.
-  std::vector<Index> sent_starts_;      // In `sorted_`.
-  Buffer<std::uint32_t> sorted_;        // The source's local columns.
-  Buffer<std::int32_t> sorted_blocks_;  // Theirs.
-  Buffer<std::int32_t> origins_;  // The rank that sent each column of a block; −1 for a slack.
+  std::vector<std::int32_t> set_rows_;
+  std::vector<Index> first_sets_;     // By rank, like the next.
+  std::vector<Index> sent_starts_;    // In `sorted_`.
+  Buffer<std::uint32_t> sorted_;      // The source's local columns.
+  Buffer<std::int32_t> sorted_sets_;  // Theirs.
+  Buffer<std::int32_t> origins_;  // The rank that sent each column of a GUB set; −1 for a slack.
   Index nested_rows_ = 0;
   bool are_satisfiable_ = true;
 };
@@ -246,8 +245,8 @@ bool local_copy_fits(const Model& model) {
 
 }  // namespace
 
-std::optional<DerivedModel> localize_rows(const Model& model, std::vector<std::int32_t> lengths,
-                                          const std::function<void()>& poll) {
+std::optional<DerivedModel> gub_form(const Model& model, std::vector<std::int32_t> lengths,
+                                     const std::function<void()>& poll) {
   if (!local_copy_fits(model)) return std::nullopt;
   const auto maps = std::make_shared<Localization>(model, std::move(lengths));
   Model local = maps->build(poll);

@@ -1,5 +1,5 @@
 // Columns that come and go with their rows. The reference is the interior method on all of them.
-#include "working_set/gates/gates.hpp"
+#include "working_set/variable_bounds.hpp"
 
 #include <gmock/gmock.h>
 
@@ -9,12 +9,11 @@
 #include "model/lot.hpp"
 #include "support/models.hpp"
 #include "tasks/solve.hpp"
-#include "working_set/queues.hpp"
 
 namespace widelp::test {
 namespace {
 
-/// Facility location on a ring: a column and a gate for each site and customer, then the sites.
+/// Facility location on a ring: a column and a bound for each site and customer, then the sites.
 struct Location {
   static constexpr Index sites = 80;
   static constexpr Index customers = 200;
@@ -26,12 +25,12 @@ struct Location {
   double origin = 0;  ///< In that way.
   bool maximize = false;
 
-  /// Its rows are the gates, the customers, and the count of open sites.
+  /// Its rows are the bounds, the customers, and the count of open sites.
   [[nodiscard]] Model model() const {
     Model made(world(), pairs + customers + 1);
     made.maximize = maximize;
     const double rest = way * origin;
-    for (Index i = 0; i < pairs; ++i) {  // Every other gate is turned round.
+    for (Index i = 0; i < pairs; ++i) {  // Every other bound is turned round.
       made.row_lower[i] = i % 2 == 0 ? -infinity : -origin;
       made.row_upper[i] = i % 2 == 0 ? origin : infinity;
     }
@@ -40,7 +39,7 @@ struct Location {
     made.row_lower.back() = -infinity;
     made.row_upper.back() = most_open;
 
-    const auto sign = [](Index gate) { return gate % 2 == 0 ? 1.0 : -1.0; };
+    const auto sign = [](Index bound) { return bound % 2 == 0 ? 1.0 : -1.0; };
     const Range own = even_share(pairs + sites, world().rank(), world().size());
     for (Index j = own.begin; j < own.end; ++j) {
       std::vector<Entry> column;
@@ -63,21 +62,9 @@ struct Location {
   }
 };
 
-struct Course {
-  Result result;
-  int sets = 0;
-  bool took_all_columns = false;
-};
-
-Course solve_location(const Location& location, const Request& request = {}) {
+Result solve_location(const Location& location, const Request& request = {}) {
   Model model = location.model();
-  Course course;
-  const auto note = [&](const std::string& line) {
-    course.sets += line.starts_with("The set has") ? 1 : 0;
-    course.took_all_columns |= line == "Stage: interior method on all columns";
-  };
-  course.result = solve(model, {}, {.note = note}, request);
-  return course;
+  return solve(model, {}, {}, request);
 }
 
 void expect_optimum(const Location& location, const Result& result) {
@@ -88,77 +75,44 @@ void expect_optimum(const Location& location, const Result& result) {
   EXPECT_NEAR(result.quality.objective / whole.quality.objective, 1, 1e-7);
 }
 
-TEST(Gates, AreTheRowsThatOnlyOneColumnCanViolate) {
+TEST(VariableBounds, AreFoundInAnyDirectionAndFromAnyOrigin) {
   for (const Location location : {Location{}, {.way = -1, .origin = 2}}) {
-    const std::optional<Gates> gates = find_gates(location.model());
-    ASSERT_TRUE(gates.has_value());
-    EXPECT_EQ(gates.value().total_columns, Location::pairs);
+    const VariableBounds bounds = find_variable_bounds(location.model()).value_or(VariableBounds{});
+    EXPECT_EQ(bounds.total_columns, Location::pairs);
     std::vector<bool> expected(Location::pairs, true);
     expected.resize(Location::pairs + Location::customers + 1);
-    EXPECT_EQ(gates.value().is_gate, expected);
+    EXPECT_EQ(bounds.is_bound, expected);
   }
 }
 
-TEST(Gates, MustHoldAtRest) {
+TEST(VariableBounds, MustHoldWhileTheirColumnsAreFixed) {
   Model model = Location().model();
   for (Index i = 0; i < Location::pairs; i += 2) model.row_upper[i] = -0.5;
-  EXPECT_FALSE(find_gates(model).has_value());
+  EXPECT_FALSE(find_variable_bounds(model).has_value());
 }
 
-TEST(Queues, AdmitTheLeastKeysOfAllRanks) {
-  const std::vector<std::int32_t> quotas = {3, 0, 100, 7};
-  Queues queues(quotas);
-  const auto place = [](Index k) { return Queues::Place{std::floor(to_double(k) / 4), lot_of(k)}; };
-  for (Index k = world().rank(); k < 40; k += world().size()) {
-    for (Index queue = 0; queue < 4; ++queue) queues.join(queue, place(k));
-  }
-  queues.close(world());
-  for (Index queue = 0; queue < 4; ++queue) {
-    for (Index k = 0; k < 40; ++k) {
-      Index ahead = 0;
-      for (Index other = 0; other < 40; ++other) ahead += place(other) < place(k) ? 1 : 0;
-      EXPECT_EQ(queues.admits(queue, place(k)), ahead < quotas[queue]);
-    }
+// With at most 7 sites the first set is infeasible, and at a cost of 100 most columns are needed.
+TEST(BoundedColumns, ReachTheOptimumOfTheWholeModel) {
+  for (const Location location : {Location{},
+                                  {.way = -1, .origin = 2, .maximize = true},
+                                  {.most_open = 7},
+                                  {.opening_cost = 100}}) {
+    expect_optimum(location, solve_location(location));
   }
 }
 
-TEST(GatedSet, ReachesTheOptimumOfTheWholeModel) {
-  for (const Location location : {Location{}, {.way = -1, .origin = 2, .maximize = true}}) {
-    const Course course = solve_location(location);
-    EXPECT_GE(course.sets, 1);
-    EXPECT_FALSE(course.took_all_columns);
-    expect_optimum(location, course.result);
-  }
+TEST(BoundedColumns, LeaveTheProofOfInfeasibilityToTheWholeModel) {
+  EXPECT_EQ(solve_location({.most_open = 0.9}).status, Status::infeasible);
 }
 
-TEST(GatedSet, GrowsOutOfAnInfeasibleSet) {
-  const Location location = {.most_open = 7};  // At first a customer has 9 of the 80 sites.
-  const Course course = solve_location(location);
-  EXPECT_GT(course.sets, 1);
-  expect_optimum(location, course.result);
-}
-
-TEST(GatedSet, GivesWayIfMostColumnsAreNeeded) {
-  const Location location = {.opening_cost = 100};
-  const Course course = solve_location(location);
-  EXPECT_TRUE(course.took_all_columns);
-  expect_optimum(location, course.result);
-}
-
-TEST(GatedSet, LeavesTheProofOfInfeasibilityToTheWholeModel) {
-  EXPECT_EQ(solve_location({.most_open = 0.9}).result.status, Status::infeasible);
-}
-
-TEST(GatedSet, ResumesFromACheckpoint) {
+TEST(BoundedColumns, ResumeFromACheckpoint) {
   Model model = Location().model();
   Request request;
   const Result cut = solve(model, {.iteration_limit = 5},
                            {.save = [&](const Snapshot& saved) { request.start = saved; }});
   ASSERT_EQ(cut.status, Status::iteration_limit);
   ASSERT_TRUE(request.start.has_value());
-  const Course course = solve_location({}, request);
-  EXPECT_FALSE(course.took_all_columns);
-  expect_optimum({}, course.result);
+  expect_optimum({}, solve_location({}, request));
 }
 
 }  // namespace

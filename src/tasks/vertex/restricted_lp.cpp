@@ -1,4 +1,4 @@
-#include "tasks/vertex/remainder.hpp"
+#include "tasks/vertex/restricted_lp.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,7 +9,7 @@
 namespace widelp {
 namespace {
 
-BasisStatus resting_place(const Model& model, Index j, double x) {
+BasisStatus nonbasic_status(const Model& model, Index j, double x) {
   if (x == model.lower[j]) return BasisStatus::lower;
   return x == model.upper[j] ? BasisStatus::upper : BasisStatus::zero;
 }
@@ -20,22 +20,22 @@ bool is_outside(double value, double lower, double upper, double tolerance) {
 
 }  // namespace
 
-Remainder::Remainder(const Model& model, const Face& face, Vector x)
+RestrictedLp::RestrictedLp(const Model& model, const Face& face, Vector x)
     : model_(model),
       point_{std::move(x), Vector(model.rows())},
       columns_(face.columns),
-      rests_(model.local_columns(), true),
+      is_fixed_(model.local_columns(), true),
       is_basic_(model.local_columns()),
       rows_(model.rows(), Row::open),
       row_status_(face.rows) {
   for (const Index j : columns_) {
-    rests_[j] = false;
+    is_fixed_[j] = false;
     is_basic_[j] = true;
   }
   settle_rows();
 }
 
-void Remainder::settle_rows() {
+void RestrictedLp::settle_rows() {
   for (Index i = 0; i < model_.rows(); ++i) {
     if (row_status_[i] == BasisStatus::basic) rows_[i] = Row::loose;
   }
@@ -60,7 +60,7 @@ void Remainder::settle_rows() {
 }
 
 /// Settles each row for which exactly one column is proposed.
-void Remainder::choose_keys(Row kind, const std::function<std::optional<Key>(Index)>& key_of) {
+void RestrictedLp::choose_keys(Row kind, const std::function<std::optional<Key>(Index)>& key_of) {
   std::vector<Key> proposed;
   Vector proposals(model_.rows());
   for (const Index j : columns_) {
@@ -83,7 +83,7 @@ void Remainder::choose_keys(Row kind, const std::function<std::optional<Key>(Ind
 }
 
 /// Opens the rows that some rank has marked. Their keys stay basic, so a basis stays one.
-Index Remainder::open(Vector& marks) {
+Index RestrictedLp::open(Vector& marks) {
   model_.comm.max_each(marks);
   std::erase_if(keys_, [&](const Key& key) {
     if (marks[key.row] != 0) columns_.push_back(key.column);
@@ -96,11 +96,11 @@ Index Remainder::open(Vector& marks) {
   return opened;
 }
 
-void Remainder::admit(std::span<const Index> columns) {
+void RestrictedLp::admit(std::span<const Index> columns) {
   Vector marks(model_.rows());
   for (const Index j : columns) {
     columns_.push_back(j);
-    rests_[j] = false;
+    is_fixed_[j] = false;
     model_.matrix.for_each_entry(j, [&](Index i, double /*a*/) {
       if (rows_[i] == Row::pinned) marks[i] = 1;
     });
@@ -108,18 +108,18 @@ void Remainder::admit(std::span<const Index> columns) {
   open(marks);
 }
 
-void Remainder::dismiss(Index count, const Vector& reduced_costs) {
+void RestrictedLp::dismiss(Index count, const Vector& reduced_costs) {
   Selection kept({count});
   for (const Index j : columns_) {
-    rests_[j] = !is_basic_[j];
-    if (rests_[j])
+    is_fixed_[j] = !is_basic_[j];
+    if (is_fixed_[j])
       kept.offer(Selection::key_of(std::abs(reduced_costs[j]), model_.first_column + j), j);
   }
-  for (const Index j : kept.chosen_columns(model_.comm)) rests_[j] = false;
-  std::erase_if(columns_, [&](Index j) { return rests_[j]; });
+  for (const Index j : kept.chosen_columns(model_.comm)) is_fixed_[j] = false;
+  std::erase_if(columns_, [&](Index j) { return is_fixed_[j]; });
 }
 
-Index Remainder::open_violated_rows(double tolerance) {
+Index RestrictedLp::open_violated_rows(double tolerance) {
   Vector marks(model_.rows());
   for (const auto& [j, i, entry] : keys_) {
     const double allowed = tolerance / std::max(1.0, std::abs(entry));
@@ -135,7 +135,7 @@ Index Remainder::open_violated_rows(double tolerance) {
   return opened;
 }
 
-Index Remainder::open_improving_rows() {
+Index RestrictedLp::open_improving_rows() {
   Vector marks(model_.rows());
   for (Index i = 0; i < model_.rows(); ++i) {
     if (row_status_[i] == BasisStatus::basic || model_.row_lower[i] == model_.row_upper[i])
@@ -146,26 +146,26 @@ Index Remainder::open_improving_rows() {
   return open(marks);
 }
 
-Index Remainder::open_loose_rows() {
+Index RestrictedLp::open_loose_rows() {
   Vector marks(model_.rows());
   std::ranges::transform(rows_, marks.begin(), [](Row row) { return row == Row::loose ? 1 : 0; });
   return open(marks);
 }
 
-Index Remainder::open_all_rows() {
+Index RestrictedLp::open_all_rows() {
   Vector marks(model_.rows(), 1);
   return open(marks);
 }
 
-Index Remainder::open_rows() const { return std::ranges::count(rows_, Row::open); }
+Index RestrictedLp::open_rows() const { return std::ranges::count(rows_, Row::open); }
 
-Index Remainder::nonzeros() const {
+Index RestrictedLp::nonzeros() const {
   Index count = 0;
   for (const Index j : columns_) count += model_.matrix.length(j);
   return model_.comm.sum(count);
 }
 
-Vector Remainder::activities() const {
+Vector RestrictedLp::activities() const {
   const std::vector<AccurateSum> sums = accurate_products(model_, point_.x);
   Vector values(model_.rows());
   for (Index i = 0; i < model_.rows(); ++i) values[i] = sums[i].value();
@@ -173,14 +173,14 @@ Vector Remainder::activities() const {
 }
 
 /// `activities` are those with these keys at zero.
-void Remainder::solve_for_keys(Row kind, const Vector& activities) {
+void RestrictedLp::solve_for_keys(Row kind, const Vector& activities) {
   for (const auto& [j, i, entry] : keys_) {
     if (rows_[i] == kind) point_.x[j] = (row_bound(i) - activities[i]) / entry;
   }
 }
 
 /// The duals of these rows are zero so far, and those of their keys' other rows are known.
-void Remainder::solve_for_duals(Row kind) {
+void RestrictedLp::solve_for_duals(Row kind) {
   Vector found(model_.rows());
   for (const auto& [j, i, entry] : keys_) {
     if (rows_[i] != kind) continue;
@@ -190,8 +190,8 @@ void Remainder::solve_for_duals(Row kind) {
   for (Index i = 0; i < model_.rows(); ++i) point_.y[i] += found[i];
 }
 
-/// Moves the remainder's values into a program, whose costs and bounds account for the rest.
-SmallProgram Remainder::take_program() {
+/// Moves the restricted LP's values into a program, whose costs and bounds account for the rest.
+SmallProgram RestrictedLp::take_program() {
   std::vector<std::int32_t> numbers(model_.rows());  // Of the open rows, in the program.
   for (Index i = 0, next = 0; i < model_.rows(); ++i) {
     if (rows_[i] == Row::open) numbers[i] = narrow<std::int32_t>(next++);
@@ -213,7 +213,7 @@ SmallProgram Remainder::take_program() {
     });
     const double cost = accurate_reduced_cost(model_.matrix, j, model_.cost[j], point_.y).value();
     program.columns.push_back({model_.sense() * cost, model_.lower[j], model_.upper[j], x,
-                               is_basic_[j] ? BasisStatus::basic : resting_place(model_, j, x),
+                               is_basic_[j] ? BasisStatus::basic : nonbasic_status(model_, j, x),
                                length});
   }
   model_.comm.sum_each(own);
@@ -232,7 +232,7 @@ SmallProgram Remainder::take_program() {
   return program;
 }
 
-void Remainder::put_back(const SmallProgram& program) {
+void RestrictedLp::put_back(const SmallProgram& program) {
   for (Index k = 0; k < std::ssize(columns_); ++k) {
     point_.x[columns_[k]] = program.columns[k].value;
     is_basic_[columns_[k]] = program.columns[k].status == BasisStatus::basic;
@@ -248,8 +248,8 @@ void Remainder::put_back(const SmallProgram& program) {
   solve_for_duals(Row::pinned);
 }
 
-Pivoting Remainder::optimize(double tolerance, std::span<const double> duals,
-                             const std::function<void()>& poll) {
+Pivoting RestrictedLp::optimize(double tolerance, std::span<const double> duals,
+                                const std::function<void()>& poll) {
   SmallProgram program = take_program();
   for (Index i = 0; i < std::ssize(duals); ++i) {
     if (rows_[i] == Row::open) program.duals.push_back(model_.sense() * duals[i]);
@@ -259,10 +259,10 @@ Pivoting Remainder::optimize(double tolerance, std::span<const double> duals,
   return outcome;
 }
 
-Basis Remainder::basis() const {
+Basis RestrictedLp::basis() const {
   Basis basis{std::vector<BasisStatus>(model_.local_columns()), row_status_};
   for (Index j = 0; j < model_.local_columns(); ++j) {
-    basis.columns[j] = is_basic_[j] ? BasisStatus::basic : resting_place(model_, j, point_.x[j]);
+    basis.columns[j] = is_basic_[j] ? BasisStatus::basic : nonbasic_status(model_, j, point_.x[j]);
   }
   for (Index i = 0; i < model_.rows(); ++i) {
     if (basis.rows[i] == BasisStatus::basic || model_.row_lower[i] < model_.row_upper[i]) continue;
