@@ -76,7 +76,16 @@ std::vector<Selection::Candidate> Selection::close(const Communicator& comm) {
     for (const auto& [key, column, group] : part) merged.offer(key, column, group - own.begin);
   }
   merged.prune();
-  limits_ = comm.gather_joined<Key>(merged.limits_);
+  std::vector<double> halves(2 * limits_.size());  // A sum is one collective, and a gathering two.
+  for (Index group = own.begin; group < own.end; ++group) {
+    halves[2 * group] = static_cast<double>(merged.limit(group - own.begin) >> 32);
+    halves[2 * group + 1] = static_cast<std::uint32_t>(merged.limit(group - own.begin));
+  }
+  comm.sum_each(halves);
+  for (std::size_t group = 0; group < limits_.size(); ++group) {
+    limits_[group] =
+        static_cast<Key>(halves[2 * group]) << 32 | static_cast<Key>(halves[2 * group + 1]);
+  }
   std::erase_if(candidates_, [&](const Candidate& one) { return one.key > limits_[one.group]; });
   std::ranges::sort(candidates_, {}, &Candidate::column);
   return std::move(candidates_);

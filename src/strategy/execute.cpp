@@ -163,14 +163,15 @@ Termination execute(Search& search, const Plan& plan, const Facts& facts) {
     case Engine::pdhg:
       return run_first_order(search, facts);
     case Engine::newton:
-      if (plan.columns == Columns::sifted) return sift(search, Warmth::warm);
-      if (plan.columns == Columns::all) return newton_then_interior(search);
+      if (plan.columns == ColumnChoice::sifted) return sift(search, Warmth::warm);
+      if (plan.columns == ColumnChoice::all) return newton_then_interior(search);
       return plan.is_by_shape ? screen_gub_rows(search) : screen(search, Warmth::warm);
     case Engine::interior:
       break;
   }
-  if (plan.columns == Columns::bounded) return on_bounded_columns(search);
-  if (plan.columns == Columns::all) return on_all_columns(search, Method::interior, Warmth::warm);
+  if (plan.columns == ColumnChoice::bounded) return on_bounded_columns(search);
+  if (plan.columns == ColumnChoice::all)
+    return on_all_columns(search, Method::interior, Warmth::warm);
   const Termination end = on_sifted_columns(search, Method::interior, Warmth::warm);
   return has_given_up(end) ? sift(search, Warmth::cold) : end;
 }

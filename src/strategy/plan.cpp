@@ -43,16 +43,16 @@ bool is_dense_graph(const Facts& facts) {
 std::optional<Plan> plan_by_shape(const Facts& facts, const Options& options) {
   if (!heeds_shape(options)) return std::nullopt;
   const auto& [gub_rows, variable_bounds, side_rows] = facts.shape;
-  if (gub_rows > 0) return Plan{Engine::newton, Columns::screened, true};
-  if (variable_bounds > 0) return Plan{Engine::interior, Columns::bounded, true};
+  if (gub_rows > 0) return Plan{Engine::newton, ColumnChoice::screened, true};
+  if (variable_bounds > 0) return Plan{Engine::interior, ColumnChoice::bounded, true};
   const bool may_pivot =
       options.linear_solver == LinearSolver::automatic && !facts.resumed && !facts.has_split_rows;
   if (may_pivot && side_rows && (side_rows->empty() || facts.has_simplex)) {
-    return Plan{Engine::policy, Columns::sifted, true};
+    return Plan{Engine::policy, ColumnChoice::sifted, true};
   }
   if (may_pivot && facts.has_simplex && is_dense_graph(facts) && !facts.straddles_zero &&
       (facts.start == Start::cold || facts.start == Start::near_vertex)) {
-    return Plan{Engine::simplex, Columns::sifted, true};
+    return Plan{Engine::simplex, ColumnChoice::sifted, true};
   }
   return std::nullopt;
 }
@@ -66,25 +66,25 @@ Index working_rows(const Facts& facts) {
 
 Plan plan(const Facts& facts, const Options& options) {
   if (const std::optional<Plan> by_shape = plan_by_shape(facts, options)) return *by_shape;
-  if (facts.has_split_rows) return {Engine::interior, Columns::all};
-  if (!is_factor_affordable(facts, options)) return {Engine::pdhg, Columns::all};
+  if (facts.has_split_rows) return {Engine::interior, ColumnChoice::all};
+  if (!is_factor_affordable(facts, options)) return {Engine::pdhg, ColumnChoice::all};
   if (is_narrow(facts, options) &&
       facts.factor.value().cost < sparse_share * facts.dense_factor.cost) {
-    return {Engine::interior, Columns::all};
+    return {Engine::interior, ColumnChoice::all};
   }
   if (sifts(facts.rows, facts.columns, options)) {
     if (!sets_newton(options) && (facts.straddles_zero || facts.start == Start::at_far_bounds)) {
-      return {Engine::newton, Columns::screened};
+      return {Engine::newton, ColumnChoice::screened};
     }
     // Newton's method is slow near a vertex, unless it is resuming from there itself.
     const bool suits_interior =
         facts.resumed == Method::interior ||
         (facts.resumed != Method::newton && facts.start == Start::near_vertex);
-    return {suits_interior ? Engine::interior : Engine::newton, Columns::sifted};
+    return {suits_interior ? Engine::interior : Engine::newton, ColumnChoice::sifted};
   }
   const bool suits_newton = is_wider(facts, newton_width) || sets_newton(options);
   return {facts.start == Start::cold && suits_newton ? Engine::newton : Engine::interior,
-          Columns::all};
+          ColumnChoice::all};
 }
 
 bool needs_factor_estimate(const Facts& facts, const Options& options) {

@@ -38,7 +38,7 @@ struct Facts {
 
 enum class Engine { newton, interior, pdhg, simplex, policy };
 
-enum class Columns {
+enum class ColumnChoice {
   all,
   sifted,    ///< A set that grows under the engine's hands. The others are at the bound nearest 0.
   screened,  ///< Those that Newton's method leaves undecided. The others are at either bound.
@@ -47,7 +47,7 @@ enum class Columns {
 
 struct Plan {
   Engine engine;
-  Columns columns;
+  ColumnChoice columns;
   /// Whether it rests on a shape, and another plan must follow if that has misled.
   bool is_by_shape = false;
   friend bool operator==(const Plan&, const Plan&) = default;

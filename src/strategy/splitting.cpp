@@ -48,7 +48,7 @@ bool split_into_blocks(Search& search) {
   const bool has_choice = whole_rows_fit(model);
   if (has_choice && may_shrink(search)) return false;
 
-  search.announce("finding the blocks in the spread rows");
+  search.control.note("Stage: finding the blocks in the spread rows");
   const std::function<void()> poll = [&] { search.control.poll(); };
   Partition partition = find_partition(model, poll);
   search.control.note(fmt::format("The ranks' blocks are tied by {} and {}",

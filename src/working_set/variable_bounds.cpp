@@ -143,16 +143,16 @@ class BoundedColumns final : public WorkingSet {
 
 }  // namespace
 
-bool may_have_variable_bounds(const Model& model) {
+bool may_have_variable_bounds(const Model& model, Index columns_each) {
   Index one_sided = 0;
   for (Index i = 0; i < model.held_rows().size(); ++i)
     one_sided += tightening_sign(model, i) != 0 ? 1 : 0;
   if (model.is_spread()) one_sided = model.comm.sum(one_sided);
-  return suffice(model, std::min(most_bounded * one_sided, model.total_columns), one_sided);
+  return suffice(model, std::min(columns_each * one_sided, model.total_columns), one_sided);
 }
 
 std::optional<VariableBounds> find_variable_bounds(const Model& model) {
-  if (!may_have_variable_bounds(model)) return std::nullopt;
+  if (!may_have_variable_bounds(model, most_bounded)) return std::nullopt;
   const std::vector<bool> candidates = find_candidates(model);
   VariableBounds bounds;
   std::vector<std::int32_t> marks(model.rows());

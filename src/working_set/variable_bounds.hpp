@@ -17,8 +17,9 @@ struct VariableBounds {
   Index total_columns = 0;
 };
 
-/// Collective. Whether enough rows have one side. The rows may be spread.
-bool may_have_variable_bounds(const Model& model);
+/// Collective. Whether enough rows have one side, if each bounds so many columns. The rows may be
+/// spread.
+bool may_have_variable_bounds(const Model& model, Index columns_each = 1);
 
 /// Collective. Empty unless so many columns have one that a working set of them pays.
 std::optional<VariableBounds> find_variable_bounds(const Model& model);

@@ -116,7 +116,7 @@ def test_spread_rows_give_the_optimum_and_share_checkpoints_with_whole_ones(name
 
 @pytest.mark.parametrize(
     ("family", "size", "sign"),
-    [("stochastic", "--rows 2000", "15 long"), ("matching", "--rows 3000 --columns 2e4", "Still")],
+    [("stochastic", "--rows 2000", "15 dense"), ("matching", "--rows 3000 --columns 2e4", "GUB")],
 )
 def test_generated_spread_rows_are_those_of_the_whole_model(family, size, sign):
     assert run(f"generate {family} {size} --output model.mps").exit_status == 0

@@ -161,6 +161,10 @@ class LatePool final : public ColumnPool {
     if (++pricings_ == 2) add_();
     return 0;
   }
+  double add_by_row(std::span<const double> /*y*/, std::vector<Index> /*quotas*/,
+                    double /*cutoff*/) override {
+    return 0;
+  }
   [[nodiscard]] double margin() const override { return 0; }
   void release_memory() override {}
 

@@ -16,10 +16,10 @@ Facts facts_of(Index rows, Index columns, Index column_length = 5) {
 }
 
 TEST(Plan, TakesFewerColumnsTheWiderAModelIs) {
-  EXPECT_EQ(plan(facts_of(500, 1000), {}), (Plan{Engine::interior, Columns::all}));
-  EXPECT_EQ(plan(facts_of(500, 3000), {}), (Plan{Engine::newton, Columns::all}));
-  EXPECT_EQ(plan(facts_of(500, 1'000'000), {}), (Plan{Engine::newton, Columns::sifted}));
-  EXPECT_EQ(plan(facts_of(500, 1'000'000), {.working_set = false}).columns, Columns::all);
+  EXPECT_EQ(plan(facts_of(500, 1000), {}), (Plan{Engine::interior, ColumnChoice::all}));
+  EXPECT_EQ(plan(facts_of(500, 3000), {}), (Plan{Engine::newton, ColumnChoice::all}));
+  EXPECT_EQ(plan(facts_of(500, 1'000'000), {}), (Plan{Engine::newton, ColumnChoice::sifted}));
+  EXPECT_EQ(plan(facts_of(500, 1'000'000), {.working_set = false}).columns, ColumnChoice::all);
 }
 
 TEST(Plan, PivotsOnlyWhereClpAndTheOptionsAllow) {

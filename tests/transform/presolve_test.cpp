@@ -146,7 +146,7 @@ Model wide_model_with_forcing_rows(Index forcing_rows) {
   for (Index i = forcing_rows; i < 17; ++i) model.row_lower[i] = model.row_upper[i] = 1;
   const Range share = even_share(70000, world().rank(), world().size());
   for (auto j = narrow<std::int32_t>(share.begin); j < share.end; ++j) {
-    model.add_column(1, 0, infinity, std::array{Entry{j % 10, 1}, Entry{10 + j % 7, 1}});
+    model.add_column(1 + j, 0, infinity, std::array{Entry{j % 10, 1}, Entry{10 + j % 7, 1}});
   }
   model.number_columns();
   return model;

@@ -19,7 +19,7 @@ using test::world;
 
 /// Periods with a demand for each good, which is bought or else made under a capacity that all
 /// periods share. The capacities are dense columns, and a budget of purchases is a heavy row.
-struct Plan {
+struct Blueprint {
   static constexpr int periods = 240;
   static constexpr int goods = 3;
   static constexpr int rows = 2 * goods * periods + 1;
@@ -78,7 +78,7 @@ Point some_point(const Model& model) {
   return point;
 }
 
-class SpreadRows : public testing::TestWithParam<Plan> {
+class SpreadRows : public testing::TestWithParam<Blueprint> {
   void SetUp() override {
     if (world().size() == 1) GTEST_SKIP() << "one rank has all rows";
     if (!has_sparse_cholesky() || !has_graph_partitioner()) GTEST_SKIP() << "no CHOLMOD or Scotch";
@@ -102,11 +102,12 @@ TEST_P(SpreadRows, AreMeasuredAsWholeOnesAre) {
 TEST_P(SpreadRows, FallIntoEvenBlocksWithASmallBorder) {
   const Model spread = GetParam().model(RowLayout::spread);
   const Partition partition = find_partition(spread, [] {});
-  EXPECT_EQ(partition.dense_columns, Plan::goods);
-  EXPECT_LE(partition.linking_rows, 1 + 4 * Plan::goods * (world().size() - 1));
+  EXPECT_EQ(partition.dense_columns, Blueprint::goods);
+  EXPECT_LE(partition.linking_rows, 1 + 4 * Blueprint::goods * (world().size() - 1));
   const DerivedModel split = split_model(spread, partition, [] {});
-  EXPECT_LT(to_double(split.model.rows()), 1.2 * Plan::rows / world().size());
-  EXPECT_EQ(world().sum(split.model.row_space.local_rows) + partition.linking_rows, Plan::rows);
+  EXPECT_LT(to_double(split.model.rows()), 1.2 * Blueprint::rows / world().size());
+  EXPECT_EQ(world().sum(split.model.row_space.local_rows) + partition.linking_rows,
+            Blueprint::rows);
   EXPECT_EQ(split.model.total_nonzeros +
                 world().sum(split.model.row_space.dense_column_pieces.nonzeros()),
             spread.total_nonzeros);
@@ -141,8 +142,8 @@ TEST_P(SpreadRows, AreWholeOnlyWhileAnotherMethodRuns) {
 }
 
 INSTANTIATE_TEST_SUITE_P(, SpreadRows,
-                         testing::Values(Plan{false, false}, Plan{false, true}, Plan{true, false},
-                                         Plan{true, true}),
+                         testing::Values(Blueprint{false, false}, Blueprint{false, true},
+                                         Blueprint{true, false}, Blueprint{true, true}),
                          [](const auto& plan) {
                            return std::string(plan.param.has_stocks ? "Chain" : "Blocks") +
                                   (plan.param.is_shuffled ? "Shuffled" : "InOrder");

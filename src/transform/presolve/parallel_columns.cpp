@@ -14,7 +14,10 @@ namespace widelp {
 namespace {
 
 constexpr Index sampled_part = 32;  // Of the fingerprints, so that both of a pair are sampled.
-constexpr Index least_paired = 20;  // One column in so many must go.
+constexpr Index least_paired = 20;  // One entry in so many must go.
+
+constexpr Index widest =
+    5;  // Columns a row. A working set can leave halves out, but no free column.
 
 struct Suspect {
   Index fingerprint;
@@ -23,6 +26,7 @@ struct Suspect {
   double size;  ///< Multiples differ in this alone.
   double lower;
   double upper;
+  Index length;
 };
 
 /// What a column learns of its pair. The first stands for x + factor · (the second's x).
@@ -55,11 +59,12 @@ class ColumnPairs {
     for (std::size_t k = 1; k < order.size(); ++k) {
       if (key(order[k - 1]) != key(order[k])) continue;
       pairs_.emplace_back(order[k - 1], order[k]);
-      ++k;
+      entries_ += met_[order[k++]].length;
     }
   }
 
-  [[nodiscard]] Index count() const { return model_.comm.sum(std::ssize(pairs_)); }
+  /// That would go, on all ranks.
+  [[nodiscard]] Index entries() const { return model_.comm.sum(entries_); }
 
   Model build() {
     std::vector<Verdict> verdicts(met_.size());
@@ -124,6 +129,7 @@ class ColumnPairs {
   Route route_;
   std::vector<Suspect> met_;
   std::vector<std::pair<Index, Index>> pairs_;  // Among those.
+  Index entries_ = 0;
   Vector zeros_;
   std::optional<Restriction> kept_;
 };
@@ -131,6 +137,8 @@ class ColumnPairs {
 }  // namespace
 
 std::optional<DerivedModel> merge_parallel_columns(const Model& model) {
+  if (model.total_columns < sampled_part * least_paired) return std::nullopt;  // Too few to sample.
+  if (model.total_columns > widest * model.rows()) return std::nullopt;
   std::array<Vector, 3> sums;
   Vector weights(model.rows());
   for (Index k = 0; k < 3; ++k) {
@@ -146,10 +154,11 @@ std::optional<DerivedModel> merge_parallel_columns(const Model& model) {
                    ratio_digits(model.cost[j], sums[0][j]),
                    sums[0][j],
                    model.lower[j],
-                   model.upper[j]};
+                   model.upper[j],
+                   model.matrix.length(j)};
   }
-  if (sampled_part * least_paired * ColumnPairs(model, suspects, sampled_part).count() <=
-      model.total_columns) {
+  if (sampled_part * least_paired * ColumnPairs(model, suspects, sampled_part).entries() <=
+      model.total_nonzeros) {
     return std::nullopt;
   }
   const auto pairs = std::make_shared<ColumnPairs>(model, suspects, 1);

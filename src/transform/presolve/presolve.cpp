@@ -22,12 +22,23 @@ constexpr double small_model = 1e5;
 /// Otherwise this share of the non-zeros must go, or half this share of the rows.
 constexpr double worthwhile_share = 0.15;
 
+/// Whether a row may define a part of the objective, by a free column of its own on this rank.
+bool may_define_objective(const Model& model) {
+  bool does = false;
+  const auto is_free = [](Index /*j*/, double lower, double upper) {
+    return upper - lower == infinity && lower < 0 && upper > 0;
+  };
+  for_each_where(model, {0, model.local_columns()}, is_free,
+                 [&](Index j) { does |= model.cost[j] != 0 && model.matrix.length(j) <= 2; });
+  return does;
+}
+
 /// Collective. Whether one column in `stride` shows enough that the rules would remove. A row's
 /// sample may look forcing, redundant or short though the row is not; that costs one sweep.
 bool sample_is_promising(const Model& model, Index stride) {
   std::vector<RowReach> reaches(model.rows());
   RowFingerprints fingerprints(model);
-  double settled = 0;
+  double settled = may_define_objective(model) ? infinity : 0;
   for (const Index j : sample_columns(model, stride)) {
     const double lower = model.lower[j];
     const double upper = model.upper[j];
@@ -63,17 +74,6 @@ bool sample_is_promising(const Model& model, Index stride) {
          to_double(std::ssize(fingerprints.suspects(model.comm))) > m / 4;
 }
 
-/// Collective. Whether a row may define a part of the objective, by a free column of its own.
-bool may_define_objective(const Model& model) {
-  bool does = false;
-  const auto is_free = [](Index /*j*/, double lower, double upper) {
-    return upper - lower == infinity && lower < 0 && upper > 0;
-  };
-  for_each_where(model, {0, model.local_columns()}, is_free,
-                 [&](Index j) { does |= model.cost[j] != 0 && model.matrix.length(j) <= 2; });
-  return model.comm.any(does);
-}
-
 /// Collective. Of the entries that are not of elastic columns.
 bool is_mostly_boxed(const Model& model) {
   Index balance = 0;
@@ -91,7 +91,7 @@ bool is_worth_sweeping(const Model& model) {
   // redundant.
   if (is_tall(model)) return is_mostly_boxed(model);
   const Index stride = model.total_nonzeros / (6 * model.rows() + 2000);
-  return stride < least_stride || may_define_objective(model) || sample_is_promising(model, stride);
+  return stride < least_stride || sample_is_promising(model, stride);
 }
 
 struct Size {
@@ -314,8 +314,7 @@ std::optional<DerivedModel> presolve(const Model& model, const std::function<voi
   bool no_optimum = false;
   take(take_bounds_from_rows(model, poll));
   for (int round = 0; is_worth_sweeping(last()); ++round) {
-    if (round == 0 && size_of(last()).nonzeros >= small_model && !is_tall(last()) &&
-        copy_fits(last(), size_of(last())))
+    if (round == 0 && !is_tall(last()) && copy_fits(last(), size_of(last())))
       take(merge_parallel_columns(last()));
     take(shrink(last(), poll, no_optimum));
     if (no_optimum || round == most_substitutions || !take(substitute(last(), poll))) break;
