@@ -15,16 +15,13 @@ find_library(CHOLMOD_LIBRARY cholmod HINTS ${PETSC_LIBRARY_DIRS})
 find_path(METIS_INCLUDE_DIR metis.h HINTS ${PETSC_INCLUDE_DIRS})
 find_library(METIS_LIBRARY metis HINTS ${PETSC_LIBRARY_DIRS})
 
-# Optional: without Clp there is no crossover, and a conflict is not reduced.
+# Optional: without Clp there is no simplex method and no crossover, and a conflict is not reduced.
 find_path(CLP_INCLUDE_DIR ClpSimplex.hpp PATH_SUFFIXES coin coin-or clp/coin)
 find_path(COINUTILS_INCLUDE_DIR CoinFactorization.hpp PATH_SUFFIXES coin coin-or coinutils/coin)
 find_library(CLP_LIBRARY Clp)
 find_library(COINUTILS_LIBRARY CoinUtils)
-
-# Optional: without Eigen there is no method in double-double, for models that doubles fail on.
-find_path(EIGEN_INCLUDE_DIR Eigen/SparseCholesky PATH_SUFFIXES eigen3)
-if(NOT EIGEN_INCLUDE_DIR)
-  message(WARNING "Eigen was not found, so ill-conditioned models may end in numerical_failure")
+if(NOT CLP_LIBRARY)
+  message(WARNING "Clp was not found, so ill-conditioned models may end in numerical_failure")
 endif()
 
 if(WIDELP_BUILD_PROGRAM)

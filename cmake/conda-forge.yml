@@ -13,7 +13,6 @@ dependencies:
   - metis
   - coin-or-clp
   - fmt
-  - eigen
   - libboost-devel
   - nlohmann_json
   - fast_float

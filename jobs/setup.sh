@@ -6,7 +6,7 @@ build_dir=${WIDELP_BUILD_DIR:-build}
 
 # shellcheck disable=SC2034  # The scripts that source this one use it.
 build_packages=(g++ cmake ninja-build pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
-  libopenblas-dev libmetis-dev libboost-program-options-dev libfmt-dev libeigen3-dev
+  libopenblas-dev libmetis-dev libboost-program-options-dev libfmt-dev
   nlohmann-json3-dev libfast-float-dev zlib1g-dev libbz2-dev liblzma-dev
   libzstd-dev coinor-libclp-dev)
 

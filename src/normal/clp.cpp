@@ -13,6 +13,7 @@
 
 #include "model/column_mover.hpp"
 #include "model/standard_form.hpp"
+#include "normal/refinement.hpp"
 
 namespace widelp {
 namespace {
@@ -248,7 +249,18 @@ Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, doubl
   Heartbeat heartbeat(comm, poll);
   Pivoting outcome;
   try {
-    if (comm.is_root()) outcome = Simplex(whole, tolerance, heartbeat).optimize();
+    const auto pivot = [&](SmallProgram& correction) {
+      constexpr double rough = 1e-9;
+      SmallProgram as_given = correction;
+      const Pivoting by_dual = Simplex(correction, rough, heartbeat).optimize();
+      if (by_dual.is_optimal || !heartbeat.beat()) return by_dual;
+      as_given.start = SmallProgram::Start::point;
+      return Simplex(correction = std::move(as_given), rough, heartbeat).optimize();
+    };
+    if (comm.is_root()) {
+      outcome = program.is_refined ? refine_to_optimum(whole, pivot)
+                                   : Simplex(whole, tolerance, heartbeat).optimize();
+    }
   } catch (const CoinError&) {
     outcome = {};  // To the caller it is one more way for Clp to fail.
   }

@@ -51,6 +51,7 @@ struct SmallProgram {
   };
   Start start = Start::point;
   std::optional<Index> most_pivots;
+  bool is_refined = false;  ///< Whether the tolerance gives way to `refine_to_optimum`.
 };
 
 struct Pivoting {

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "methods/precise/precise.hpp"
 #include "model/counted.hpp"
 #include "model/spread_rows.hpp"
 #include "normal/local_form.hpp"
@@ -95,17 +94,6 @@ bool all_columns_fit(const Search& search) {
   }
   search.control.note("There is too little memory for the interior method on all columns");
   return false;
-}
-
-std::optional<Termination> in_double_double(Search& search) {
-  const Formulation formulation(search.model(), search.scaling());
-  const std::unique_ptr<Algorithm> algorithm = make_precise(search.setup(formulation));
-  if (!algorithm) {
-    search.control.note("The model is too large for double-double, or this build lacks Eigen");
-    return std::nullopt;
-  }
-  search.announce("interior on all columns, in double-double");
-  return drive(search, {"precise", *algorithm, formulation});
 }
 
 // A method that stalls on a set may have started badly for the columns that it has since gained. It

@@ -13,9 +13,6 @@ Termination on_all_columns(Search& search, Method method, Warmth warmth,
 Termination on_sifted_columns(Search& search, Method method, Warmth warmth,
                               std::optional<double> budget = {}, const Watch& gives_up = {});
 
-/// The precise method, cold, on all columns. Empty if it is not affordable.
-std::optional<Termination> in_double_double(Search& search);
-
 /// Refuses, on all ranks, to hold this many rows on each if they would not fit.
 void require_room_for_rows(const Communicator& comm, Index rows, double row_bytes);
 

@@ -2,6 +2,8 @@
 #include "strategy/way.hpp"
 
 #include "certify/optimality.hpp"
+#include "normal/clp.hpp"
+#include "parallel/memory.hpp"
 #include "strategy/execute.hpp"
 #include "strategy/facts.hpp"
 #include "strategy/method_table.hpp"
@@ -62,8 +64,7 @@ Termination follow_plan(Search& search, Facts facts) {
   return follow_plan(search, std::move(facts));
 }
 
-Termination run_named_method(Search& search) {
-  const Method method = search.options.method;
+Termination run_method(Search& search, Method method) {
   const Model& model = search.model();
   const auto run = [&](Warmth warmth) {
     return entry_of(method).sifts && sifts(model.rows(), model.total_columns, search.options)
@@ -93,7 +94,7 @@ Termination reduce_and_solve(Search& search, bool may_dualize) {
     search.note_size("The model is tall. Its dual has");
     return reduce_and_solve(search, false);
   }
-  if (search.options.method != Method::automatic) return run_named_method(search);
+  if (search.options.method != Method::automatic) return run_method(search, search.options.method);
 
   Facts facts = facts_with_shape(search);
   if (transforms && may_dualize && dual_may_pay(facts, search.options)) {
@@ -127,16 +128,19 @@ Termination try_larger_units(Search& search) {
   return try_interior(search);
 }
 
-/// The transforms may have cost the last digits.
+/// The transforms may have cost the last digits. The refined simplex method is slow, but sure.
 Termination try_as_stated(Search& search) {
-  const bool is_named = search.options.method != Method::automatic;
-  if (!is_named && search.goal.incumbent == nullptr) return Termination::stalled;
   const bool was_transformed = search.is_transformed();
   search.undo_transforms();
   if (was_transformed) search.control.note("Going back to the model as stated");
-  if (const auto end = is_named ? std::nullopt : in_double_double(search)) return *end;
+  const Model& model = search.model();
+  const Method named = search.options.method;
+  if (named == Method::automatic && has_simplex() &&
+      fits_on_each_rank(model.comm, 2 * clp_entry_bytes * to_double(model.total_nonzeros))) {
+    return run_method(search, Method::simplex);
+  }
   if (!was_transformed || !all_columns_fit(search)) return Termination::stalled;
-  return is_named ? run_named_method(search) : try_interior(search);
+  return named == Method::automatic ? try_interior(search) : run_method(search, named);
 }
 
 Termination seek_narrow_proof(Search& search) {

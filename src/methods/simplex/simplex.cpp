@@ -12,7 +12,8 @@ constexpr Index later_quota = 3;
 constexpr Index fewest_priced = 300;   // In a pass, so that few rows cost few passes.
 constexpr Index pivots_per_row = 2;    // The budget: twice what a graph that suits this takes.
 constexpr Index pass_in_pivots = 100;  // About what a round costs beside its pivots.
-// Clp's tolerance is absolute. It is this share of ours, and falls by as much if a test fails.
+// Clp's tolerance is absolute. It is this share of ours, and falls by as much if a test
+// fails. The basis is then refined too.
 constexpr double tightening = 0.1;
 constexpr double tightest = 1e-13;
 // What an elastic column costs while the set is infeasible, in scaled units. It rises by as much
@@ -99,6 +100,8 @@ class SimplexMethod final : public Algorithm {
       elastic_price_ = elastic_price;
       is_solved_ = pivot();
     }
+    if (!is_solved_ && !setup_.budget && !std::exchange(program_.is_refined, true))
+      is_solved_ = pivot();
     violation_ = is_solved_ ? price(later_quota, -tolerance_) : 0;
     const double objective = form_.comm.sum(dot(iterate_.x, form_.cost));
     return {objective, objective, is_solved_ ? elasticity_ : infinity, violation_};
@@ -111,8 +114,11 @@ class SimplexMethod final : public Algorithm {
     }
     if (violation_ > 0) return {};
     const bool is_feasible = elasticity_ <= tolerance_;
+    const bool was_exact = program_.is_refined && setup_.pool == nullptr;
     is_feasible ? tolerance_ *= tightening : elastic_price_ *= elastic_price;
-    const bool is_spent = tolerance_ < tightest || elastic_price_ > highest_elastic_price;
+    program_.is_refined = true;
+    const bool is_spent =
+        was_exact || tolerance_ < tightest || elastic_price_ > highest_elastic_price;
     return {is_feasible, is_spent ? std::optional(giving_up) : std::nullopt};
   }
 

@@ -25,6 +25,7 @@ constexpr Index first_candidates = 3;  // For each place that the face leaves em
 /// However many rows there are. Pivots among ties move far, and break the rows that Clp does not
 /// see.
 constexpr Index most_pushed_ties = 300;
+constexpr Index few_nonzeros = 100'000;  // Clp factors a basis of these in milliseconds.
 constexpr int most_rounds = 200;
 /// Clp's tolerance is absolute. It starts at this share of ours, and falls by as much, down to the
 /// least that Clp can work with, whenever its optimum fails our test.
@@ -71,14 +72,14 @@ class Crossover {
     if (2 * restricted_.columns() > model_.total_columns) admit_nearest(model_.total_columns);
     for (int round = 1; round <= most_rounds; ++round) {
       control_.poll();
-      if (!fits()) return fail("more is left undecided than one rank can hold");
+      if (!fits()) return fail("more is left undecided than one rank can hold", round);
       const auto duals = round == 1 ? near_.row_duals : std::span<const double>();
       const auto [is_optimal, pivots] =
-          restricted_.optimize(simplex_tolerance_, duals, [&] { control_.poll(); });
+          restricted_.optimize(simplex_tolerance_, is_refined_, duals, [&] { control_.poll(); });
       pivots_ += pivots;
       if (!is_optimal) {
-        if (widen()) continue;
-        return fail("the simplex method finds no optimum");
+        if (widen() || start_refining()) continue;
+        return fail("the simplex method finds no optimum", round);
       }
       // Rows and columns take turns, so that each simplex method starts from a feasible basis.
       if (open_violated_rows()) continue;
@@ -88,12 +89,15 @@ class Crossover {
       vertex.basis = restricted_.basis();
       if (meets(vertex.quality, tolerance_) &&
           basis_fault(model_, vertex, *vertex.basis, tolerance_).empty()) {
-        return succeed(std::move(vertex), round);
+        found_ = std::move(vertex);
+        if (is_refined_) return succeed(round);
       }
+      if (start_refining()) continue;
       simplex_tolerance_ *= tolerance_share;
-      if (simplex_tolerance_ < least_tolerance) return fail("the vertex misses the tolerance");
+      if (simplex_tolerance_ < least_tolerance)
+        return fail("the vertex misses the tolerance", round);
     }
-    return fail("the basis does not price out");
+    return fail("the basis does not price out", most_rounds);
   }
 
  private:
@@ -142,6 +146,17 @@ class Crossover {
     return true;
   }
 
+  /// A vertex within the tolerance may be far from the optimal one, if the model is sensitive. So
+  /// the last pivots are exact, and a small model has all its rows and columns in view for them.
+  bool start_refining() {
+    if (std::exchange(is_refined_, true)) return false;
+    if (model_.total_nonzeros <= few_nonzeros) {
+      restricted_.open_all_rows();
+      admit_nearest(model_.total_columns);
+    }
+    return true;
+  }
+
   /// The restricted LP is infeasible or unbounded, so the face was misjudged.
   bool widen() {
     const Index opened = restricted_.open_all_rows();
@@ -179,16 +194,18 @@ class Crossover {
     return point;
   }
 
-  Result succeed(Result vertex, int rounds) {
+  std::optional<Result> succeed(int rounds) {
     control_.note(fmt::format("Crossover: {} in {}, on {} and {}", counted(pivots_, "pivot"),
                               counted(rounds, "round"), counted(restricted_.open_rows(), "row"),
                               counted(restricted_.columns(), "column")));
-    vertex.status = Status::optimal;
-    vertex.method = near_.method;
-    return vertex;
+    found_->status = Status::optimal;
+    found_->method = near_.method;
+    return std::move(found_);
   }
 
-  [[nodiscard]] std::nullopt_t fail(const std::string& cause) const {
+  /// A vertex that has passed the test stands, even if it cannot be refined.
+  std::optional<Result> fail(const std::string& cause, int rounds) {
+    if (found_) return succeed(rounds);
     control_.note("Crossover has failed: " + cause);
     return std::nullopt;
   }
@@ -201,6 +218,8 @@ class Crossover {
   RestrictedLp restricted_;
   Index vacancies_;  // The places in a basis that the face leaves empty.
   Index pivots_ = 0;
+  bool is_refined_ = false;
+  std::optional<Result> found_;
 };
 
 }  // namespace
