@@ -14,6 +14,7 @@
 #include "model/column_mover.hpp"
 #include "model/standard_form.hpp"
 #include "normal/refinement.hpp"
+#include "normal/rounding.hpp"
 
 namespace widelp {
 namespace {
@@ -258,9 +259,10 @@ Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, doubl
       return Simplex(correction = std::move(as_given), rough, heartbeat).optimize();
     };
     if (comm.is_root()) {
-      outcome = program.is_refined ? refine_to_optimum(whole, pivot)
-                                   : Simplex(whole, tolerance, heartbeat).optimize();
+      outcome = program.care != Care::plain ? refine_to_optimum(whole, pivot)
+                                            : Simplex(whole, tolerance, heartbeat).optimize();
     }
+    if (outcome.is_optimal && program.care == Care::rounded_in_turn) round_in_turn(whole);
   } catch (const CoinError&) {
     outcome = {};  // To the caller it is one more way for Clp to fail.
   }

@@ -4,6 +4,7 @@
 #include <array>
 #include <functional>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "model/model.hpp"
@@ -15,6 +16,15 @@ namespace widelp {
 bool has_simplex();
 
 inline constexpr double clp_entry_bytes = 100;  ///< On rank 0, for the copies and the factors.
+
+/// What is done beyond Clp's own tolerance: `refine_to_optimum`, and then `round_in_turn`.
+enum class Care { plain, refined, rounded_in_turn };
+
+/// Returns false if there is no greater care.
+inline bool take_more(Care& care) {
+  return std::exchange(care, care == Care::plain ? Care::refined : Care::rounded_in_turn) !=
+         Care::rounded_in_turn;
+}
 
 /// A minimization that is small enough for one rank, and a point of it. Each rank holds some of the
 /// columns, and all the rows.
@@ -51,7 +61,7 @@ struct SmallProgram {
   };
   Start start = Start::point;
   std::optional<Index> most_pivots;
-  bool is_refined = false;  ///< Whether the tolerance gives way to `refine_to_optimum`.
+  Care care = Care::plain;
 };
 
 struct Pivoting {

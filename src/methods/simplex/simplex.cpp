@@ -100,7 +100,7 @@ class SimplexMethod final : public Algorithm {
       elastic_price_ = elastic_price;
       is_solved_ = pivot();
     }
-    if (!is_solved_ && !setup_.budget && !std::exchange(program_.is_refined, true))
+    if (!is_solved_ && !setup_.budget && program_.care == Care::plain && take_more(program_.care))
       is_solved_ = pivot();
     violation_ = is_solved_ ? price(later_quota, -tolerance_) : 0;
     const double objective = form_.comm.sum(dot(iterate_.x, form_.cost));
@@ -114,9 +114,8 @@ class SimplexMethod final : public Algorithm {
     }
     if (violation_ > 0) return {};
     const bool is_feasible = elasticity_ <= tolerance_;
-    const bool was_exact = program_.is_refined && setup_.pool == nullptr;
+    const bool was_exact = !take_more(program_.care) && setup_.pool == nullptr;
     is_feasible ? tolerance_ *= tightening : elastic_price_ *= elastic_price;
-    program_.is_refined = true;
     const bool is_spent =
         was_exact || tolerance_ < tightest || elastic_price_ > highest_elastic_price;
     return {is_feasible, is_spent ? std::optional(giving_up) : std::nullopt};

@@ -75,10 +75,10 @@ class Crossover {
       if (!fits()) return fail("more is left undecided than one rank can hold", round);
       const auto duals = round == 1 ? near_.row_duals : std::span<const double>();
       const auto [is_optimal, pivots] =
-          restricted_.optimize(simplex_tolerance_, is_refined_, duals, [&] { control_.poll(); });
+          restricted_.optimize(simplex_tolerance_, care_, duals, [&] { control_.poll(); });
       pivots_ += pivots;
       if (!is_optimal) {
-        if (widen() || start_refining()) continue;
+        if (widen() || take_more_care()) continue;
         return fail("the simplex method finds no optimum", round);
       }
       // Rows and columns take turns, so that each simplex method starts from a feasible basis.
@@ -90,9 +90,9 @@ class Crossover {
       if (meets(vertex.quality, tolerance_) &&
           basis_fault(model_, vertex, *vertex.basis, tolerance_).empty()) {
         found_ = std::move(vertex);
-        if (is_refined_) return succeed(round);
+        if (care_ != Care::plain) return succeed(round);
       }
-      if (start_refining()) continue;
+      if (take_more_care()) continue;
       simplex_tolerance_ *= tolerance_share;
       if (simplex_tolerance_ < least_tolerance)
         return fail("the vertex misses the tolerance", round);
@@ -148,8 +148,8 @@ class Crossover {
 
   /// A vertex within the tolerance may be far from the optimal one, if the model is sensitive. So
   /// the last pivots are exact, and a small model has all its rows and columns in view for them.
-  bool start_refining() {
-    if (std::exchange(is_refined_, true)) return false;
+  bool take_more_care() {
+    if (!take_more(care_)) return false;
     if (model_.total_nonzeros <= few_nonzeros) {
       restricted_.open_all_rows();
       admit_nearest(model_.total_columns);
@@ -218,7 +218,7 @@ class Crossover {
   RestrictedLp restricted_;
   Index vacancies_;  // The places in a basis that the face leaves empty.
   Index pivots_ = 0;
-  bool is_refined_ = false;
+  Care care_ = Care::plain;
   std::optional<Result> found_;
 };
 

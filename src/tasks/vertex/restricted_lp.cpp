@@ -248,10 +248,10 @@ void RestrictedLp::put_back(const SmallProgram& program) {
   solve_for_duals(Row::pinned);
 }
 
-Pivoting RestrictedLp::optimize(double tolerance, bool is_refined, std::span<const double> duals,
+Pivoting RestrictedLp::optimize(double tolerance, Care care, std::span<const double> duals,
                                 const std::function<void()>& poll) {
   SmallProgram program = take_program();
-  program.is_refined = is_refined;
+  program.care = care;
   for (Index i = 0; i < std::ssize(duals); ++i) {
     if (rows_[i] == Row::open) program.duals.push_back(model_.sense() * duals[i]);
   }

@@ -35,7 +35,7 @@ class RestrictedLp {
   /// Pivots to the restricted LP's optimum, and extends that to the model. `duals` are optimal for
   /// the model, or empty. They show which variables can fill the basis without a pivot in search of
   /// them.
-  Pivoting optimize(double tolerance, bool is_refined, std::span<const double> duals,
+  Pivoting optimize(double tolerance, Care care, std::span<const double> duals,
                     const std::function<void()>& poll);
 
   [[nodiscard]] Index open_rows() const;

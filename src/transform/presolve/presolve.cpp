@@ -52,8 +52,9 @@ bool sample_is_promising(const Model& model, Index stride) {
       settled += to_double(model.matrix.length(j));
     }
   }
-  settled = model.comm.sum(settled);
+  reaches.push_back({.length = settled});  // It rides along.
   sum_reaches(model.comm, reaches);
+  settled = reaches.back().length;
 
   double sampled = 0;
   double short_rows = 0;

@@ -1,5 +1,4 @@
 // A column is fixed if its bounds meet, or if its cost and all its rows favour the same bound.
-#include "model/vector_math.hpp"
 #include "transform/presolve/rules.hpp"
 
 namespace widelp {
@@ -51,7 +50,7 @@ void fix_columns_and_survey(Reduction& reduction) {
     r.kept_columns[kept++] = j;
   });
   r.kept_columns.resize(kept);
-  if (r.model.comm.any(max_norm(sums) > 0)) r.model.comm.sum_each(sums);
+  r.model.comm.sum_each(sums);
   sum_reaches(r.model.comm, r.reaches);
   for (Index i = 0; i < m; ++i) r.classify(i, sums[i], sums[m + i]);
   r.no_optimum = r.model.comm.any(r.no_optimum);

@@ -69,7 +69,6 @@ void undo_slacks(const std::vector<Slack>& slacks, Restoration& restored) {
 bool absorb_slack_columns(Reduction& reduction) {
   Reduction& r = reduction;
   const Model& model = r.model;
-  if (model.comm.all(r.singletons.empty())) return false;
   Vector claims(model.rows(), -1);
   for (const auto& singleton : r.singletons) {
     if (!absorption(r, singleton)) continue;
