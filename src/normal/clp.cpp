@@ -133,6 +133,16 @@ BasisStatus nearest_place(const Variable& v) {
   return v.value - v.lower <= v.upper - v.value ? BasisStatus::lower : BasisStatus::upper;
 }
 
+void forget_basis(SmallProgram& program) {
+  for (Variable& column : program.columns) {
+    column.value = 0;
+    column.status = nearest_place(column);
+    column.value = bound_of(column.status, column.lower, column.upper);
+  }
+  for (Variable& row : program.rows) row.status = BasisStatus::basic;
+  program.duals.clear();
+}
+
 /// Clp's copy of a whole program. Its variables are numbered as Clp does: columns, then rows.
 class Simplex {
  public:
@@ -258,11 +268,12 @@ Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, doubl
       as_given.start = SmallProgram::Start::point;
       return Simplex(correction = std::move(as_given), rough, heartbeat).optimize();
     };
+    if (program.care == Care::afresh) forget_basis(whole);
     if (comm.is_root()) {
       outcome = program.care != Care::plain ? refine_to_optimum(whole, pivot)
                                             : Simplex(whole, tolerance, heartbeat).optimize();
     }
-    if (outcome.is_optimal && program.care == Care::rounded_in_turn) round_in_turn(whole);
+    if (outcome.is_optimal && program.care >= Care::rounded_in_turn) round_in_turn(whole);
   } catch (const CoinError&) {
     outcome = {};  // To the caller it is one more way for Clp to fail.
   }

@@ -4,7 +4,6 @@
 #include <array>
 #include <functional>
 #include <optional>
-#include <utility>
 #include <vector>
 
 #include "model/model.hpp"
@@ -17,13 +16,19 @@ bool has_simplex();
 
 inline constexpr double clp_entry_bytes = 100;  ///< On rank 0, for the copies and the factors.
 
-/// What is done beyond Clp's own tolerance: `refine_to_optimum`, and then `round_in_turn`.
-enum class Care { plain, refined, rounded_in_turn };
+/// What is done beyond Clp's own tolerance. Each includes those before.
+enum class Care {
+  plain,
+  refined,          ///< By `refine_to_optimum`.
+  rounded_in_turn,  ///< By `round_in_turn`.
+  afresh,  ///< From the slack basis, which leads to no remote bound or multiplier without need.
+};
 
-/// Returns false if there is no greater care.
-inline bool take_more(Care& care) {
-  return std::exchange(care, care == Care::plain ? Care::refined : Care::rounded_in_turn) !=
-         Care::rounded_in_turn;
+/// Returns false if it is the `most` already.
+inline bool take_more(Care& care, Care most = Care::afresh) {
+  if (care >= most) return false;
+  care = static_cast<Care>(static_cast<int>(care) + 1);
+  return true;
 }
 
 /// A minimization that is small enough for one rank, and a point of it. Each rank holds some of the

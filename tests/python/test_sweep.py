@@ -2,12 +2,13 @@
 
 import os
 
+import numpy as np
 import pytest
+import sweep_models
 
 import widelp
 
 highspy = pytest.importorskip("highspy")
-sweep_models = pytest.importorskip("sweep_models")
 
 second_tier = pytest.mark.skipif(
     not os.environ.get("WIDELP_SLOW_TESTS"), reason="slow: set WIDELP_SLOW_TESTS=1"
@@ -30,10 +31,10 @@ def by_highs(model, solver):
 def is_feasible(model, x):
     """Within the tolerance, which a narrow contradiction in small units is too."""
     activities = model.matrix @ x
-    return all(
-        (activities >= model.row_lower - 1e-8 * (1 + abs(model.row_lower)))
-        & (activities <= model.row_upper + 1e-8 * (1 + abs(model.row_upper)))
-    ) and all((x >= model.lower) & (x <= model.upper))
+    sides = np.clip(activities, model.row_lower, model.row_upper)
+    rounding = np.minimum(2.0**-46 * (abs(model.matrix) @ abs(x)), 1e-6)  # As the manual allows.
+    meets_rows = abs(activities - sides) <= 1e-8 * (1 + abs(sides)) + rounding
+    return all(meets_rows) and all((x >= model.lower) & (x <= model.upper))
 
 
 def fault_of(seed):

@@ -67,6 +67,22 @@ std::optional<Conflict> crossing_conflict(const Model& model) {
   return conflict;
 }
 
+/// A conflict is the same in any unit of x, but a vertex of large values is hard to round. Divides
+/// all bounds by a typical side, if that is large, and returns it.
+double shrink_bounds(Model& model) {
+  TypicalSize sides;
+  for (Index i = 0; i < model.rows(); ++i)
+    sides.add(std::min(std::abs(model.row_lower[i]), std::abs(model.row_upper[i])));
+  const double unit = std::max(1.0, sides.power_of_two());
+  for (Vector* bounds : {&model.row_lower, &model.row_upper}) {
+    for (double& bound : *bounds) bound /= unit;
+  }
+  for (CompactVector* bounds : {&model.lower, &model.upper}) {
+    for (Index j = 0; j < bounds->size(); ++j) bounds->set(j, (*bounds)[j] / unit);
+  }
+  return unit;
+}
+
 /// Collective. Adds t, on the last rank, with an r that leads from the point nearest zero into the
 /// rows' bounds. False if that point is within them already.
 bool add_relaxing_column(Model& model) {
@@ -134,9 +150,11 @@ std::optional<Conflict> conflict_among(const Model& model, std::vector<Index> ro
                                        Control& control) {
   std::ranges::sort(rows);
   Excerpt part = excerpt_of(model, std::move(rows), {}, [&] { control.poll(); });
+  const double unit = shrink_bounds(part.model);
   if (!add_relaxing_column(part.model)) return std::nullopt;
   const Result near = near_optimum(part.model, options, control);
-  if (may_be_feasible && near.quality.dual_objective <= options.tolerance) return std::nullopt;
+  if (may_be_feasible && unit * near.quality.dual_objective <= options.tolerance)
+    return std::nullopt;
   const std::optional<Result> vertex = cross_over(part.model, near, options, control);
   return vertex ? conflict_at(model, part, *vertex) : std::nullopt;
 }

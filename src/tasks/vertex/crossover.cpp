@@ -149,8 +149,9 @@ class Crossover {
   /// A vertex within the tolerance may be far from the optimal one, if the model is sensitive. So
   /// the last pivots are exact, and a small model has all its rows and columns in view for them.
   bool take_more_care() {
-    if (!take_more(care_)) return false;
-    if (model_.total_nonzeros <= few_nonzeros) {
+    const bool is_small = model_.total_nonzeros <= few_nonzeros;
+    if (!take_more(care_, is_small ? Care::afresh : Care::rounded_in_turn)) return false;
+    if (is_small) {
       restricted_.open_all_rows();
       admit_nearest(model_.total_columns);
     }
