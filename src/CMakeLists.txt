@@ -70,5 +70,7 @@ target_link_libraries(widelp PUBLIC MPI::MPI_CXX PRIVATE widelp_api)
 set_target_properties(widelp PROPERTIES LINKER_LANGUAGE CXX VERSION ${PROJECT_VERSION}
   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 if(NOT APPLE)
-  target_link_options(widelp PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+  # It stays loaded after dlclose, since it has MPI to finalize at exit.
+  target_link_options(widelp PRIVATE LINKER:-z,nodelete
+    LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
 endif()

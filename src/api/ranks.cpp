@@ -1,5 +1,7 @@
 #include "widelp/ranks.hpp"
 
+#include <unistd.h>
+
 #include <cstdlib>
 
 #include "parallel/communicator.hpp"
@@ -7,15 +9,19 @@
 namespace widelp {
 namespace {
 
+pid_t mpi_starter = 0;  // A forked child inherits the call at exit, but not the threads of MPI.
+
 /// After a failure the other ranks may never come to MPI_Finalize. Leaving without it makes the
 /// launcher end them.
 void finalize_mpi_at_exit(int status, void* /*unused*/) {
   int finalized = 1;
+  if (getpid() != mpi_starter) return;
   if (status == 0 && MPI_Finalized(&finalized) == MPI_SUCCESS && finalized == 0) MPI_Finalize();
 }
 
 void start_mpi() {
   int provided = 0;
+  mpi_starter = getpid();
   check_mpi(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided), "MPI_Init_thread");
 #ifdef __GLIBC__
   const int refused = on_exit(finalize_mpi_at_exit, nullptr);

@@ -154,7 +154,8 @@ struct Snapshot {
   Point point;
   Index iterations = 0;
   std::string method;
-  Vector method_state;  ///< Replicated. Only the method that wrote it reads it.
+  Vector method_state;      ///< Replicated. Only the method that wrote it reads it.
+  bool is_interim = false;  ///< Whether the solve goes on, and so can bear a failure to store it.
 };
 
 }  // namespace widelp

@@ -5,10 +5,12 @@
 #include <metis.h>
 
 #include <array>
-#include <csignal>
+#include <cstdlib>
 #include <limits>
 #include <new>
 #include <numeric>
+
+#include "parallel/memory.hpp"
 
 namespace widelp::metis {
 namespace {
@@ -45,12 +47,33 @@ bool suits(const Pattern& pattern) {
          pattern.entries() < std::numeric_limits<idx_t>::max() / 2;
 }
 
-bool succeeded(int code) {
-  if (code == METIS_ERROR_MEMORY) throw std::bad_alloc();
-  // METIS catches SIGTERM for its own ends, and reports it so. The host must still get it.
-  if (code == METIS_ERROR && std::raise(SIGTERM) == 0) return false;
-  if (code == METIS_OK) return true;
-  throw Error(Error::Kind::internal, "METIS failed: status " + std::to_string(code));
+/// METIS seeds the C library's generator, so it gets a state of its own while this lives.
+class OwnRandomState {
+ public:
+  OwnRandomState() : of_host_(initstate(1, state_.data(), state_.size())) {}
+  ~OwnRandomState() { setstate(of_host_); }
+  OwnRandomState(const OwnRandomState&) = delete;
+  OwnRandomState& operator=(const OwnRandomState&) = delete;
+
+ private:
+  alignas(std::int32_t) std::array<char, 128> state_{};
+  char* of_host_;
+};
+
+/// METIS aborts where memory runs out, so that is ruled out first.
+void run(const Graph& graph, const auto& call) {
+  constexpr double words_an_edge =
+      10;  // At each end, with all coarser graphs; it takes about half.
+  constexpr double words_a_vertex = 50;
+  const double bytes =
+      sizeof(idx_t) * (words_an_edge * graph.starts.back() + words_a_vertex * graph.vertices);
+  if (bytes > address_space_left() || (bytes > trifling_bytes && bytes > available_memory())) {
+    throw std::bad_alloc();
+  }
+  const OwnRandomState own;
+  if (const int code = call(); code != METIS_OK) {
+    throw Error(Error::Kind::internal, "METIS failed: status " + std::to_string(code));
+  }
 }
 
 }  // namespace
@@ -64,10 +87,12 @@ std::vector<Index> dissect(const Pattern& pattern) {
   Graph graph(pattern, rows);
   std::vector<idx_t> order(rows.size());
   std::vector<idx_t> places(rows.size());
-  if (!succeeded(METIS_NodeND(&graph.vertices, graph.starts.data(), graph.neighbours.data(),
-                              nullptr, nullptr, order.data(), places.data()))) {
-    return {};
-  }
+  // Unlike METIS_NodeND, this leaves the host's handlers of SIGTERM and SIGABRT alone.
+  idx_t size = 0;
+  run(graph, [&] {
+    return METIS_NodeNDP(graph.vertices, graph.starts.data(), graph.neighbours.data(), nullptr, 1,
+                         nullptr, order.data(), places.data(), &size);
+  });
   return {order.begin(), order.end()};
 }
 
@@ -77,17 +102,18 @@ std::vector<Index> separate(const Pattern& pattern, std::span<const Index> rows)
   if (!suits(pattern)) return {};
   Graph graph(pattern, rows);
   std::array<idx_t, METIS_NOPTIONS> options{};
-  succeeded(METIS_SetDefaultOptions(options.data()));
+  options.fill(-1);  // The defaults.
   options[METIS_OPTION_UFACTOR] = imbalance_per_mille;
   idx_t size = 0;
   std::vector<idx_t> sides(rows.size());
   std::vector<Index> separator;
-  if (succeeded(METIS_ComputeVertexSeparator(&graph.vertices, graph.starts.data(),
-                                             graph.neighbours.data(), nullptr, options.data(),
-                                             &size, sides.data()))) {
-    for (std::size_t v = 0; v < rows.size(); ++v) {
-      if (sides[v] == in_separator) separator.push_back(rows[v]);
-    }
+  run(graph, [&] {
+    return METIS_ComputeVertexSeparator(&graph.vertices, graph.starts.data(),
+                                        graph.neighbours.data(), nullptr, options.data(), &size,
+                                        sides.data());
+  });
+  for (std::size_t v = 0; v < rows.size(); ++v) {
+    if (sides[v] == in_separator) separator.push_back(rows[v]);
   }
   return separator;
 }

@@ -6,8 +6,8 @@
 
 #include "normal/pattern.hpp"
 
-// METIS on the graph of a pattern. An answer is empty if the build lacks METIS, if the graph is too
-// large for its indices, or if a signal cut it short. Want of memory is std::bad_alloc.
+// METIS on the graph of a pattern. An answer is empty if the build lacks METIS, or if the graph is
+// too large for its indices. Want of memory is std::bad_alloc.
 namespace widelp::metis {
 
 bool is_built_in();

@@ -68,6 +68,7 @@ void Control::save_unless_saved(const CheckpointSource::Function& snapshot) {
   std::optional<Snapshot> saved = snapshot();
   if (!saved) return;
   saved->iterations = saved_iterations_ = iterations_;
+  saved->is_interim = !stop_reason_;
   hooks_.save(*saved);
   last_saved_ = wall_seconds();
 }

@@ -112,9 +112,17 @@ Model direction_model(const Model& model, const Scaling& scaling) {
   return cone;
 }
 
-/// A line for the log.
-std::string heaviest_rows(const Model& model, const Scaling& scaling, const Vector& dual_ray) {
-  const Vector weights = row_weights(dual_ray, scaling);
+/// Collective. A line for the log. A row weighs as much as its terms in the proof, which cancel by
+/// columns: a cap on a sum then outweighs each of the many rows that it caps.
+std::string heaviest_rows(const Model& model, const Vector& dual_ray) {
+  Vector weights(model.rows());
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    model.matrix.for_each_entry(j, [&](Index i, double a) { weights[i] += std::abs(a); });
+  }
+  model.comm.sum_each(weights);
+  for (Index i = 0; i < model.rows(); ++i) {
+    weights[i] = std::abs(dual_ray[i]) * (weights[i] > 0 ? weights[i] : 1);
+  }
   const double total = std::reduce(weights.begin(), weights.end());
   std::string text = "The rows that weigh most in the proof:";
   for (const Index i : largest_entries(weights, 5)) {
@@ -283,7 +291,7 @@ Result Prover::verdict(const Result& best) {
   Result result = evaluate(model_, {farkas_ray_ ? best.x : *feasible_x_, Vector(model_.rows())});
   result.status = farkas_ray_ ? Status::infeasible : Status::unbounded;
   result.method = best.method;
-  control_.note(farkas_ray_ ? heaviest_rows(model_, scaling(), *farkas_ray_)
+  control_.note(farkas_ray_ ? heaviest_rows(model_, *farkas_ray_)
                             : moving_columns(model_, *improving_ray_));
   result.dual_ray = farkas_ray_.value_or(Vector());
   result.primal_ray = improving_ray_.value_or(Vector());

@@ -6,6 +6,7 @@
 #include "parallel/memory.hpp"
 #include "strategy/method_table.hpp"
 #include "strategy/runs.hpp"
+#include "tasks/constant_rows.hpp"
 #include "tasks/repair.hpp"
 #include "tasks/validate.hpp"
 
@@ -34,6 +35,8 @@ std::optional<Result> verdict_of_bounds(const Task& task) {
 
 Result answer(Model& model, const Task& task) {
   Result result = optimize(task);
+  if (result.status == Status::infeasible)
+    result = without_nearly_met_rows(model, task, std::move(result));
   const bool improper = result.status == Status::infeasible || result.status == Status::unbounded;
   if (!task.options.repair || !improper) return result;
   task.control.note("The model is " + std::string(to_string(result.status)));

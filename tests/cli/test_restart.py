@@ -6,11 +6,12 @@ import os
 import random
 import resource
 import signal
+import subprocess
 import time
 from pathlib import Path
 
 import pytest
-from program import finish, read_report, run, solve, start
+from program import ENVIRONMENT, PROGRAM, command, finish, read_report, run, solve, start
 from pytest import approx
 
 MODEL = "--generate vertex --rows 60 --columns 2e4 --density 0.1"
@@ -118,3 +119,24 @@ def test_checkpoint_that_does_not_fit_leaves_the_previous_one_whole():
     assert result.exit_status == 5
     assert "run.ckpt" in result.error()
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_periodic_checkpoint_that_fails_costs_no_answer(ranks):
+    solve(f"{MODEL} --iteration-limit 2 --checkpoint run.ckpt", exit_status=3)
+    before = Path("run.ckpt").read_bytes()
+    limited = ["sh", "-c", 'ulimit -f 1; exec "$@"', "sh", PROGRAM]  # For the ranks, not mpirun.
+    words = f"solve {MODEL} --checkpoint run.ckpt --checkpoint-interval 0".split()
+    launcher = command([], ranks, "--mca btl self,tcp --mca btl_tcp_if_include lo")[:-1]
+    done = subprocess.run(
+        [*launcher, *limited, *words],
+        env=ENVIRONMENT,
+        capture_output=True,
+        text=True,
+        check=False,
+        timeout=120,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "optimal" in done.stdout
+    assert done.stderr.count("is not saved to run.ckpt") > 1
+    assert Path("run.ckpt").read_bytes() == before

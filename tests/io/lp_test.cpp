@@ -63,6 +63,17 @@ TEST_F(LpFormat, ReadsEachKindOfBoundAndRelaxesIntegers) {
   EXPECT_THAT(warnings, HasSubstr("conflicts with the default lower bound of 0 for column 'e'"));
 }
 
+TEST_F(LpFormat, TakesALevelOfLazinessForNoCoefficient) {
+  expect_model(parse("Minimize\n x\nSubject To\nLazy Constraints 3\n x >= 1\nLazy Constraints 2 x "
+                     "<= 8\nEnd\n"),
+               {.cost = {1},
+                .rows = {{1}, {2}},
+                .row_lower = {1, -inf},
+                .row_upper = {inf, 8},
+                .lower = {0},
+                .upper = {inf}});
+}
+
 TEST_F(LpFormat, TakesKeywordsAsNamesAndRowsWithoutVariables) {
   const Model model = parse(
       "Minimize\n gen + 2 bin +\n end\nSubject To\n bounds: end - f[a,-1] > 1\n gen + st < 2\n"
@@ -198,6 +209,8 @@ TEST_F(LpFormat, NamesTheLineAndTheCauseOfAFault) {
   for (const auto& [from, to, message] : faults) {
     EXPECT_THAT(refusal(replaced(blend_lp, from, to)), StartsWith(message));
   }
+  EXPECT_THAT(refusal("Maximize multi-objectives\n a: Priority=1\n x\nEnd\n"),
+              StartsWith(", line 1: the model has several objectives"));
   EXPECT_THAT(refusal("max: 3 x;\nc: x <= 1;\n"), HasSubstr("lp_solve's LP format"));
   EXPECT_THAT(refusal("/* a\nb */\nmax: 3 x;\n"), HasSubstr("lp_solve's LP format"));
   EXPECT_THAT(refusal("x + y\n", "model.LP"), HasSubstr("expected Minimize or Maximize"));

@@ -32,7 +32,12 @@ def scattered(random, size):
     matrix = random.integers(-3, 4, (rows, columns)) * (random.random((rows, columns)) < 4 / rows)
     at = matrix @ random.integers(0, 4, columns)
     below, above = random.choice([0, 2, INF], (2, rows))
-    return lp(random.integers(-2, 9, columns), matrix, (at - below, at + np.where(below == INF, 1, above)), (0, 5))
+    return lp(
+        random.integers(-2, 9, columns),
+        matrix,
+        (at - below, at + np.where(below == INF, 1, above)),
+        (0, 5),
+    )
 
 
 def covering(random, size):
@@ -43,7 +48,12 @@ def covering(random, size):
 
 def transport(random, size):
     here, there = size // 2, size // 3 + 1
-    sums = sparse.vstack([sparse.kron(sparse.eye(here), np.ones(there)), sparse.kron(np.ones(here), sparse.eye(there))])
+    sums = sparse.vstack(
+        [
+            sparse.kron(sparse.eye(here), np.ones(there)),
+            sparse.kron(np.ones(here), sparse.eye(there)),
+        ]
+    )
     sides = sums @ random.integers(0, 3, here * there)
     return lp(random.integers(1, 50, here * there), sums, (sides, sides))
 
@@ -63,10 +73,18 @@ def smoothing(random, size):
     differences = np.diff(np.eye(points), random.integers(3, 5), axis=0)
     both = sparse.vstack([sparse.eye(points), differences])
     errors = sparse.eye(both.shape[0])
-    data = np.r_[(10 * np.sin(np.arange(points) / 7) + random.normal(size=points)).round(2), np.zeros(len(differences))]
+    data = np.r_[
+        (10 * np.sin(np.arange(points) / 7) + random.normal(size=points)).round(2),
+        np.zeros(len(differences)),
+    ]
     prices = np.r_[np.ones(points), np.full(len(differences), random.choice([1, 100, 1e4]))]
     lower = np.r_[np.full(points, -INF), np.zeros(2 * len(prices))]
-    return lp(np.r_[np.zeros(points), prices, prices], sparse.hstack([both, errors, -errors]), (data, data), (lower, INF))
+    return lp(
+        np.r_[np.zeros(points), prices, prices],
+        sparse.hstack([both, errors, -errors]),
+        (data, data),
+        (lower, INF),
+    )
 
 
 def growth(random, size):
@@ -74,7 +92,11 @@ def growth(random, size):
     periods, factor = min(size, 30), random.choice([1.05, 1.5, 2])
     stock = sparse.eye(periods) - factor * sparse.eye(periods, k=-1)
     sides = np.r_[10, -random.integers(0, 4, periods - 1)]
-    return lp(random.uniform(1, 2, 2 * periods).round(2), sparse.hstack([stock, -sparse.eye(periods)]), (sides, sides))
+    return lp(
+        random.uniform(1, 2, 2 * periods).round(2),
+        sparse.hstack([stock, -sparse.eye(periods)]),
+        (sides, sides),
+    )
 
 
 def fit(random, size):
@@ -102,12 +124,18 @@ def turn_sense(model, _random):
 
 def free_columns(model, random):
     chosen = some(random, model.cost)
-    return replace(model, lower=np.where(chosen, -INF, model.lower), upper=np.where(chosen, INF, model.upper))
+    return replace(
+        model, lower=np.where(chosen, -INF, model.lower), upper=np.where(chosen, INF, model.upper)
+    )
 
 
 def fix_columns(model, random):
     chosen, value = some(random, model.cost), np.clip(0, model.lower, model.upper)
-    return replace(model, lower=np.where(chosen, value, model.lower), upper=np.where(chosen, value, model.upper))
+    return replace(
+        model,
+        lower=np.where(chosen, value, model.lower),
+        upper=np.where(chosen, value, model.upper),
+    )
 
 
 def add_ranges(model, random):
@@ -124,7 +152,12 @@ def contradict(model, random):
     weights = (model.row_lower > -INF) * random.integers(0, 2, len(model.row_lower))
     side = weights @ np.where(weights > 0, model.row_lower, 0) - 1
     matrix = sparse.vstack([model.matrix, sparse.csr_matrix(weights) @ model.matrix]).tocsc()
-    return replace(model, matrix=matrix, row_lower=np.r_[model.row_lower, -INF], row_upper=np.r_[model.row_upper, side])
+    return replace(
+        model,
+        matrix=matrix,
+        row_lower=np.r_[model.row_lower, -INF],
+        row_upper=np.r_[model.row_upper, side],
+    )
 
 
 def add_free_gain(model, random):
@@ -132,7 +165,13 @@ def add_free_gain(model, random):
     column = model.matrix[:, 0] * random.integers(0, 2)
     matrix = sparse.hstack([model.matrix, column, -column]).tocsc()
     cost = np.r_[model.cost, 1 if model.maximize else -1, 0]
-    return replace(model, cost=cost, matrix=matrix, lower=np.r_[model.lower, 0, 0], upper=np.r_[model.upper, INF, INF])
+    return replace(
+        model,
+        cost=cost,
+        matrix=matrix,
+        lower=np.r_[model.lower, 0, 0],
+        upper=np.r_[model.upper, INF, INF],
+    )
 
 
 EDITS = [turn_sense, free_columns, fix_columns, add_ranges, tie_costs, contradict, add_free_gain]
@@ -141,7 +180,9 @@ EDITS = [turn_sense, free_columns, fix_columns, add_ranges, tie_costs, contradic
 def in_units(model, sides, costs):
     """The optimum is multiplied by both."""
     bounds = (model.row_lower, model.row_upper, model.lower, model.upper)
-    return Lp(model.cost * costs, model.matrix, *(bound * sides for bound in bounds), model.maximize)
+    return Lp(
+        model.cost * costs, model.matrix, *(bound * sides for bound in bounds), model.maximize
+    )
 
 
 def draw(seed):

@@ -119,3 +119,31 @@ def test_a_solve_releases_the_gil_and_threads_take_turns(run_script):
             print([round(value) for value in least] == list(range(40)))
     """
     assert run_script(source) == "True\n"
+
+
+def test_a_child_that_is_forked_during_a_solve_solves_and_exits(run_script):
+    source = """
+        import os, sys, threading, widelp
+        inside, forked = threading.Event(), threading.Event()
+        problem = widelp.Problem([1, 2], [1, 2])
+        problem.add_columns([1, 2, 3], [[1, 1, 1], [1, 2, 4]])
+
+        def hold(_progress):
+            inside.set()
+            forked.wait()
+
+        thread = threading.Thread(target=lambda: problem.solve(callback=hold, presolve=False))
+        thread.start()
+        inside.wait()
+        if os.fork() == 0:
+            print(round(widelp.linprog([1], [[-1]], [-4]).fun))
+            sys.exit()
+        forked.set()
+        print(os.wait()[1])
+    """
+    assert run_script(source) == "4\n0\n"
+
+
+def test_ranks_start_under_a_safe_path(run_script):
+    source = "import widelp; print(round(widelp.linprog([1, 1], [[-1, -2]], [-4], ranks=2).fun))"
+    assert run_script(source, PYTHONSAFEPATH="1") == "2\n"

@@ -5,7 +5,6 @@ import os
 import numpy as np
 import pytest
 import sweep_models
-
 import widelp
 
 highspy = pytest.importorskip("highspy")
@@ -17,7 +16,12 @@ second_tier = pytest.mark.skipif(
 
 def by_highs(model, solver):
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, "solver": solver, "presolve": "off", "time_limit": 5.0}.items():
+    for name, value in {
+        "output_flag": False,
+        "solver": solver,
+        "presolve": "off",
+        "time_limit": 5.0,
+    }.items():
         highs.setOptionValue(name, value)
     matrix = model.matrix
     highs.addRows(matrix.shape[0], model.row_lower, model.row_upper, 0, [], [], [])
@@ -25,7 +29,9 @@ def by_highs(model, solver):
     columns = (matrix.shape[1], sense * model.cost, model.lower, model.upper)
     highs.addCols(*columns, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
     highs.run()
-    return highs.modelStatusToString(highs.getModelStatus()).lower(), sense * highs.getObjectiveValue()
+    return highs.modelStatusToString(
+        highs.getModelStatus()
+    ).lower(), sense * highs.getObjectiveValue()
 
 
 def is_feasible(model, x):
@@ -53,14 +59,18 @@ def fault_of(seed):
         fault = None if problem.find_conflict().irreducible else "a reducible conflict"
     elif status != "optimal":
         fault = None
-    elif result.objective != pytest.approx(optimum * sides * costs, rel=1e-6, abs=1e-6 * max(1, sides * costs)):
+    elif result.objective != pytest.approx(
+        optimum * sides * costs, rel=1e-6, abs=1e-6 * max(1, sides * costs)
+    ):
         fault = f"the objective {result.objective / sides / costs}, not {optimum}"
     else:
         fault = None if result.column_basis is not None else "no basis"
     if fault is None or status not in ("optimal", "infeasible", "unbounded"):
         return None
     second_status, second_optimum = by_highs(moderate, "ipm")
-    agree = second_status == status and (status != "optimal" or second_optimum == pytest.approx(optimum))
+    agree = second_status == status and (
+        status != "optimal" or second_optimum == pytest.approx(optimum)
+    )
     return fault if agree else None
 
 

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -54,6 +55,20 @@ def test_a_c_program_builds_with_pkg_config(build, on_two_ranks, monkeypatch):
     source = prefix / "share/doc/widelp/docs/examples/workshop.c"
     output("cc", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", source, *flags, "-o", "c")
     assert output(*on_two_ranks, "./c") == "optimal: profit 36, and an hour is worth 1\n"
+
+
+def test_a_host_may_unload_the_library_before_it_exits(build):
+    path = build / "src/libwidelp.so"
+    source = f"""
+import _ctypes, ctypes
+library = ctypes.CDLL("{path}", ctypes.RTLD_GLOBAL)
+problem = ctypes.c_void_p()
+world = ctypes.addressof(ctypes.c_char.in_dll(library, "ompi_mpi_comm_world"))
+assert library.widelp_create(ctypes.c_void_p(world), ctypes.byref(problem)) == 0
+library.widelp_destroy(problem)
+_ctypes.dlclose(library._handle)
+"""
+    output(sys.executable, "-c", source)
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")

@@ -342,6 +342,9 @@ void bind_core(nb::module_& module) {
 
 NB_MODULE(_core, module) {
   nb::register_exception_translator(translate);
+  // A forked child lacks the thread that may hold the mutex.
+  if (pthread_atfork(nullptr, nullptr, [] { std::construct_at(&library_mutex); }) != 0)
+    throw std::bad_alloc();
   nb::set_leak_warnings(false);  // A notebook keeps its problems to the end.
   module.attr("VERSION") = version_number();
   module.attr("MPIRUN") = WIDELP_MPIRUN;

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING or __package__:
     from . import _core
 else:
+    sys.path.append(str(Path(__file__).parent))  # PYTHONSAFEPATH leaves it out.
     import _core
 
 

@@ -22,12 +22,20 @@ Fingerprint current_fingerprint(ProblemAccess::State& state) {
 
 void save_and_tell(const Model& model, Fingerprint print, const Snapshot& snapshot,
                    const std::string& path, const Callbacks& callbacks) {
-  if (save_checkpoint(model, print, snapshot, path)) {
-    if (!callbacks.message) return;
+  std::string cause;
+  try {
+    if (!model.comm.agree([&] { return save_checkpoint(model, print, snapshot, path); })) {
+      cause = "its point is not finite";
+    }
+  } catch (const Error& error) {
+    if (!snapshot.is_interim) throw;
+    cause = error.what();
+  }
+  if (cause.empty() && callbacks.message) {
     callbacks.message(fmt::format("Saved iteration {} to {}", snapshot.iterations, path));
-  } else if (callbacks.warning) {
-    callbacks.warning(fmt::format("iteration {} is not saved to {}: its point is not finite",
-                                  snapshot.iterations, path));
+  } else if (!cause.empty() && callbacks.warning) {
+    callbacks.warning(
+        fmt::format("iteration {} is not saved to {}: {}", snapshot.iterations, path, cause));
   }
 }
 

@@ -152,6 +152,9 @@ class LpParser {
     const int words = heading->second.empty() ? 1 : heading->second == "-" ? 3 : 2;
     for (int k = 0; k < words; ++k) lexer_.drop();
     if (next().kind == Kind::colon) lexer_.drop();
+    const bool has_level = heading->first == "lazy" && next().kind == Kind::number &&
+                           !next().starts_line && next(1).starts_line;
+    if (has_level) lexer_.drop();  // It tells an integer solver how eagerly to add the rows.
     const bool ends = heading->section == LpSection::end;
     if (ends && next().kind != Kind::end) fail_at_next("nothing after End");
     state_ = {ends ? Place::end : Place::between,
@@ -252,6 +255,10 @@ class LpParser {
       fail_at_next("Minimize or Maximize");
     piece_.maximize = lower_case(next().text).starts_with("max");
     lexer_.drop();
+    if (equal_ignoring_case(next().text, "multi") &&
+        equal_ignoring_case(next(2).text, "objectives")) {
+      fail("the model has several objectives, and widelp solves for one; combine or remove them");
+    }
     if (next().kind == Kind::colon) lexer_.drop();
     take_label();
     state_.place = Place::objective;

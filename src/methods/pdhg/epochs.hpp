@@ -17,6 +17,10 @@ class Epochs {
   const Halpern::Figures& advance(Halpern& halpern, Index most);
   /// Collective. Makes a restart due, and takes the weight for it from the way gone since the last.
   void end(const Halpern& halpern);
+  /// Takes the weight of an earlier state.
+  void go_back_to(const Epochs& earlier) {
+    weight_ = earlier.weight_ > 0 ? earlier.weight_ : first_weight_;
+  }
   /// While only the rows fail the test, the weight trades the other figures' slack for them.
   void favour_rows(bool favours) { favours_rows_ = favours; }
 

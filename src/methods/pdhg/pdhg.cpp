@@ -29,6 +29,8 @@ constexpr Index first_milestone = 4096;
 constexpr int idle_milestones = 7;
 constexpr Index first_look_for_rays = 500;
 
+constexpr double runaway_growth = 100;  // Of the scaled y, in one step.
+
 // Polishing is tried each time that the iterations have doubled, for a share of them.
 constexpr Index first_polishing = 500;
 constexpr Index polishing_part = 8;
@@ -53,6 +55,8 @@ class Pdhg final : public Algorithm {
 
   StepReport step() override {
     if (!halpern_) choose_set();
+    Vector y_before = point_.y;
+    const Epochs epochs_before = epochs_;
     const bool solves_set = iterate_on_set();
     halpern_->store(point_);
     survey_ = Survey(form_, point_, halpern_->problem().holds);
@@ -61,6 +65,11 @@ class Pdhg final : public Algorithm {
     is_wanting_ =
         Room::is_urgent(survey_) || (solves_set && error_ > wanted_error_ && survey_.missing() > 0);
     if (is_wanting_) epochs_.end(*halpern_);
+    // On a set that cannot meet the rows, y and the weight run off. That shows only what it lacks.
+    if (is_wanting_ && max_norm(point_.y) > runaway_growth * (1 + max_norm(y_before))) {
+      point_.y = std::move(y_before);
+      epochs_.go_back_to(epochs_before);
+    }
 
     Errors feasible = epochs_.figures().rows;
     feasible.worst = 0;

@@ -71,14 +71,18 @@ class Moves {
     const double ample = ample_leeway * largest_miss();
     std::vector<std::int32_t> equations(model_.rows(), -1);
     Vector shifts;
+    double entries = 0;
     for (Index i = 0; i < model_.rows(); ++i) {
       const double activity = optimum_.row_activities[i];
       const double own =
           is_loose(i) ? leeway(activity, model_.row_lower[i], model_.row_upper[i]) : 0;
       if (counts[i] <= 1 || (own + slackness[i]) * scale(i) >= ample) continue;
       equations[i] = narrow<std::int32_t>(shifts.size());
+      entries += counts[i];
       shifts.push_back(own * scale(i) * scale(i));
     }
+    const double analysis = cost::seconds * analysis_per_entry * entries / model_.comm.size();
+    if (analysis > seconds_between_pauses) settings.before_work(analysis);
     solve(equations, shifts, allowed, settings);
     move_singletons(slackness);
   }
@@ -150,9 +154,6 @@ class Moves {
       places.push_back(k);
       weights.push_back(weights_[k]);
     }
-    const double entries = to_double(model_.comm.max(part.nonzeros()));
-    const double analysis = cost::seconds * analysis_per_entry * entries;
-    if (analysis > seconds_between_pauses) settings.before_work(analysis);
     ColumnBlock matrix(std::move(scales));
     matrix.adopt(std::move(part), Vector(places.size(), 1));
     NormalEquations normal(model_.comm, matrix, settings);

@@ -1,0 +1,41 @@
+#include "normal/metis.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstdlib>
+#include <numeric>
+
+namespace widelp::test {
+namespace {
+
+TEST(Metis, LeavesTheHostsSignalsAndRandomNumbersAlone) {
+  if (!metis::is_built_in()) GTEST_SKIP() << "this build has no METIS";
+  constexpr Index side = 30;
+  Pattern grid;
+  for (Index j = 0; j < side * side; ++j) {
+    for (const Index i : {j, j + 1, j + side}) {
+      if (i < side * side) grid.rows.push_back(narrow<std::int32_t>(i));
+    }
+    grid.starts.push_back(std::ssize(grid.rows));
+  }
+  std::vector<Index> rows(side * side);
+  std::iota(rows.begin(), rows.end(), 0);
+
+  struct sigaction own = {};
+  struct sigaction before = {};
+  own.sa_handler = [](int /*signal*/) {};
+  ASSERT_EQ(sigaction(SIGTERM, &own, &before), 0);
+  srandom(7);
+  const long first = random();
+  srandom(7);
+  EXPECT_TRUE(std::ranges::is_permutation(metis::dissect(grid), rows));
+  EXPECT_LE(metis::separate(grid, rows).size(), 2 * side);
+  EXPECT_EQ(random(), first);
+  ASSERT_EQ(sigaction(SIGTERM, &before, &own), 0);
+  EXPECT_EQ(own.sa_flags & SA_RESETHAND, 0U);  // A handler that METIS has put back is one-shot.
+}
+
+}  // namespace
+}  // namespace widelp::test
