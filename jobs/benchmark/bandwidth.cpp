@@ -11,7 +11,7 @@
 #include <string>
 
 #include "generate/generate.hpp"
-#include "sifting/pricing.hpp"
+#include "working_set/pricing.hpp"
 
 namespace widelp {
 namespace {

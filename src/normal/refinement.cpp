@@ -11,6 +11,7 @@ constexpr double settled_share = 1e-25;  // Of the largest value, or of the larg
 constexpr double most_growth = 0x1p30;   // Of a scale in a round: about the digits that Clp gains.
 constexpr double back_off = 0x1p-10;     // If a correction has no optimum at its scales.
 constexpr double far = 1e9;  // Magnified bounds and costs end here, so that they leave Clp digits.
+constexpr double very_far = 1e18;  // Unless the correction has to go beyond.
 
 /// Something of x, and the same of y.
 struct Pair {
@@ -60,16 +61,16 @@ class Refinement {
   }
 
   /// Its activities are columns too, since they have costs.
-  [[nodiscard]] SmallProgram correction(Pair scale) const {
+  [[nodiscard]] SmallProgram correction(Pair scale, double reach) const {
     SmallProgram magnified{.entries = program_.entries,
                            .start = SmallProgram::Start::dual_feasible};
     for (std::size_t k = 0; k < values_.size(); ++k) {
       SmallProgram::Variable v = variable(k);
       for (double* bound : {&v.lower, &v.upper}) {
         if (std::isfinite(*bound))
-          *bound = clip(-scale.primal * values_[k].minus(*bound), -far, far);
+          *bound = clip(-scale.primal * values_[k].minus(*bound), -reach, reach);
       }
-      v.cost = clip(scale.dual * reduced_[k].value(), -far, far);
+      v.cost = clip(scale.dual * reduced_[k].value(), -reach, reach);
       v.value = v.status == BasisStatus::basic ? 0 : bound_of(v.status, v.lower, v.upper);
       if (k < columns_) {
         magnified.columns.push_back(v);
@@ -145,8 +146,9 @@ Pivoting refine_to_optimum(SmallProgram& program,
     const Pair scale = {
         nearest_power_of_two(std::min(limit.primal, 1 / std::max(errors.primal, exact.primal))),
         nearest_power_of_two(std::min(limit.dual, 1 / std::max(errors.dual, exact.dual)))};
-    SmallProgram correction = point.correction(scale);
-    const Pivoting step = pivot(correction);
+    SmallProgram correction = point.correction(scale, far);
+    Pivoting step = pivot(correction);
+    if (!step.is_optimal) step = pivot(correction = point.correction(scale, very_far));
     outcome.pivots += step.pivots;
     if (step.is_optimal) {
       point.apply(correction, scale);

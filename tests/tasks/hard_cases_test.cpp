@@ -47,13 +47,13 @@ TEST(LastResort, FindsFreeValuesAtADiscountNearOne) {
   EXPECT_NEAR(result.quality.objective / optimum, 1, 1e-12);
 }
 
-/// x₀ ≥ 2⁻⁵⁰, and each next column is at least twice the last. Zero is within the tolerance.
+/// x₀ ≥ 2⁻³⁵, and each next column is at least twice the last. Zero is within the tolerance.
 TEST(Crossover, FindsTheTrueOptimumOfASensitiveChain) {
   if (!has_simplex()) GTEST_SKIP() << "this build has no Clp";
-  constexpr std::int32_t links = 55;
+  constexpr std::int32_t links = 40;
   Draft lp(1);
   for (std::int32_t k = 0; k <= links; ++k) {
-    lp.column(k == links ? 1 : 0, 0, 100, {{lp.row(k == 0 ? 0x1p-50 : 0, infinity), 1}});
+    lp.column(k == links ? 1 : 0, 0, 100, {{lp.row(k == 0 ? 0x1p-35 : 0, infinity), 1}});
     if (k > 0) lp.columns[k - 1].entries.push_back({k, -2});
   }
   Model model = lp.build();

@@ -72,14 +72,14 @@ class Crossover {
     if (2 * restricted_.columns() > model_.total_columns) admit_nearest(model_.total_columns);
     for (int round = 1; round <= most_rounds; ++round) {
       control_.poll();
-      if (!fits()) return fail("more is left undecided than one rank can hold", round);
+      if (!fits()) return fail("more is left undecided than one rank can hold");
       const auto duals = round == 1 ? near_.row_duals : std::span<const double>();
       const auto [is_optimal, pivots] =
           restricted_.optimize(simplex_tolerance_, care_, duals, [&] { control_.poll(); });
       pivots_ += pivots;
       if (!is_optimal) {
         if (widen() || take_more_care()) continue;
-        return fail("the simplex method finds no optimum", round);
+        return fail("the simplex method finds no optimum");
       }
       // Rows and columns take turns, so that each simplex method starts from a feasible basis.
       if (open_violated_rows()) continue;
@@ -89,15 +89,15 @@ class Crossover {
       vertex.basis = restricted_.basis();
       if (meets(vertex.quality, tolerance_) &&
           basis_fault(model_, vertex, *vertex.basis, tolerance_).empty()) {
+        if (!found_) note_size(round);
         found_ = std::move(vertex);
-        if (care_ != Care::plain) return succeed(round);
+        if (care_ != Care::plain) return succeed();
       }
       if (take_more_care()) continue;
       simplex_tolerance_ *= tolerance_share;
-      if (simplex_tolerance_ < least_tolerance)
-        return fail("the vertex misses the tolerance", round);
+      if (simplex_tolerance_ < least_tolerance) return fail("the vertex misses the tolerance");
     }
-    return fail("the basis does not price out", most_rounds);
+    return fail("the basis does not price out");
   }
 
  private:
@@ -195,18 +195,21 @@ class Crossover {
     return point;
   }
 
-  std::optional<Result> succeed(int rounds) {
+  void note_size(int rounds) const {
     control_.note(fmt::format("Crossover: {} in {}, on {} and {}", counted(pivots_, "pivot"),
                               counted(rounds, "round"), counted(restricted_.open_rows(), "row"),
                               counted(restricted_.columns(), "column")));
+  }
+
+  std::optional<Result> succeed() {
     found_->status = Status::optimal;
     found_->method = near_.method;
     return std::move(found_);
   }
 
   /// A vertex that has passed the test stands, even if it cannot be refined.
-  std::optional<Result> fail(const std::string& cause, int rounds) {
-    if (found_) return succeed(rounds);
+  std::optional<Result> fail(const std::string& cause) {
+    if (found_) return succeed();
     control_.note("Crossover has failed: " + cause);
     return std::nullopt;
   }
