@@ -29,6 +29,9 @@ endif()
 
 if(WIDELP_BUILD_PROGRAM)
   find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)
+  # Optional: without the AMPL Solver Library the program reads no .nl file.
+  find_path(ASL_INCLUDE_DIR asl.h PATH_SUFFIXES ampl-netlib-solvers asl)
+  find_library(ASL_LIBRARY NAMES amplsolver asl)
   set(need REQUIRED)
 else()
   set(need "")

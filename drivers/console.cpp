@@ -65,7 +65,7 @@ std::string set_standard_output_aside() {
 }
 
 void Console::print(std::string_view line) const {
-  if (prints()) put(stdout, harmless(line) + '\n');
+  if (prints()) sink_ ? sink_(harmless(line)) : put(stdout, harmless(line) + '\n');
 }
 
 void Console::warn(std::string_view message) const {

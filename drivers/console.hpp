@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -22,6 +23,9 @@ class Console {
  public:
   explicit Console(const Ranks& comm, bool quiet = false)
       : speaks_(comm.is_root()), quiet_(quiet) {}
+  /// Hands the lines of standard output to `sink`, and is quiet without one.
+  explicit Console(std::function<void(std::string_view)> sink = {})
+      : speaks_(true), quiet_(!sink), sink_(std::move(sink)) {}
 
   /// A line on standard output, unless the user asked for quiet.
   void print(std::string_view line) const;
@@ -35,6 +39,7 @@ class Console {
  private:
   bool speaks_;
   bool quiet_;
+  std::function<void(std::string_view)> sink_;
 };
 
 /// A percentage on standard error that is redrawn in place, and erased at the end. It appears only

@@ -3,6 +3,7 @@
 #include <exception>
 
 #include "address_limit.hpp"
+#include "ampl_command.hpp"
 #include "blas_library.hpp"
 #include "command_line.hpp"
 #include "commands.hpp"
@@ -26,6 +27,7 @@ Commands:
   convert     write a model in another format
   reproduce   run a paper's experiment, and print its figures beside ours
 
+AMPL, JuMP and Pyomo call it as `widelp STUB -AMPL [NAME=VALUE...]`.
 `widelp COMMAND --help` lists a command's options. `widelp --version` says what was built in.
 
 Examples:
@@ -44,7 +46,7 @@ constexpr std::array commands = {Command{"solve", run_solve}, Command{"check", r
 
 /// What `word` asks for, if it asks for no more than a text.
 std::optional<std::string> plain_answer(const std::string& word) {
-  if (word == "--version" || word == "version") return version_text();
+  if (word == "--version" || word == "-v" || word == "version") return version_text();
   if (word == "--help" || word == "-h" || word == "help") return overview;
   return std::nullopt;
 }
@@ -57,6 +59,7 @@ ExitStatus dispatch(const Ranks& comm, Arguments words) {
     Console(comm).print(*answer);
     return ExitStatus::success;
   }
+  if (words.size() > 1 && words[1] == "-AMPL") return run_for_ampl(comm, words);
   std::vector<std::string> names;
   for (const Command& command : commands) {
     if (name == command.name) return command.run(comm, {words.begin() + 1, words.end()});
@@ -77,7 +80,8 @@ ExitStatus exit_status_of(Error::Kind kind) {
 ExitStatus run_program(const Arguments& words) {
   show_cores();
   // Before MPI starts, which can take long enough for a scheduler's warning to arrive.
-  if (!words.empty() && words[0] == "solve") catch_stop_signals();
+  if (!words.empty() && (words[0] == "solve" || (words.size() > 1 && words[1] == "-AMPL")))
+    catch_stop_signals();
   survive_failed_writes();
   if (!fit_into_address_limit()) {
     if (is_first_task()) {

@@ -65,6 +65,7 @@ void warn_of_unused_sizes(const ModelRequest& source, const CommandLine& command
 
 GeneratedProblem load_model(const Ranks& comm, const ModelRequest& source, const Console& console) {
   if (source.maximize && source.minimize) refuse("--maximize and --minimize exclude each other");
+  if (source.reader) return {source.reader()};
   ProgressLine line(console, source.is_generated() ? "Generating" : "Reading");
   const auto warn = [&](std::string_view message) {
     line.erase();

@@ -17,6 +17,7 @@ struct ModelRequest {
   bool maximize = false;
   bool minimize = false;
   ReadOptions reading;
+  std::function<Problem()> reader;  ///< If set, it reads `path`, whose format the library lacks.
 
   [[nodiscard]] bool is_generated() const { return !recipe.family.empty(); }
 

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "widelp/version.hpp"
+
 namespace widelp {
 namespace {
 
@@ -13,12 +15,12 @@ std::string estimate(double value, int digits) {
   return std::isnan(value) ? "-" : fmt::format("{:.{}e}", value, digits);
 }
 
-std::string_view status_remark(Status status) {
+std::string status_remark(Status status, std::string_view remedies) {
   switch (status) {
     case Status::optimal:
       return "";
     case Status::infeasible:
-      return " (proved; --iis finds the conflict, and --repair the least change that ends it)";
+      return fmt::format(" (proved; {})", remedies);
     case Status::unbounded:
       return " (proved by a feasible point and a ray)";
     case Status::repaired:
@@ -43,9 +45,17 @@ void print_entry(const Console& console, std::string_view label, const std::stri
   console.print(fmt::format("{:<17}{}", label, text));
 }
 
+void print_banner(const Console& console, const Ranks& ranks) {
+  console.print(fmt::format("widelp {} on {}", version_number(), count_of(ranks.size(), "rank")));
+}
+
 void IterationLog::print(const Progress& progress) {
   if (!console_.prints()) return;
   constexpr std::string_view layout = "{:>6}  {:<10}{:>11}{:>17}{:>17}{:>10}{:>10}{:>9}";
+  if (progress.columns > columns_ && !std::exchange(has_note_, true)) {
+    console_.print(
+        "The method has more columns than the model: it counts those that it adds, such as slacks");
+  }
   if (!std::exchange(has_heading_, true)) {
     console_.print("");
     console_.print(fmt::format(layout, "iter", "method", "columns", "objective", "dual objective",
@@ -73,10 +83,12 @@ void print_quality(const Console& console, const Quality& quality) {
   print_entry(console, "Gap", fmt::format("{:.1e}", quality.gap));
 }
 
-void print_summary(const Console& console, const Result& result, const RunRecord& run) {
+void print_summary(const Console& console, const Result& result, const RunRecord& run,
+                   std::string_view remedies) {
   console.print("");
-  print_entry(console, "Status",
-              fmt::format("{}{}", to_string(result.status), status_remark(result.status)));
+  print_entry(
+      console, "Status",
+      fmt::format("{}{}", to_string(result.status), status_remark(result.status, remedies)));
   if (result.status != Status::infeasible && result.status != Status::unbounded) {
     print_quality(console, result.quality);
   }

@@ -12,19 +12,26 @@ namespace widelp {
 /// A line of a summary, with its label in the first column.
 void print_entry(const Console& console, std::string_view label, const std::string& text);
 
+void print_banner(const Console& console, const Ranks& ranks);
+
 /// Prints one line for each iteration, under a heading.
 class IterationLog {
  public:
-  explicit IterationLog(const Console& console) : console_(console) {}
+  IterationLog(const Console& console, const Problem& problem)
+      : console_(console), columns_(problem.columns()) {}
   void print(const Progress& progress);
 
  private:
   Console console_;
+  std::int64_t columns_;
   bool has_heading_ = false;
+  bool has_note_ = false;
 };
 
 void print_primal_quality(const Console& console, const Quality& quality);
 void print_quality(const Console& console, const Quality& quality);
-void print_summary(const Console& console, const Result& result, const RunRecord& run);
+/// `remedies` says what this interface offers for an infeasible model.
+void print_summary(const Console& console, const Result& result, const RunRecord& run,
+                   std::string_view remedies);
 
 }  // namespace widelp

@@ -31,6 +31,7 @@ struct SolveRequest {
   bool quiet = false;
 
   Arguments petsc_options;
+  std::string remedies = "--iis finds the conflict, and --repair the least change that ends it";
 
   [[nodiscard]] bool projects_zero() const { return in_lower_case(project) == "zero"; }
   /// Whether a file is asked for that is read or written only with all rows on every rank.

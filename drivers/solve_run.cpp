@@ -12,7 +12,6 @@
 #include "solve_request.hpp"
 #include "widelp/files.hpp"
 #include "widelp/report.hpp"
-#include "widelp/version.hpp"
 
 namespace widelp {
 namespace {
@@ -93,8 +92,7 @@ class SolveRun {
                 .idle_bytes = peak_memory()} {}
 
   Status run() {
-    console_.print(
-        fmt::format("widelp {} on {}", version_number(), count_of(comm_.size(), "rank")));
+    print_banner(console_, comm_);
     std::optional<Problem> problem = load_unless_stopped();
     if (!problem) {
       print_entry(console_, "Status", "interrupted (before the model was in memory)");
@@ -108,7 +106,7 @@ class SolveRun {
     record_.seconds.read = seconds_since_launch() - record_.seconds.startup;
     const Result result = timed_solve(*problem, point);
     if (request_.inspect_result) request_.inspect_result(result);
-    print_summary(console_, result, record_);
+    print_summary(console_, result, record_, request_.remedies);
     write_outputs(*problem, result);
     return result.status;
   }
@@ -150,7 +148,7 @@ class SolveRun {
   }
 
   Result timed_solve(Problem& problem, const std::optional<std::vector<double>>& point) {
-    IterationLog log(console_);
+    IterationLog log(console_, problem);
     const Callbacks callbacks{
         .progress = [&](const Progress& progress) { return log.print(progress), true; },
         .message = [&](std::string_view text) { console_.print(text); },

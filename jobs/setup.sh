@@ -8,7 +8,7 @@ build_dir=${WIDELP_BUILD_DIR:-build}
 build_packages=(g++ cmake ninja-build pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
   libopenblas-dev libmetis-dev libboost-program-options-dev libfmt-dev libeigen3-dev
   nlohmann-json3-dev libfast-float-dev zlib1g-dev libbz2-dev liblzma-dev
-  libzstd-dev coinor-libclp-dev)
+  libzstd-dev coinor-libclp-dev libamplsolver-dev)
 
 explain_requirements() {
   cat >&2 <<'TEXT'

@@ -1,8 +1,7 @@
 #include "listener.hpp"
 
-#include <fmt/format.h>
-
 #include "launch.hpp"
+#include "model_request.hpp"
 
 namespace widelp::python {
 
@@ -29,17 +28,17 @@ void Listener::in_python(Call call) {
   }
 }
 
+Listener::Listener(nb::handle log, nb::handle progress) : progress_(progress) {
+  if (log.is_none()) return;
+  console_ =
+      Console([this, log](std::string_view line) { in_python([&] { log(decoded(line)); }); });
+}
+
 bool Listener::report(const Progress& progress) {
-  if (log_.is_none() && progress_.is_none()) return true;
+  if (iterations_) iterations_->print(progress);
+  if (progress_.is_none()) return !failure_;
   bool goes_on = true;
   in_python([&] {
-    if (!log_.is_none()) {
-      log_(decoded(
-          fmt::format("{:>6}  {:<10}objective {:<16.8e} primal {:.1e}  dual {:.1e}  {:.3f} s",
-                      progress.iteration, progress.method, progress.objective,
-                      progress.primal_residual, progress.dual_residual, progress.seconds)));
-    }
-    if (progress_.is_none()) return;
     nb::dict now;
     now["method"] = decoded(progress.method);
     now["iteration"] = progress.iteration;
@@ -65,15 +64,23 @@ bool Listener::is_interrupted() {
 
 Callbacks Listener::callbacks() {
   return {.progress = [this](const Progress& progress) { return report(progress); },
-          .message =
-              [this](std::string_view line) {
-                if (!log_.is_none()) in_python([&] { log_(decoded(line)); });
-              },
+          .message = [this](std::string_view line) { console_.print(line); },
           .interrupted = [this] { return is_interrupted(); },
           .warning =
               [this](std::string_view text) {
                 in_python([&] { nb::module_::import_("warnings").attr("warn")(decoded(text)); });
               }};
+}
+
+void Listener::attend_solve(const Problem& problem, const std::function<const Result&()>& solve) {
+  attend(problem.ranks(), [&] {
+    print_banner(console_, problem.ranks());
+    print_entry(console_, "Model", describe_size(problem));
+    iterations_.emplace(console_, problem);
+    const Result& result = solve();
+    print_summary(console_, result, {.seconds = {.solve = result.seconds}},
+                  "find_conflict finds the conflict, and repair the least change that ends it");
+  });
 }
 
 void Listener::attend(const Ranks& ranks, const std::function<void()>& work) {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string_view>
 
+#include "solve_log.hpp"
 #include "widelp/problem.hpp"
 
 namespace widelp::python {
@@ -17,13 +18,15 @@ nanobind::str decoded(std::string_view text);
 class Listener {
  public:
   /// `log` takes a line, and `progress` a dict. Either may be None, and must outlive this.
-  Listener(nanobind::handle log, nanobind::handle progress) : log_(log), progress_(progress) {}
+  Listener(nanobind::handle log, nanobind::handle progress);
 
   Callbacks callbacks();
 
   /// Collective, without the GIL. Runs `work`; an exception from Python on any rank is then thrown
   /// on all.
   void attend(const Ranks& ranks, const std::function<void()>& work);
+  /// The same for a solve, with the log that the program would print.
+  void attend_solve(const Problem& problem, const std::function<const Result&()>& solve);
 
  private:
   template <class Call>
@@ -31,7 +34,8 @@ class Listener {
   bool report(const Progress& progress);
   bool is_interrupted();
 
-  nanobind::handle log_;
+  Console console_;
+  std::optional<IterationLog> iterations_;
   nanobind::handle progress_;
   std::optional<nanobind::python_error> failure_;
   bool failure_is_signal_ = false;

@@ -213,11 +213,12 @@ class Core {
     use([&](Problem& problem) {
       const OneThread one_thread;
       if (problem.ranks().any(warm) && has_a_point()) problem.set_start(last_->x, last_->row_duals);
-      listener.attend(problem.ranks(), [&] {
+      listener.attend_solve(problem, [&]() -> const Result& {
         const Callbacks callbacks = listener.callbacks();
         last_ = result =
             std::make_shared<Result>(point ? problem.project(view(*point), options, callbacks)
                                            : problem.solve(options, callbacks));
+        return *result;
       });
     });
     return result_as_dict(result);
