@@ -1,6 +1,11 @@
 """widelp.linprog against SciPy's."""
 
+import logging
+import os
+import re
+import subprocess
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -82,6 +87,8 @@ def test_random_models_agree_with_scipy(whole):
             continue
         assert answer.fun == pytest.approx(expected.fun, rel=1e-7, abs=1e-7), seed
         assert_optimal_in_scipys_signs(model, answer)
+        for part in (answer.lower, answer.upper):
+            assert not part.marginals[part.residual != 0].any(), seed
         residuals = [answer.ineqlin.residual, np.fmin(answer.lower.residual, answer.upper.residual)]
         loose = (np.concatenate(residuals) > 1e-9).sum() - np.isinf(
             residuals[1][answer.x == 0]
@@ -174,6 +181,36 @@ def test_scipys_methods_and_options_are_taken():
     assert relaxed.x == pytest.approx([1.5])
 
 
+def test_options_for_scipy_alone_get_a_warning():
+    for method, options in (("auto", {"sparse": True}), ("highs", {"maxiter": -1})):
+        with pytest.warns(optimize.OptimizeWarning, match="is ignored"):
+            assert widelp.linprog(**WORKSHOP, method=method, options=options).fun == -36
+
+
+def test_a_relaxed_semi_continuous_column_may_be_zero():
+    bounds = [(2, 5), (-5, -2), (2, 5)]
+    answer = widelp.linprog([1, -1, 1], bounds=bounds, integrality=[2, 3, 1], options={"relax": 1})
+    assert answer.x.tolist() == [0, 0, 2]
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_the_log_is_the_programs_and_goes_to_a_file_or_a_logger(ranks, caplog, capsys):
+    problem = widelp.Problem(-np.inf, WORKSHOP["b_ub"])
+    problem.add_columns(WORKSHOP["c"], WORKSHOP["A_ub"])
+    problem.write("model.mps")
+    command = [os.environ.get("MPIRUN", "mpirun"), "-np", str(ranks), os.environ["WIDELP"], "solve"]
+    flags = ["--method", "interior", "--presolve", "off", "--crossover", "off"]
+    printed = subprocess.check_output([*command, "model.mps", *flags], text=True)
+    options = {"presolve": False, "crossover": False, "log": ["log", logging.getLogger("lp")]}
+    with caplog.at_level(logging.INFO):
+        widelp.linprog(**WORKSHOP, method="interior", options=options, ranks=ranks)
+    log = Path("log").read_text()
+    assert log.splitlines() == caplog.messages and capsys.readouterr().out == ""
+    times = re.compile(r"(, read in)? +\d+\.\d{3}( s)?$", re.MULTILINE)
+    assert times.sub("", log) == times.sub("", printed)
+    assert "more columns than the model" in log
+
+
 def damaged():
     matrix = sparse.csc_array(WORKSHOP["A_ub"], dtype=float)
     matrix.indices[0] = 3
@@ -199,7 +236,9 @@ def damaged():
         ({"bounds": [(0, 1)] * 3}, "bounds has the shape"),
         ({"x0": [1]}, "x0 has 1 entries"),
         ({"method": "guess"}, "'guess' is not one of auto"),
-        ({"options": {"colour": 1}}, "unknown option 'colour'"),
+        ({"options": {"colour": 1}}, "unknown option 'colour'.* time_limit"),
+        ({"options": {"threads": 2}}, "ranks="),
+        ({"options": {"log": 2}}, "log must be"),
         ({"options": {"time_limit": np.nan}}, "time limit"),
         ({"integrality": [0, 1]}, "1 integer variable,"),
         ({"ranks": 0}, "ranks must be"),

@@ -1,9 +1,10 @@
 """Each modelling tool must get from widelp what it gets from HiGHS, in its own convention."""
 
-import cvxpy
-import linopy
+import io
+import logging
+from pathlib import Path
+
 import numpy as np
-import pandas
 import pulp
 import pyomo.environ as pyo
 import pytest
@@ -48,6 +49,7 @@ def finite(bound):
 
 
 def with_cvxpy(case, ours, integer=False, **options):
+    cvxpy = pytest.importorskip("cvxpy")  # It and linopy come late to a new Python.
     x = cvxpy.Variable(9, bounds=list(data(case)), integer=integer)
     sense = cvxpy.Maximize if case == "maximize" else cvxpy.Minimize
     problem = cvxpy.Problem(sense(COST @ x + 7), rows_of(x))
@@ -69,9 +71,12 @@ def with_pulp(case, ours, integer=False, relax=False, **options):
     for row in rows_of(x):
         model += row
     solver = widelp.pulp.WIDELP if ours else pulp.HiGHS
-    model.solve(solver(msg=False, mip=not relax, **options))
-    status = model.status, model.sol_status
-    if model.status != pulp.LpStatusOptimal:
+    outcome = model.solve(solver(msg=False, mip=not relax, **options))
+    if isinstance(outcome, int):  # PuLP 3.
+        status = pulp.LpStatus[model.status], model.sol_status
+    else:
+        status = outcome.status.name, outcome.has_solution
+    if status[0] != "Optimal":
         return status, []
     by_column = [number for v in x for number in (v.value(), v.dj)]
     by_row = [number for row in model.constraints() for number in (row.pi, row.slack)]
@@ -114,6 +119,7 @@ def with_pyomo(case, ours, integer=False, **options):
 
 
 def with_linopy(case, ours, integer=False, **options):
+    linopy, pandas = pytest.importorskip("linopy"), pytest.importorskip("pandas")
     model = linopy.Model()
     names = pandas.RangeIndex(3, name="k")
     mask = pandas.Series([True, False, True], names)
@@ -164,11 +170,20 @@ def test_integers_are_refused_unless_relaxed_and_options_arrive(tool):
 
 
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
-def test_a_limit_is_never_called_optimal():
+@pytest.mark.parametrize(
+    ("tool", "word"),
+    [
+        (with_cvxpy, "user_limit"),
+        (with_pulp, "Not Solved" if hasattr(pulp, "LpStatus") else "IterationLimit"),
+        (with_linopy, "iteration_limit"),
+    ],
+)
+def test_a_limit_is_never_called_optimal(tool, word):
+    assert word in tool("minimize", True, iteration_limit=0, presolve=False)[0]
+
+
+def test_a_limit_in_pyomo():
     limit = {"iteration_limit": 0, "presolve": False}
-    assert with_cvxpy("minimize", True, **limit)[0] == cvxpy.USER_LIMIT
-    assert with_pulp("minimize", True, **limit)[0][0] == pulp.LpStatusNotSolved
-    assert with_linopy("minimize", True, **limit)[0][1] == "iteration_limit"
     solver = pyo.SolverFactory("widelp")
     results = solver.solve(pyomo_model("minimize"), options=limit, load_solutions=False)
     assert results.solver.termination_condition == pyo.TerminationCondition.maxIterations
@@ -184,6 +199,71 @@ def test_pyomo_loads_later_or_refuses_to_load_as_with_highs():
 
 
 def test_cvxpy_relaxes_a_boolean_to_the_unit_interval():
+    cvxpy = pytest.importorskip("cvxpy")
     x = cvxpy.Variable(2, boolean=True)
     problem = cvxpy.Problem(cvxpy.Maximize(x[0] - x[1]))
     assert problem.solve(solver=widelp.cvxpy.WIDELP(), relax=True) == pytest.approx(1)
+
+
+def test_pulp_takes_its_usual_arguments():
+    usual = {"threads": 2, "warmStart": True, "keepFiles": True, "gapRel": 0.1, "logPath": "log"}
+    assert with_pulp("maximize", True, **usual)[1] == pytest.approx(
+        with_pulp("maximize", True)[1], abs=1e-5
+    )
+    assert "Status           optimal" in Path("log").read_text()
+
+
+def test_pyomo_solves_again_with_the_solution_fixed_and_prices_fixed_variables():
+    for scale in np.random.default_rng(1).uniform(0.5, 1e4, 20).tolist():
+        model = pyomo_model("minimize")
+        for row in model.rows.values():
+            lower, upper = (None if side is None else scale * side for side in (row.lb, row.ub))
+            row.set_value((lower, scale * row.body, upper))
+        solver = pyo.SolverFactory("widelp")
+        solver.solve(model)
+        cost = model.cost()
+        model.x.fix()
+        assert pyo.check_optimal_termination(solver.solve(model))
+        assert model.cost() == cost and model.x[0].fixed
+    assert model.rc[model.constant] == 1
+    model.x[0].fix(model.x[0].value + 0.01)
+    results = solver.solve(model, load_solutions=False)
+    assert results.solver.termination_condition == pyo.TerminationCondition.infeasible
+
+
+def test_pyomo_takes_a_product_only_with_a_fixed_factor():
+    model = pyomo_model("minimize")
+    model.product = pyo.Constraint(expr=model.constant * model.x[2] == 7)
+    pyo.SolverFactory("widelp").solve(model)
+    assert model.x[2].value == pytest.approx(1) and model.constant not in model.rc
+    model.constant.unfix()
+    with pytest.raises(ValueError, match="product has nonlinear terms"):
+        pyo.SolverFactory("widelp").solve(model)
+    model.one = pyo.SOSConstraint(var=model.x, sos=1)
+    with pytest.raises(ValueError, match="SOSConstraint"):
+        pyo.SolverFactory("widelp").solve(model)
+
+
+def test_pyomo_sends_the_log_to_tee_and_reports_timing(capsys):
+    stream = io.StringIO()
+    pyo.SolverFactory("widelp").solve(pyomo_model("minimize"), tee=[stream], report_timing=True)
+    printed = capsys.readouterr().out
+    assert "Gap" in stream.getvalue() and "Gap" not in printed and "translate" in printed
+
+
+def test_linopy_by_name_finds_a_conflict_in_its_own_names_and_repairs(caplog):
+    linopy = pytest.importorskip("linopy")
+    assert widelp.linopy.Widelp.is_available() and linopy.available_solvers[0] != "widelp"
+    model = linopy.Model()
+    x = model.add_variables(0, coords={"site": ["a", "b"]}, name="x")
+    model.add_constraints(x <= 100, name="room")
+    demand = model.add_constraints(x >= 2, name="demand")
+    cap = model.add_constraints(x.sum() <= 3, name="cap")
+    model.add_objective(x.sum())
+    assert model.solve("widelp", log_fn="log") == ("warning", "infeasible")
+    assert model.compute_infeasibilities() == [*demand.labels.values, int(cap.labels)]
+    assert "row demand[a] >= 2" in Path("log").read_text()
+    with caplog.at_level(logging.WARNING):
+        assert model.solve("widelp", repair=True) == ("ok", "suboptimal")
+    assert "repaired" in caplog.text
+    assert x.solution.values == pytest.approx([5 / 3, 5 / 3], abs=1e-5)

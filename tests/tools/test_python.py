@@ -25,7 +25,12 @@ def workshop(sense=pulp.LpMaximize, category="Continuous"):
 
 
 def solve(model, path, **settings):
-    return pulp.LpStatus[model.solve(pulp.HiGHS_CMD(path=str(path), **settings))]
+    """The status in PuLP 3's words."""
+    outcome = model.solve(pulp.HiGHS_CMD(path=str(path), **settings))
+    if isinstance(outcome, int):
+        return pulp.LpStatus[outcome]
+    name = outcome.status.name
+    return name if name in ("Optimal", "Infeasible", "Unbounded") else "Not Solved"
 
 
 def values(model):

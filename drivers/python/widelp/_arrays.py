@@ -1,5 +1,6 @@
 """A user's arrays and options, checked and put into the forms that the extension takes."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -18,6 +19,10 @@ Option: TypeAlias = bool | int | float | str
 Block: TypeAlias = tuple[str, tuple[int, int], Vector, Any, Any]
 
 
+class NotNumbersError(TypeError, ValueError):
+    """SciPy raises the first, and widelp the second for all bad input."""
+
+
 def as_floats(name: str, values: object) -> Vector:
     try:
         array = np.asarray(values)
@@ -25,7 +30,7 @@ def as_floats(name: str, values: object) -> Vector:
             raise TypeError("they are complex")
         return array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must hold real numbers: {error}") from None
+        raise NotNumbersError(f"{name} must hold real numbers: {error}") from None
 
 
 def as_vector(name: str, values: object, count: int | None = None, absent: float = 0) -> Vector:
@@ -116,5 +121,11 @@ def as_options(options: Mapping[str, object]) -> dict[str, str]:
         for name, value in options.items()
         if value is not None
     }
-    _core.check_options(texts)
+    if "threads" in texts:
+        raise ValueError("unknown option 'threads'; widelp works with processes: pass ranks=")
+    try:
+        _core.check_options(texts)
+    except ValueError as error:
+        cause = re.sub("options are .*", lambda names: names[0].replace("-", "_"), str(error))
+        raise ValueError(cause) from None
     return texts

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult, OptimizeWarning  # type: ignore[import-untyped]
 
 from ._arrays import Block, MatrixLike, Option, Vector, as_block, as_floats, as_options, as_vector
+from ._log import Log
 from ._model import Model, require_relaxed, solve
-from ._result import Result, Status
+from ._result import BasisStatus, Result, Status
 
 SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 SCIPY_TOLERANCES = (
@@ -19,7 +20,14 @@ SCIPY_TOLERANCES = (
     "ipm_optimality_tolerance",
     "tol",
 )
-SCIPY_OPTIONS_WITHOUT_EFFECT = ("simplex_dual_edge_weight_strategy", "mip_rel_gap", "mip_max_nodes")
+SCIPY_NAMES = {"maxiter": "iteration_limit"} | dict.fromkeys(SCIPY_TOLERANCES, "tolerance")
+SCIPY_OPTIONS_WITHOUT_EFFECT = ("mip_rel_gap", "mip_max_nodes")
+SCIPY_EDGE_WEIGHTS = ("dantzig", "devex", "steepest-devex", "steepest")
+# Those of its methods other than HiGHS.
+SCIPY_OTHER_OPTIONS = (
+    *("autoscale", "rr", "rr_method", "bland", "maxupdate", "mast", "pivot", "alpha0"),
+    *("sparse", "lstsq", "sym_pos", "cholesky", "pc", "ip", "permc_spec"),
+)
 
 OUTCOMES: dict[Status, tuple[int, str]] = {
     "optimal": (0, "Optimization terminated successfully."),
@@ -40,7 +48,7 @@ def linprog(
     bounds: object = (0, None),
     method: str = "auto",
     callback: None = None,
-    options: Mapping[str, Option | None] | None = None,
+    options: Mapping[str, Option | Log] | None = None,
     x0: ArrayLike | None = None,
     integrality: ArrayLike | None = None,
     *,
@@ -55,19 +63,28 @@ def linprog(
     if callback is not None:
         raise NotImplementedError("linprog has no callback, as with HiGHS; Problem.solve has one")
     settings = translated(method, options or {})
-    integers = 0 if integrality is None else int(np.count_nonzero(integrality))
+    kinds = as_floats("integrality", 0 if integrality is None else integrality).reshape(-1)
+    integers = int(np.count_nonzero(kinds))
     require_relaxed(integers, settings.pop("relax", False), 'options={"relax": True}')
     cost = as_vector("c", c)
     if cost.size == 0:
         raise ValueError("c is empty")
     upper_blocks, upper_sides = constraints("ub", A_ub, b_ub, cost.size)
     equal_blocks, equal_sides = constraints("eq", A_eq, b_eq, cost.size)
+    lower, upper = column_bounds(bounds, cost.size)
+    if (kinds >= 2).any():  # Semi-continuous or semi-integer: within its bounds, or 0.
+        semi = as_vector("integrality", kinds, None if kinds.size == 1 else cost.size) >= 2
+        lower, upper = (
+            np.where(semi, lower.clip(max=0), lower),
+            np.where(semi, upper.clip(min=0), upper),
+        )
     model = Model(
         cost,
         upper_blocks + equal_blocks,
         np.concatenate([np.full(upper_sides.size, -np.inf), equal_sides]),
         np.concatenate([upper_sides, equal_sides]),
-        *column_bounds(bounds, cost.size),
+        lower,
+        upper,
         start=None if x0 is None else as_vector("x0", x0, cost.size),
     )
     verbose = bool(settings.pop("disp", False))
@@ -87,21 +104,39 @@ def has_crossover() -> bool:
     return True
 
 
-def translated(method: str, options: Mapping[str, Option | None]) -> dict[str, Any]:
-    settings: dict[str, Any] = {
-        name: value
-        for name, value in options.items()
-        if value is not None and name not in SCIPY_OPTIONS_WITHOUT_EFFECT
-    }
-    if "repair" in settings:
+def translated(method: str, options: Mapping[str, object]) -> dict[str, Any]:
+    """A call that names a method of SciPy's gets its warning for a bad option, and not an error."""
+    if options.get("repair") is not None:
         raise ValueError("linprog has no status for a repaired model; use Problem.repair")
-    if "maxiter" in settings:
-        settings["iteration_limit"] = settings.pop("maxiter")
-    if tolerances := [settings.pop(name) for name in SCIPY_TOLERANCES if name in settings]:
-        settings.setdefault("tolerance", min(tolerances))
-    if str(method).lower() not in SCIPY_METHODS:
-        settings.setdefault("method", method)
-    return settings
+    is_scipys = str(method).lower() in SCIPY_METHODS
+    settings: dict[str, Any] = {} if is_scipys else {"method": method}
+    tolerances: list[Any] = []
+    for name, value in options.items():
+        if value is None or name in SCIPY_OPTIONS_WITHOUT_EFFECT:
+            continue
+        if cause := objection(name, value, is_scipys):
+            warnings.warn(f"{name}={value!r} is ignored: {cause}", OptimizeWarning, stacklevel=3)
+        elif name in SCIPY_TOLERANCES:
+            tolerances.append(value)
+        elif name != "simplex_dual_edge_weight_strategy":
+            settings[SCIPY_NAMES.get(name, name)] = value
+    return {"tolerance": min(tolerances, default=None), **settings}
+
+
+def objection(name: str, value: object, is_scipys: bool) -> str | None:
+    if name in SCIPY_OTHER_OPTIONS:
+        return "it is an option of another method"
+    if name == "simplex_dual_edge_weight_strategy":
+        return None if value in SCIPY_EDGE_WEIGHTS else "SciPy has no such strategy"
+    if not is_scipys or name in ("relax", "ranks", "log"):
+        return None
+    if name == "disp":
+        return None if value in (False, True) else "it must be True or False"
+    try:
+        as_options({SCIPY_NAMES.get(name, name): value})
+    except ValueError as error:
+        return str(error)
+    return None
 
 
 def constraints(kind: str, matrix: object, sides: object, count: int) -> tuple[list[Block], Vector]:
@@ -137,19 +172,20 @@ def in_scipy_terms(model: Model, result: Result, inequalities: int) -> OptimizeR
     if status != 0:
         return answer
 
-    x, reduced = result.x, result.reduced_costs
+    x = result.x
     slack, con = np.split(model.row_upper - result.row_activities, [inequalities])
     upper_duals, equal_duals = np.split(result.row_duals, [inequalities])
     answer.update(x=x, fun=result.objective, slack=slack, con=con)
     answer.update(mip_node_count=0, mip_dual_bound=0.0, mip_gap=0.0)
-    answer.ineqlin.update(residual=slack, marginals=upper_duals)
     answer.eqlin.update(residual=con, marginals=equal_duals)
-    answer.lower.update(
-        residual=x - model.lower,
-        marginals=np.where((reduced > 0) & (model.lower > -np.inf), reduced, 0),
-    )
-    answer.upper.update(
-        residual=model.upper - x,
-        marginals=np.where((reduced < 0) & (model.upper < np.inf), reduced, 0),
-    )
+    for part, residual, duals, basis in (
+        (answer.ineqlin, slack, upper_duals, result.row_basis),
+        (answer.lower, x - model.lower, result.reduced_costs.clip(min=0), result.column_basis),
+        (answer.upper, model.upper - x, result.reduced_costs.clip(max=0), result.column_basis),
+    ):
+        # Of a residual and its marginal one is zero but for errors, and that is the smaller.
+        binds = residual <= abs(duals)
+        if basis is not None:
+            binds &= basis[: binds.size] != BasisStatus.BASIC
+        part.update(residual=residual, marginals=np.where(binds, duals, 0))
     return answer

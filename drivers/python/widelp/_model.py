@@ -2,23 +2,28 @@
 
 import os
 import pickle
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from . import _core, _worker
 from ._arrays import Block, Vector, as_block, as_bounds, as_options, as_vector, block_of, matrix_of
-from ._result import Result
+from ._log import Writer, writer_of
+from ._result import Conflict, Result
+
+# The model's own name for a row (True) or a column, by its position.
+Names: TypeAlias = Callable[[bool, int], str]
 
 BY_COLUMN = ("x", "reduced_costs", "primal_ray", "cost_shift", "column_basis")
 
@@ -100,30 +105,59 @@ def require_relaxed(integers: int, relax: object, how: str) -> None:
         )
 
 
-def solve(model: Model, options: Mapping[str, object], verbose: bool = False) -> Result:
-    """`options` are the solver's, and "ranks"."""
-    others = dict(options)
-    ranks = others.pop("ranks", 1)
-    if not isinstance(ranks, Integral) or ranks < 1:
-        raise ValueError(f"ranks must be a whole number from 1 up, not {ranks!r}")
-    texts = as_options(others)
-    if int(ranks) > 1:
-        return solve_on_ranks(model, texts, verbose, int(ranks))
+def solve(
+    model: Model, options: Mapping[str, object], verbose: bool = False, names: Names | None = None
+) -> Result:
+    """`options` are the solver's, "ranks" and "log"."""
+    texts, ranks, log = parted(options, verbose, names)
+    if ranks > 1:
+        return solve_on_ranks(model, texts, log, ranks)
+    return Result(**loaded(model).solve(texts, False, None, log, None))
+
+
+def find_conflict(
+    model: Model, options: Mapping[str, object], verbose: bool, names: Names
+) -> Conflict:
+    """In this process alone, after a solve of its own."""
+    texts, _, log = parted({**options, "repair": None}, verbose, names)
+    core = loaded(model)
+    core.solve(texts, False, None, None, None)
+    return Conflict(**core.find_conflict(texts, None, log))
+
+
+def loaded(model: Model) -> _core.Core:
     core = _core.Core(None, True)
     _worker.load(core, vars(model))
-    return Result(**core.solve(texts, False, None, print if verbose else None, None))
+    return core
 
 
-def solve_on_ranks(model: Model, options: dict[str, str], verbose: bool, ranks: int) -> Result:
+def parted(
+    options: Mapping[str, object], verbose: bool, names: Names | None
+) -> tuple[dict[str, str], int, Writer | None]:
+    """The solver's options, the number of ranks, and what takes the log."""
+    others = dict(options)
+    ranks, log = others.pop("ranks", 1), writer_of(verbose, others.pop("log", None))
+    if not isinstance(ranks, Integral) or ranks < 1:
+        raise ValueError(f"ranks must be a whole number from 1 up, not {ranks!r}")
+    return as_options(others), int(ranks), renaming(log, names) if log and names else log
+
+
+def renaming(log: Writer, names: Names) -> Writer:
+    """The solver says R7 and C12. Naming just those spares making millions of names."""
+    pattern = re.compile(r"\b([RC])(\d+)\b")
+    return lambda line: log(pattern.sub(lambda found: names(found[1] == "R", int(found[2])), line))
+
+
+def solve_on_ranks(model: Model, options: dict[str, str], log: Writer | None, ranks: int) -> Result:
     if "OMPI_COMM_WORLD_SIZE" in os.environ:
         raise ValueError("ranks= cannot start ranks under mpirun; use widelp.Problem there")
     with tempfile.TemporaryDirectory(prefix="widelp-") as name:
         folder = Path(name)
-        (folder / "request").write_bytes(pickle.dumps((options, verbose)))
+        (folder / "request").write_bytes(pickle.dumps((options, log is not None)))
         for rank, part in enumerate(model.even_parts(ranks)):
             with (folder / f"share{rank}").open("wb") as file:
                 pickle.dump(vars(model.columns(part)), file, pickle.HIGHEST_PROTOCOL)
-        run_workers(folder, ranks)
+        run_workers(folder, ranks, log or print)
         answers = [pickle.loads((folder / f"answer{rank}").read_bytes()) for rank in range(ranks)]
     fields, messages = answers[0]
     for message in messages:
@@ -141,8 +175,9 @@ def worker_environment() -> dict[str, str]:
     return {**LOCAL_MPIRUN, **inherited, "PYTHONPATH": os.pathsep.join(sys.path)}
 
 
-def run_workers(folder: Path, ranks: int) -> None:
-    mpirun = shutil.which(_core.MPIRUN) or shutil.which("mpirun")
+def run_workers(folder: Path, ranks: int, log: Writer) -> None:
+    # The self-contained wheel names its mpirun by a relative path.
+    mpirun = shutil.which(Path(__file__).parent / _core.MPIRUN) or shutil.which("mpirun")
     if mpirun is None:
         raise RuntimeError("ranks= needs mpirun; on Debian, install openmpi-bin")
     script: list[Any] = [sys.executable, "-u", _worker.__file__, folder]
@@ -161,7 +196,7 @@ def run_workers(folder: Path, ranks: int) -> None:
     ):
         try:
             for line in process.stdout or ():
-                print(line, end="")
+                log(line.removesuffix("\n"))
             process.wait()
         except BaseException:
             process.terminate()

@@ -18,6 +18,7 @@ from ._arrays import (
     as_options,
     as_vector,
 )
+from ._log import Log, Writer, writer_of
 from ._result import Conflict, Progress, Result
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -143,48 +144,57 @@ class Problem:
         *,
         warm: bool = True,
         verbose: bool = False,
+        log: Log = None,
         callback: Callback | None = None,
         **options: Option,
     ) -> Result:
         """Solves, from the last solve's point if `warm` is set, whatever has changed since.
 
-        `options` are the solver's, such as time_limit=60. `callback` is called after each
-        iteration, and ends the solve as "interrupted" by returning True on any rank.
+        `options` are the solver's, such as time_limit=60. `verbose` prints the log, and `log` sends
+        it to a file, a stream or a logger. `callback` is called after each iteration, and
+        ends the solve as "interrupted" by returning True on any rank.
         """
-        return self._run(options, verbose, callback, warm=warm)
+        return self._run(options, self._log(verbose, log), callback, warm=warm)
 
     def project(
         self,
         point: ArrayLike,
         *,
         verbose: bool = False,
+        log: Log = None,
         callback: Callback | None = None,
         **options: Option,
     ) -> Result:
         """The optimal solution nearest to `point`, which has a value for each own column."""
-        return self._run(options, verbose, callback, point=point)
+        return self._run(options, self._log(verbose, log), callback, point=point)
 
     def repair(
-        self, *, verbose: bool = False, callback: Callback | None = None, **options: Option
+        self,
+        *,
+        verbose: bool = False,
+        log: Log = None,
+        callback: Callback | None = None,
+        **options: Option,
     ) -> Result:
         """Solves after the least change of sides and costs that gives an optimum.
 
         The result holds the change, and the problem stays as it was.
         """
-        return self._run({**options, "repair": True}, verbose, callback)
+        return self._run({**options, "repair": True}, self._log(verbose, log), callback)
 
     def find_conflict(
-        self, path: Path | None = None, *, verbose: bool = False, **options: Option
+        self, path: Path | None = None, *, verbose: bool = False, log: Log = None, **options: Option
     ) -> Conflict:
         """An irreducible set of bounds that makes the problem infeasible; ValueError if it is not.
 
         This solves first, unless the last solve has the proof. `path` gets the set as a model.
         """
+        writer = self._log(verbose, log)
         if not self._is_refuted:
-            self._run(options, verbose, None)
+            self._run(options, writer, None)
         with self._agreed():
             texts, name = as_options(options), None if path is None else os.fsencode(path)
-        return Conflict(**self._core.find_conflict(texts, name, self._log(verbose)))
+        return Conflict(**self._core.find_conflict(texts, name, writer))
 
     def write(self, path: Path) -> None:
         """Writes the model, in the format of the extension."""
@@ -201,7 +211,7 @@ class Problem:
     def _run(
         self,
         options: Mapping[str, Option],
-        verbose: bool,
+        log: Writer | None,
         callback: Callback | None,
         warm: bool = False,
         point: ArrayLike | None = None,
@@ -213,7 +223,7 @@ class Problem:
             texts = as_options(options)
             count = self._core.local_columns()
             target = None if point is None else as_vector("point", point, count)
-        log, self._is_refuted = self._log(verbose), False
+        self._is_refuted = False
         fields = self._core.solve(texts, bool(warm), target, log, goes_on if callback else None)
         self._is_refuted = fields["status"] == "infeasible"
         for value in fields.values():
@@ -221,8 +231,10 @@ class Problem:
                 value.flags.writeable = False  # The next solve and write_solution read them.
         return Result(**fields)
 
-    def _log(self, verbose: bool) -> Callable[[str], None] | None:
-        return print if verbose and self._core.rank() == 0 else None
+    def _log(self, verbose: bool, log: Log) -> Writer | None:
+        with self._agreed():
+            writer = writer_of(verbose, log)
+        return writer if self._core.rank() == 0 else None
 
     def _change(self) -> AbstractContextManager[None]:
         self._is_refuted = False

@@ -1,19 +1,30 @@
 """For PuLP: model.solve(widelp.pulp.WIDELP(msg=False, timeLimit=60, ranks=2))."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pulp
 from scipy import sparse  # type: ignore[import-untyped]
 
-from ._arrays import Option
+from ._arrays import Option, as_vector
+from ._log import Log
 from ._model import Model, require_relaxed, solve
+from ._result import Result
 
+IS_PULP_3 = hasattr(pulp, "LpStatusOptimal")
+# PuLP 3 has the first three, and calls the others not solved.
 STATUSES = {
-    "optimal": pulp.LpStatusOptimal,
-    "infeasible": pulp.LpStatusInfeasible,
-    "unbounded": pulp.LpStatusUnbounded,
+    "optimal": "Optimal",
+    "infeasible": "Infeasible",
+    "unbounded": "Unbounded",
+    "time_limit": "TimeLimit",
+    "iteration_limit": "IterationLimit",
+    "gap_limit": "GapLimit",
+    "numerical_failure": "NumericalError",
 }
+# PuLP's usual arguments, for which a solver without threads, files and branching has no use.
+WITHOUT_EFFECT = ("threads", "keepFiles", "gapRel", "gapAbs", "maxNodes")
 
 
 def bounds_of(items: list[Any]) -> tuple[list[float], list[float]]:
@@ -39,9 +50,13 @@ class WIDELP(pulp.LpSolver):
     name = "WIDELP"
 
     def __init__(
-        self, mip: bool = True, msg: bool = True, timeLimit: float | None = None, **options: Option
+        self,
+        mip: bool = True,
+        msg: bool = True,
+        timeLimit: float | None = None,
+        **options: Option | Log,
     ) -> None:
-        """mip=False solves the relaxation. `options` are the solver's, and `ranks`."""
+        """mip=False solves the relaxation. `options` are PuLP's, the solver's and `ranks`."""
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **options)
 
     def available(self) -> bool:
@@ -50,21 +65,38 @@ class WIDELP(pulp.LpSolver):
     def copy(self) -> "WIDELP":
         return WIDELP(self.mip, self.msg, self.timeLimit, **self.optionsDict)
 
-    def actualSolve(self, lp: Any) -> int:
+    def actualSolve(self, lp: Any) -> Any:
+        if IS_PULP_3:
+            name = STATUSES.get(self._solve(lp).status)
+            status = getattr(pulp, f"LpStatus{name}", pulp.LpStatusNotSolved)
+            lp.assignStatus(status)
+            return status
+        start = pulp.apis.core.clocks()
+        name = STATUSES.get(self._solve(lp).status, "NotSolved")
+        return self.buildStats(lp, pulp.LpSolveStatus[name], name == "Optimal", start=start)
+
+    def _solve(self, lp: Any) -> Result:
         lp.checkDuplicateVars()
         variables, constraints = lp.variables(), lp.constraints()
         integers = sum(variable.cat == pulp.LpInteger for variable in variables)
         require_relaxed(integers, not self.mip, "mip=False")
-        # Like pulp.HiGHS, this minimizes the negative of a maximum, and gives the duals of that.
-        sign = -1 if lp.sense == pulp.LpMaximize else 1
+        # The duals are those of pulp.HiGHS, which in PuLP 3 minimizes the negative of a maximum.
+        is_maximum = lp.sense == pulp.LpMaximize
+        sign = -1 if is_maximum and IS_PULP_3 else 1
         model = Model.checked(
-            [sign * lp.objective.get(variable, 0) for variable in variables],
+            sign * matrix_of([lp.objective], variables).toarray(),
             matrix_of(constraints, variables),
             bounds_of(constraints),
             bounds_of(variables),
-            offset=sign * lp.objective.constant,
+            is_maximum and not IS_PULP_3,
+            sign * lp.objective.constant,
         )
-        result = solve(model, {"time_limit": self.timeLimit, **self.optionsDict}, self.msg)
+        options = {k: v for k, v in self.optionsDict.items() if k not in WITHOUT_EFFECT}
+        if options.pop("warmStart", False):
+            start = [variable.varValue or 0 for variable in variables]
+            model = replace(model, start=as_vector("the warm start", start))
+        log = options.pop("logPath", None)
+        result = solve(model, {"time_limit": self.timeLimit, "log": log, **options}, self.msg)
 
         solved = result.status == "optimal"
         for variable, value, cost in zip(
@@ -77,6 +109,4 @@ class WIDELP(pulp.LpSolver):
             excess = activity + constraint.constant
             slack = -excess if constraint.sense == pulp.LpConstraintLE else excess
             constraint.slack, constraint.pi = (slack, dual) if solved else (None, None)
-        status: int = STATUSES.get(result.status, pulp.LpStatusNotSolved)
-        lp.assignStatus(status)
-        return status
+        return result

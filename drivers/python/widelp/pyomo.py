@@ -4,15 +4,20 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pyomo.common.collections import ComponentMap
-from pyomo.common.errors import InfeasibleConstraintException
+from pyomo import core
+from pyomo.common.collections import ComponentMap, ComponentSet
+from pyomo.common.errors import InvalidConstraintError, InvalidExpressionError
+from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.solution_loader import NoSolutionSolutionLoader, SolutionLoader
 from pyomo.contrib.solver.common.util import NoFeasibleSolutionError, NoOptimalSolutionError
-from pyomo.core import Constraint, maximize
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from pyomo.core.expr import identify_variables
+from pyomo.network import Port
+from pyomo.repn import generate_standard_repn
+from pyomo.repn.util import categorize_valid_components
+from scipy import sparse  # type: ignore[import-untyped]
 
 from ._core import VERSION
 from ._model import Model, require_relaxed, solve
@@ -26,23 +31,86 @@ CONDITIONS = {
     "iteration_limit": TerminationCondition.iterationLimit,
     "gap_limit": TerminationCondition.objectiveLimit,
 }
+KNOWN_COMPONENTS = {
+    *(core.Block, core.Constraint, core.Objective, core.Var, core.Param, core.Expression),
+    *(core.ExternalFunction, core.Set, core.RangeSet, core.Suffix, Port),
+}
 
 
-def model_of(form: Any) -> Model:
-    """From the mixed standard form, in which a range is two rows."""
-    if len(form.objectives) > 1:
-        raise ValueError("the model has more than one active objective")
-    kinds = np.array([int(row.bound_type) for row in form.rows])  # -1 is >=, 0 is ==, 1 is <=.
-    rows = np.where(kinds > 0, -np.inf, form.rhs), np.where(kinds < 0, np.inf, form.rhs)
-    pairs = np.array([variable.bounds for variable in form.columns], float).reshape(-1, 2)
-    bounds = np.fmax(pairs[:, 0], -np.inf), np.fmin(pairs[:, 1], np.inf)
-    is_maximum = any(objective.sense == maximize for objective in form.objectives)
-    cost = form.c.toarray().sum(axis=0)
-    return Model.checked(cost, form.A, rows, bounds, is_maximum, sum(form.c_offset))
+class Form:
+    """The model in arrays.
+
+    A fixed variable is a column with equal bounds. So it gets a reduced cost, and a row of such
+    variables is judged by the solver's tolerance. It is a number only where a product needs one.
+    """
+
+    def __init__(self, model: Any) -> None:
+        if unknown := categorize_valid_components(model, valid=set(KNOWN_COMPONENTS))[1]:
+            kinds = ", ".join(kind.__name__ for kind in unknown)
+            raise ValueError(f"widelp solves only linear programs, and the model has {kinds}")
+        self.objectives = list(model.component_data_objects(core.Objective, active=True))
+        if len(self.objectives) > 1:
+            raise ValueError("the model has more than one active objective")
+        self.rows = list(model.component_data_objects(core.Constraint, active=True))
+        self.substituted = ComponentSet()
+        rows = [row.to_bounded_expression(evaluate_bounds=True) for row in self.rows]
+        cost = self.objectives[0].expr if self.objectives else 0
+        terms = self._linear_terms(model, [cost, *(body for _, body, _ in rows)])
+
+        by_id = {id(v): v for term in terms for v in term.linear_vars}
+        self.columns = list(by_id.values())
+        position = {key: j for j, key in enumerate(by_id)}
+        matrix = sparse.csr_array(
+            (
+                np.array([a for term in terms for a in term.linear_coefs], float),
+                np.array([position[id(v)] for term in terms for v in term.linear_vars], np.int64),
+                np.cumsum([0, *(len(term.linear_vars) for term in terms)]),
+            ),
+            (len(terms), len(by_id)),
+        )
+        offset, *constants = (term.constant for term in terms)
+        lower, upper = sides_of([(lower, upper) for lower, _, upper in rows])
+        self.arrays = Model.checked(
+            matrix[:1].toarray(),
+            matrix[1:],
+            (lower - constants, upper - constants),
+            sides_of([(core.value(v),) * 2 if v.fixed else v.bounds for v in self.columns]),
+            any(objective.sense == core.maximize for objective in self.objectives),
+            offset,
+        )
+
+    def _linear_terms(self, model: Any, expressions: list[Any]) -> list[Any]:
+        fixed = [v for v in model.component_data_objects(core.Var) if v.fixed]
+        try:
+            for variable in fixed:
+                variable.fixed = False
+            terms = [generate_standard_repn(e, quadratic=False) for e in expressions]
+        finally:
+            for variable in fixed:
+                variable.fixed = True
+        for k, expression in enumerate(expressions):
+            if terms[k].is_linear():
+                continue
+            self.substituted.update(v for v in identify_variables(expression) if v.fixed)
+            terms[k] = generate_standard_repn(expression, quadratic=False)
+            if not terms[k].is_linear():
+                name = self.rows[k - 1].name if k else self.objectives[0].name
+                error = InvalidConstraintError if k else InvalidExpressionError
+                raise error(f"{name} has nonlinear terms, and widelp solves only linear programs")
+        return terms
+
+    def name(self, of_row: bool, position: int) -> str:
+        return str((self.rows if of_row else self.columns)[position].name)
+
+
+def sides_of(pairs: list[Any]) -> tuple[Any, Any]:
+    """None becomes NaN on its way into an array, and then infinite."""
+    lower, upper = np.array(pairs, float).reshape(-1, 2).T
+    return np.fmax(lower, -np.inf), np.fmin(upper, np.inf)
 
 
 class Loader(SolutionLoader):
-    def __init__(self, model: Any, form: Any, result: Result) -> None:
+    def __init__(self, model: Any, form: Form, result: Result) -> None:
         self._pyomo_model = model
         self._form = form
         self._result = result
@@ -54,16 +122,12 @@ class Loader(SolutionLoader):
         return self._by_variable(self._result.x.tolist(), vars_to_load)
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
-        return self._by_variable(self._result.reduced_costs.tolist(), vars_to_load)
+        costs = self._by_variable(self._result.reduced_costs.tolist(), vars_to_load)
+        return ComponentMap(item for item in costs.items() if item[0] not in self._form.substituted)
 
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
-        if cons_to_load is None:
-            cons_to_load = self._pyomo_model.component_data_objects(Constraint, active=True)
-        duals = dict.fromkeys(cons_to_load, 0.0)
-        for row, dual in zip(self._form.rows, self._result.row_duals.tolist(), strict=True):
-            if row.constraint in duals:
-                duals[row.constraint] += dual
-        return duals
+        every = dict(zip(self._form.rows, self._result.row_duals.tolist(), strict=True))
+        return every if cons_to_load is None else {row: every.get(row, 0.0) for row in cons_to_load}
 
     def _by_variable(self, values: list[float], wanted: Sequence[Any] | None) -> Any:
         every = ComponentMap(zip(self._form.columns, values, strict=True))
@@ -88,10 +152,7 @@ class Widelp(SolverBase):
         results.solver_config = config
         results.solution_loader = NoSolutionSolutionLoader(model, "widelp has found no optimum")
         results.solution_status = SolutionStatus.noSolution
-        try:
-            self._fill(results, model, config)
-        except InfeasibleConstraintException:  # A row without variables.
-            results.termination_condition = TerminationCondition.provenInfeasible
+        self._fill(results, model, config)
 
         solved = results.solution_status == SolutionStatus.optimal
         if config.raise_exception_on_nonoptimal_result and not solved:
@@ -103,12 +164,17 @@ class Widelp(SolverBase):
         return results
 
     def _fill(self, results: Any, model: Any, config: Any) -> None:
-        mixed = StandardFormFormat.MIXED_STANDARD_FORM
-        form = LinearStandardFormCompiler().write(model, format=mixed, set_sense=None)
+        timer = results.timing_info.timer = config.timer or HierarchicalTimer()
+        timer.start("translate")
+        form = Form(model)
+        timer.stop("translate")
         options = {"time_limit": config.time_limit, **config.solver_options.value()}
-        integers = sum(not variable.is_continuous() for variable in form.columns)
+        options["log"] = [*config.tee, options.get("log")]
+        integers = sum(not (v.is_continuous() or v.fixed) for v in form.columns)
         require_relaxed(integers, options.pop("relax", False), 'options={"relax": True}')
-        result = solve(model_of(form), options, bool(config.tee))
+        timer.start("solve")
+        result = solve(form.arrays, options, names=form.name)
+        timer.stop("solve")
         results.termination_condition = CONDITIONS.get(result.status, TerminationCondition.error)
         results.timing_info.wall_time = result.seconds
         if result.status != "optimal":
