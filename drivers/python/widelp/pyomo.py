@@ -7,6 +7,7 @@ import numpy as np
 from pyomo import core
 from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.common.errors import InvalidConstraintError, InvalidExpressionError
+from pyomo.common.gc_manager import PauseGC
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
@@ -166,7 +167,8 @@ class Widelp(SolverBase):
     def _fill(self, results: Any, model: Any, config: Any) -> None:
         timer = results.timing_info.timer = config.timer or HierarchicalTimer()
         timer.start("translate")
-        form = Form(model)
+        with PauseGC():  # Its passes over the many new objects would find nothing.
+            form = Form(model)
         timer.stop("translate")
         options = {"time_limit": config.time_limit, **config.solver_options.value()}
         options["log"] = [*config.tee, options.get("log")]
