@@ -1,18 +1,20 @@
 #!/usr/bin/env bash
 # The ways to install and embed widelp that need builds of their own, from the last commit.
 #
-#   tests/packaging.sh [prefix] [deb] [fetch] [wheel] [pip] [petsc64] [conda] [readme]  (default: all)
+#   tests/packaging.sh [STAGE...]  (default: all)
 #
 #   prefix   the program and find_package from a moved prefix, with the source and build deleted
 #   deb      the same from the Debian package, which it installs and removes (needs root)
 #   fetch    the examples through FetchContent from a git URL
-#   wheel    a wheel, in a new virtual environment, with the source deleted
-#   pip      the same by `pip install` from a git URL, and its messages without MPI or PETSc
+#   wheel    the self-contained wheel, in a minimal Debian that has only Python (needs root)
+#   pythons  both tiers of the Python tests on that wheel, with this Python and conda-forge's newest
+#   pip      the package by `pip install` from a git URL, and its messages without MPI or PETSc
 #   petsc64  the tests against Debian's PETSc with 64-bit indices
 #   conda    the C++ tests against conda-forge's compiler, PETSc and Open MPI (needs micromamba)
 #   readme   the quick start, then the library commands of the README as they stand
 #
 # WIDELP_COMPILERS sets the number of compilers, and WIDELP_CMAKE_OPTIONS adds to each configuration.
+# WIDELP_WHEEL names a wheel to test in place of a new one.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 source jobs/setup.sh
@@ -122,12 +124,83 @@ run_pip() {
   CMAKE_BUILD_PARALLEL_LEVEL=$jobs "$1/bin/pip" --quiet --disable-pip-version-check "${@:2}"
 }
 
+make_wheel() {
+  [[ ! -d dist ]] || return 0
+  mkdir dist
+  if [[ -n ${WIDELP_WHEEL:-} ]]; then
+    (cd "$checkout" && cp "$WIDELP_WHEEL" "$work/dist")
+  else
+    git clone --quiet "$checkout" wheel-source
+    WIDELP_BUILD_DIR=build CMAKE_BUILD_PARALLEL_LEVEL=$jobs wheel-source/jobs/wheel/build.sh dist
+    rm -rf wheel-source
+  fi
+  (($(stat --format=%s dist/*.whl) < 60000000))
+}
+
+# The wheel has a supernodal factor of its own, which these linear solvers use.
+expect_bare_wheel() {
+  local solver others
+  python3 -m venv env
+  time env/bin/pip install --quiet --no-index --find-links wheels widelp
+  env/bin/python -c 'import widelp; print(widelp.linprog([1], [[-1]], [-2], ranks=2).fun)' | grep -x 2.0
+  PATH=$PWD/env/bin:$PATH
+  widelp solve --generate planted | grep 'Status *optimal'
+  expect_python_package env
+  for solver in sparse blocks; do
+    expect 'Status *optimal' widelp solve --generate stochastic --method interior --linear-solver $solver
+  done
+  if grep -qw avx2 /proc/cpuinfo; then widelp --version | grep 'Instructions *AVX2'; fi
+  export GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX2
+  widelp --version | grep 'Instructions *baseline'
+  expect 'Status *optimal' widelp solve --generate stochastic
+  unset GLIBC_TUNABLES
+
+  pip install --quiet --no-index --find-links wheels mpi4py highspy
+  others='import numpy, scipy.linalg, highspy; from mpi4py import MPI'
+  local ours='import widelp; status = widelp.Problem.read("planted.wlp").solve().status'
+  local both='highspy.Highs().run(); scipy.linalg.cholesky(numpy.eye(500)); print(status, MPI.COMM_WORLD.size)'
+  expect 'optimal 2' python -c "$others; $ours; $both"
+  expect 'optimal 2' python -c "$ours; $others; $both"
+}
+
 stage_wheel() {
-  git clone --quiet "$checkout" wheel-source
-  run_pip from-wheel wheel ./wheel-source --no-deps
-  rm -rf wheel-source
-  run_pip from-wheel install widelp-*.whl
-  expect_python_package from-wheel
+  make_wheel
+  install_packages debootstrap
+  debootstrap --variant=minbase --include=python3-venv bookworm bare >debootstrap.log
+  run_pip downloads download --dest bare/root/wheels dist/*.whl mpi4py highspy
+  {
+    echo 'set -euo pipefail; cd /root'
+    declare -f allow_local_mpirun expect expect_python_package expect_bare_wheel
+    echo 'allow_local_mpirun; expect_bare_wheel'
+  } >bare/root/check.sh
+  # The mounts end with their namespace.
+  unshare --mount sh -ec 'mount -t proc proc bare/proc; mount -t sysfs sysfs bare/sys
+    mount -t tmpfs shm bare/dev/shm
+    env -i HOME=/root PATH=/usr/sbin:/usr/bin chroot bare bash /root/check.sh'
+}
+
+# test_wheel PYTHON ENVIRONMENT. The tests skip a tool that this Python cannot install.
+test_wheel() {
+  local tool
+  "$1" -m venv "$2"
+  run_pip "$2" install dist/*.whl pytest mpi4py highspy pulp pyomo
+  for tool in cvxpy linopy pypsa; do
+    run_pip "$2" install --only-binary :all: "$(grep -h "^$tool" "$checkout/tests/requirements.txt" || echo $tool)" \
+      2>pip.log || echo "$("$1" --version) cannot install $tool."
+  done
+  PATH=$work/$2/bin:$PATH WIDELP=$work/$2/bin/widelp WIDELP_SLOW_TESTS=1 pytest -q -rs -p no:cacheprovider \
+    "$checkout"/tests/python "$checkout"/tests/tools/test_{ampl,python}.py
+}
+
+stage_pythons() {
+  make_wheel
+  test_wheel python3 present
+  if ! command -v micromamba >/dev/null; then
+    echo "Skipped the newest Python: micromamba is not installed."
+    return 0
+  fi
+  micromamba create --quiet --yes --prefix "$work/newest-python" --channel conda-forge python
+  test_wheel newest-python/bin/python newest
 }
 
 stage_pip() {
@@ -180,7 +253,7 @@ stage_readme() {
 }
 
 stages=("$@")
-((${#stages[@]})) || stages=(prefix deb fetch wheel pip petsc64 conda readme)
+((${#stages[@]})) || stages=(prefix deb fetch wheel pythons pip petsc64 conda readme)
 for stage in "${stages[@]}"; do
   echo "== $stage"
   "stage_$stage"

@@ -1,15 +1,17 @@
 # The Python package. The build tree's copy is importable from build/python.
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
   OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp)
-nanobind_add_module(widelp_python NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${sources})
-set_target_properties(nanobind-static PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD OFF)
+nanobind_add_module(widelp_python NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${stable_abi} ${sources})
+if(TARGET nanobind-static)
+  set_target_properties(nanobind-static PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD OFF)
+endif()
 widelp_compile_settings(widelp_python)
 target_compile_definitions(widelp_python PRIVATE WIDELP_MPIRUN="${MPIEXEC_EXECUTABLE}")
-target_link_libraries(widelp_python PRIVATE widelp_drivers widelp_api)
+target_link_libraries(widelp_python PRIVATE ${engine} widelp_drivers widelp_api)
 if(NOT APPLE)
   target_link_options(widelp_python PRIVATE LINKER:--exclude-libs,ALL)
 endif()
