@@ -5,6 +5,29 @@
 #include "signals.hpp"
 
 namespace widelp {
+namespace {
+
+void require_one_sense(const ModelRequest& source) {
+  if (source.maximize && source.minimize) refuse("--maximize and --minimize exclude each other");
+}
+
+Recipe recipe_of(const ModelRequest& source) {
+  Recipe recipe = source.recipe;
+  recipe.family = in_lower_case(recipe.family);
+  recipe.seed = static_cast<std::uint64_t>(source.seed);
+  return recipe;
+}
+
+template <class Loaded>
+Loaded with_sense(const ModelRequest& source, Loaded loaded) {
+  if (loaded.problem.sense() == Sense::maximize ? source.minimize : source.maximize) {
+    loaded.problem.set_sense(source.maximize ? Sense::maximize : Sense::minimize);
+    loaded.optimum.reset();
+  }
+  return loaded;
+}
+
+}  // namespace
 
 OptionGroup ModelRequest::size_options() {
   constexpr Domain share = {"a number above 0 and at most 1",
@@ -64,7 +87,7 @@ void warn_of_unused_sizes(const ModelRequest& source, const CommandLine& command
 }
 
 GeneratedProblem load_model(const Ranks& comm, const ModelRequest& source, const Console& console) {
-  if (source.maximize && source.minimize) refuse("--maximize and --minimize exclude each other");
+  require_one_sense(source);
   if (source.reader) return {source.reader()};
   ProgressLine line(console, source.is_generated() ? "Generating" : "Reading");
   const auto warn = [&](std::string_view message) {
@@ -74,18 +97,15 @@ GeneratedProblem load_model(const Ranks& comm, const ModelRequest& source, const
   const Callbacks callbacks = {.interrupted = stop_requested,
                                .warning = warn,
                                .loading = [&](double share) { line.show(share); }};
-  Recipe recipe = source.recipe;
-  recipe.family = in_lower_case(recipe.family);
-  recipe.seed = static_cast<std::uint64_t>(source.seed);
-  GeneratedProblem loaded =
-      source.is_generated()
-          ? generate_model(comm, recipe, callbacks, source.reading.row_layout)
-          : GeneratedProblem{read_model(comm, source.path, callbacks, source.reading)};
-  if (loaded.problem.sense() == Sense::maximize ? source.minimize : source.maximize) {
-    loaded.problem.set_sense(source.maximize ? Sense::maximize : Sense::minimize);
-    loaded.optimum.reset();
-  }
-  return loaded;
+  return with_sense(
+      source, source.is_generated()
+                  ? generate_model(comm, recipe_of(source), callbacks, source.reading.row_layout)
+                  : GeneratedProblem{read_model(comm, source.path, callbacks, source.reading)});
+}
+
+StreamedProblem load_rows(const Ranks& comm, const ModelRequest& source) {
+  require_one_sense(source);
+  return with_sense(source, stream_model(comm, recipe_of(source)));
 }
 
 std::string describe_size(const Problem& problem) {

@@ -39,6 +39,9 @@ void warn_of_unused_sizes(const ModelRequest& source, const CommandLine& command
 /// Collective. Reads or generates the model, showing progress. Throws if a stop signal arrives.
 GeneratedProblem load_model(const Ranks& comm, const ModelRequest& source, const Console& console);
 
+/// Collective. The rows of a generated model, and the rule for its columns.
+StreamedProblem load_rows(const Ranks& comm, const ModelRequest& source);
+
 /// Such as "1,000 rows, 1,000,000 columns, 10,000,000 non-zeros".
 std::string describe_size(const Problem& problem);
 

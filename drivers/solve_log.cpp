@@ -105,6 +105,13 @@ void print_summary(const Console& console, const Result& result, const RunRecord
   }
   print_entry(console, "Method",
               fmt::format("{}, {}", result.method, count_of(result.iterations, "iteration")));
+  if (result.sourced && result.sourced->kind == Sourced::Kind::rule) {
+    print_entry(console, "Passes",
+                fmt::format("{:.2f}, with {} held at the end", result.sourced->passes,
+                            count_of(result.sourced->held, "column")));
+  }
+  if (result.sourced && result.sourced->rests_on_oracle)
+    print_entry(console, "Verdict", "rests on the oracle's word that it has nothing more");
   print_entry(console, "Solve time", fmt::format("{:.3f} s", run.seconds.solve));
 }
 

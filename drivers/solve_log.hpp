@@ -17,8 +17,8 @@ void print_banner(const Console& console, const Ranks& ranks);
 /// Prints one line for each iteration, under a heading.
 class IterationLog {
  public:
-  IterationLog(const Console& console, const Problem& problem)
-      : console_(console), columns_(problem.columns()) {}
+  IterationLog(const Console& console, std::int64_t model_columns)
+      : console_(console), columns_(model_columns) {}
   void print(const Progress& progress);
 
  private:

@@ -32,11 +32,11 @@ void add_to_solver_and_task(SolveRequest& request, OptionGroup& solver, OptionGr
   solver.options.push_back(
       {"spread-rows", "each rank holds only a share of the rows: auto (the default), on or off",
        bind_choice(request.row_layout, {"off", "on", "auto"})});
-  task.options.insert(
-      task.options.begin(),
-      {{"start", "warm-start from an earlier solution", bind_text(request.start), "resume"},
-       {"project", "find the optimum nearest to a point, or the least-norm optimum",
-        bind_text(request.project, "FILE|zero")}});
+  task.options.insert(task.options.begin(),
+                      {{"start", "warm-start from an earlier solution, or from a basis file",
+                        bind_text(request.start), "resume"},
+                       {"project", "find the optimum nearest to a point, or the least-norm optimum",
+                        bind_text(request.project, "FILE|zero")}});
   task.options.push_back({"config",
                           "read options from `name = value` lines; the command line overrides them",
                           bind_text(request.config)});
@@ -49,6 +49,8 @@ OptionGroup output_options(SolveRequest& request) {
        {"nonzeros-only", "leave the columns at zero out of it", bind_flag(request.nonzeros_only)},
        {"basis", "write an optimal basis in MPS format; this turns --crossover on",
         bind_output(request.basis)},
+       {"ranging", "write how far each cost and side may move; this turns --crossover on too",
+        bind_output(request.ranging)},
        {"iis", "if the model is infeasible, write rows and bounds that conflict, as a model",
         bind_text(request.iis)},
        {"repaired-model", "write the model as --repair corrected it",
@@ -74,11 +76,14 @@ Syntax solve_syntax(SolveRequest& request) {
   add_to_solver_and_task(request, groups[0], groups[1]);
   groups.insert(groups.begin() + 2, {output_options(request), restart_options(request)});
   groups.insert(groups.begin(), request.source.all_options());
+  groups[0].options.push_back({"stream", "make the generated columns in each pass, and store none",
+                               bind_flag(request.streams)});
   return {"solve", solve_usage, std::move(groups), solve_examples, /*takes_petsc_options=*/true};
 }
 
 void complete_request(SolveRequest& request, const std::set<std::string>& given) {
-  if (!request.basis.empty() && !given.contains("crossover")) request.options.crossover = true;
+  if (!(request.basis + request.ranging).empty() && !given.contains("crossover"))
+    request.options.crossover = true;
   const auto need = [&](const std::string& name, bool met, std::string_view what) {
     if (given.contains(name) && !met) refuse(fmt::format("--{} needs {}", name, what));
   };
@@ -90,11 +95,23 @@ void complete_request(SolveRequest& request, const std::set<std::string>& given)
   }
   need("repaired-model", request.options.repair, "--repair");
   need("basis", request.options.crossover, "--crossover on");
+  need("ranging", request.options.crossover, "--crossover on");
+  need("stream", !request.streams || request.source.is_generated(), "--generate");
+  if (!request.ranging.empty() && request.options.repair)
+    refuse("--ranging and --repair exclude each other");
+  if (request.streams && (request.needs_whole_rows() || request.options.crossover ||
+                          request.options.repair || request.row_layout == RowLayout::spread)) {
+    refuse(
+        "--stream excludes --start, --project, --crossover, --basis, --ranging, --iis, --repair "
+        "and --spread-rows on");
+  }
   if (request.options.crossover && !request.project.empty()) {
     refuse("--project finds no vertex, so it excludes --crossover and --basis");
   }
   if (request.row_layout == RowLayout::spread && request.needs_whole_rows()) {
-    refuse("--spread-rows on excludes --start, --project, --basis, --iis and --repaired-model");
+    refuse(
+        "--spread-rows on excludes --start, --project, --basis, --ranging, --iis and "
+        "--repaired-model");
   }
   if (request.options.repair && !request.iis.empty())
     refuse("--iis and --repair exclude each other");

@@ -12,6 +12,7 @@ namespace widelp {
 /// All that a user can ask of `widelp solve`. An empty path means that the file is not wanted.
 struct SolveRequest {
   ModelRequest source;
+  bool streams = false;  ///< The generated columns are made when they are priced.
   Options options;
   RowLayout row_layout = RowLayout::automatic;
 
@@ -23,6 +24,7 @@ struct SolveRequest {
   std::string solution;
   bool nonzeros_only = false;
   std::string basis;
+  std::string ranging;
   std::string iis;
   std::string repaired_model;
   std::string report;
@@ -36,7 +38,7 @@ struct SolveRequest {
   [[nodiscard]] bool projects_zero() const { return in_lower_case(project) == "zero"; }
   /// Whether a file is asked for that is read or written only with all rows on every rank.
   [[nodiscard]] bool needs_whole_rows() const {
-    return !(start + project + basis + iis + repaired_model).empty();
+    return !(start + project + basis + ranging + iis + repaired_model).empty();
   }
 
   std::function<void(const Problem&)> inspect_model;  ///< Optional, like the next. It may refuse.

@@ -41,6 +41,7 @@ void guard_request_files(const Ranks& comm, const SolveRequest& request) {
                {"--resume", request.resume}},
               {{"--solution", request.solution},
                {"--basis", request.basis},
+               {"--ranging", request.ranging},
                {"--iis", request.iis},
                {"--repaired-model", request.repaired_model},
                {"--report", request.report},
@@ -93,7 +94,7 @@ class SolveRun {
 
   Status run() {
     print_banner(console_, comm_);
-    std::optional<Problem> problem = load_unless_stopped();
+    std::optional<Problem> problem = request_.streams ? load_rule() : load_unless_stopped();
     if (!problem) {
       print_entry(console_, "Status", "interrupted (before the model was in memory)");
       record_.seconds.total = seconds_since_launch();
@@ -130,13 +131,24 @@ class SolveRun {
     return std::move(loaded->problem);
   }
 
+  std::optional<Problem> load_rule() {
+    StreamedProblem streamed = load_rows(comm_, request_.source);
+    record_.known_optimum = streamed.optimum;
+    rule_ = std::move(streamed.rule);
+    print_entry(console_, "Model",
+                fmt::format("{}, {}, streamed", count_of(streamed.problem.rows(), "row"),
+                            count_of(rule_->count, "column")));
+    return std::move(streamed.problem);
+  }
+
   void arrange_restart(Problem& problem) {
     save_checkpoints(problem, request_.checkpoint, request_.checkpoint_interval);
     if (!request_.resume.empty()) {
       record_.resumed_at = resume(problem, request_.resume);
       print_entry(console_, "Resumed", fmt::format("at iteration {}", *record_.resumed_at));
     } else if (!request_.start.empty()) {
-      const Solution start = read_point(problem, request_.start);
+      const Solution start = read_start(problem, request_.start);
+      if (start.basis) return problem.set_basis(*start.basis);
       problem.set_start(*start.x, start.row_duals.value_or(std::vector<double>()));
     }
   }
@@ -148,7 +160,7 @@ class SolveRun {
   }
 
   Result timed_solve(Problem& problem, const std::optional<std::vector<double>>& point) {
-    IterationLog log(console_, problem);
+    IterationLog log(console_, rule_ ? rule_->count : problem.columns());
     const Callbacks callbacks{
         .progress = [&](const Progress& progress) { return log.print(progress), true; },
         .message = [&](std::string_view text) { console_.print(text); },
@@ -156,8 +168,9 @@ class SolveRun {
         .warning = [&](std::string_view text) { console_.warn(text); }};
     comm_.barrier();
     const double started = seconds_since_launch();
-    Result result = point ? problem.project(*point, request_.options, callbacks)
-                          : problem.solve(request_.options, callbacks);
+    Result result = point   ? problem.project(*point, request_.options, callbacks)
+                    : rule_ ? problem.solve_with(*rule_, request_.options, callbacks)
+                            : problem.solve(request_.options, callbacks);
     record_.seconds.solve = comm_.max(seconds_since_launch() - started);
     return result;
   }
@@ -174,6 +187,7 @@ class SolveRun {
     if (request_.options.crossover) write_vertex(problem, result);
     if (!request_.repaired_model.empty()) write_repaired_model(problem, result);
     record_.seconds.write = seconds_since_launch() - started;
+    if (!request_.ranging.empty()) find_and_write_ranging(problem, result);
     if (!request_.iis.empty()) find_and_write_conflict(problem, result);
     if (!report_first || !is_stream(comm_, request_.report)) report(problem, result);
   }
@@ -190,17 +204,39 @@ class SolveRun {
     }
   }
 
+  /// The options, with what the solve has left of the limits.
+  [[nodiscard]] Options options_after(const Result& result) const {
+    Options left = request_.options;
+    left.time_limit = std::max(0.0, left.time_limit - result.seconds);
+    left.iteration_limit -= std::min(left.iteration_limit, result.iterations);
+    return left;
+  }
+
+  /// A limit must not cost the user the report.
+  void find_and_write_ranging(Problem& problem, const Result& result) const {
+    std::string cause = "no vertex was reached";
+    try {
+      if (result.basis) {
+        const Ranging ranging =
+            problem.find_ranging(result, options_after(result), {.interrupted = stop_requested});
+        write_ranging(problem, result, ranging, request_.ranging);
+        return print_entry(console_, "Ranging", request_.ranging);
+      }
+    } catch (const Error& error) {
+      if (error.kind() != Error::Kind::input) throw;
+      cause = error.what();
+    }
+    console_.warn(cause + ", so " + request_.ranging + " is not written");
+  }
+
   void find_and_write_conflict(Problem& problem, const Result& result) const {
     if (result.status != Status::infeasible) {
       console_.warn("the model was not proved infeasible, so " + request_.iis + " is not written");
       return;
     }
-    Options left = request_.options;
-    left.time_limit = std::max(0.0, left.time_limit - result.seconds);
-    left.iteration_limit -= std::min(left.iteration_limit, result.iterations);
     const double started = seconds_since_launch();
     const Conflict conflict =
-        problem.find_conflict(result, left,
+        problem.find_conflict(result, options_after(result),
                               {.message = [&](std::string_view text) { console_.print(text); },
                                .interrupted = stop_requested});
     const double seconds = seconds_since_launch() - started;
@@ -230,6 +266,7 @@ class SolveRun {
   SolveRequest request_;
   Console console_;
   RunRecord record_;
+  std::optional<ColumnRule> rule_;
 };
 
 }  // namespace

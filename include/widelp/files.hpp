@@ -35,13 +35,20 @@ Solution read_solution(const Problem& problem, const std::string& path);
 /// from the two columns of a CSV file. Columns that are not named are 0.
 Solution read_point(const Problem& problem, const std::string& path);
 
+/// The same, or else `basis` alone from a basis file of MPS or of HiGHS.
+Solution read_start(const Problem& problem, const std::string& path);
+
 /// Writes HiGHS's raw layout. With `nonzeros_only`, columns whose value is 0 are left out, and so
-/// are all reduced costs and the basis.
+/// are all reduced costs and the basis. The result of a source of columns is always written so.
 void write_solution(const Problem& problem, const Result& result, const std::string& path,
                     bool nonzeros_only = false);
 
 /// Writes the MPS basis format.
 void write_basis(const Problem& problem, const Basis& basis, const std::string& path);
+
+/// Writes a table of the columns' costs and the rows' sides, each with its range.
+void write_ranging(const Problem& problem, const Result& vertex, const Ranging& ranging,
+                   const std::string& path);
 
 /// Writes the conflict's rows and bounds as a model without costs, as `write_model` does.
 void write_conflict(const Problem& problem, const Conflict& conflict, const std::string& path);

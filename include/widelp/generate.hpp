@@ -28,4 +28,14 @@ GeneratedProblem generate_model(const Ranks& ranks, const Recipe& recipe,
                                 const Callbacks& callbacks = {},
                                 RowLayout row_layout = RowLayout::whole);
 
+/// A generated model whose problem has the rows alone. Solve it with its rule.
+struct StreamedProblem {
+  Problem problem;
+  ColumnRule rule;
+  std::optional<double> optimum{};
+};
+
+/// Collective. The same model, for the families planted, vertex, cover and transport.
+StreamedProblem stream_model(const Ranks& ranks, const Recipe& recipe);
+
 }  // namespace widelp

@@ -5,16 +5,19 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <variant>
+#include <vector>
 
 #include "widelp/conflict.hpp"
 #include "widelp/error.hpp"
 #include "widelp/options.hpp"
 #include "widelp/ranks.hpp"
 #include "widelp/result.hpp"
+#include "widelp/sources.hpp"
 
 namespace widelp {
 
@@ -42,6 +45,13 @@ struct Rows {
   Indices starts{};  ///< One more than the rank has columns, or empty if it has no entries.
   Indices rows{};
   std::span<const double> values{};
+};
+
+/// A copy of a rank's columns of the matrix, as in Columns. Each one's rows increase.
+struct SparseMatrix {
+  std::vector<std::int64_t> starts;
+  std::vector<std::int32_t> rows;
+  std::vector<double> values;
 };
 
 /// Each is optional, may be set on some ranks only, and must not call the Problem.
@@ -100,6 +110,22 @@ class Problem {
   /// The names that a file gave; else R0, R1, … and, counting over all ranks, C0, C1, ….
   [[nodiscard]] std::string row_name(std::int64_t row) const;
   [[nodiscard]] std::string column_name(std::int64_t local_column) const;
+  /// The position of the row, or among this rank's columns of the column, with that name.
+  [[nodiscard]] std::optional<std::int64_t> find_row(std::string_view name) const;
+  [[nodiscard]] std::optional<std::int64_t> find_column(std::string_view name) const;
+
+  // Copies of this rank's data.
+  [[nodiscard]] std::vector<double> costs() const;
+  [[nodiscard]] std::vector<double> column_lower() const;
+  [[nodiscard]] std::vector<double> column_upper() const;
+  [[nodiscard]] std::vector<double> row_lower() const;
+  [[nodiscard]] std::vector<double> row_upper() const;
+  [[nodiscard]] SparseMatrix matrix() const;
+  [[nodiscard]] double offset() const;
+
+  /// Collective. A problem of its own on the same ranks, with what this one has learned, and
+  /// without its checkpoints.
+  [[nodiscard]] Problem copy() const;
 
   /// Gives every rank all rows, if they are spread. That drops a start.
   void gather_rows();
@@ -118,6 +144,27 @@ class Problem {
   /// Makes this the corrected problem, for which a `repaired` result is optimal.
   void apply(const Repair& repair);
 
+  // These take positions of rows, the same on every rank, or of this rank's columns, in any order.
+  // If one is given twice, the last value holds.
+  void change_costs(Indices columns, std::span<const double> cost);
+  void change_column_bounds(Indices columns, std::span<const double> lower,
+                            std::span<const double> upper);
+  void change_row_bounds(Indices rows, std::span<const double> lower,
+                         std::span<const double> upper);
+  /// Each rank names entries of its own columns. A zero removes one.
+  void change_coefficients(Indices rows, Indices columns, std::span<const double> values);
+  /// The rest keep their order, like those of a start and of a basis.
+  void delete_rows(Indices rows);
+  void delete_columns(Indices columns);
+
+  /// One for each row, or each of this rank's columns. No two may be the same.
+  void set_row_names(std::span<const std::string> names);
+  void set_column_names(std::span<const std::string> names);
+
+  /// The next solve pivots from this basis, if its method is `automatic` or `simplex`.
+  void set_basis(const Basis& basis);
+  /// Drops the start and the basis, so that the next solve is cold.
+  void clear_start();
   /// The next solve or projection starts here. Beyond the ends of the vectors, columns start at
   /// their bound nearest to zero, and duals at zero.
   void set_start(std::span<const double> x, std::span<const double> row_duals = {});
@@ -125,9 +172,23 @@ class Problem {
   Result solve(const Options& options = {}, const Callbacks& callbacks = {});
 
   /// Solves, starting from `start.x` and `start.row_duals`. Columns added since then start at
-  /// their bound nearest to zero, and the duals of added rows at zero.
+  /// their bound nearest to zero, and the duals of added rows at zero. In a run of solves, each
+  /// from the result before, the problem keeps a basis for as long as pivots cost less.
   Result solve_from(const Result& start, const Options& options = {},
                     const Callbacks& callbacks = {});
+
+  /// Solves the problem together with all that a source has, and leaves it as it was. A start's
+  /// duals are the first prices. Once the solve has begun, an Error is a SourceError.
+  Result solve_with(const ColumnRule& rule, const Options& options = {},
+                    const Callbacks& callbacks = {});
+  Result solve_with(const ColumnOracle& oracle, const Options& options = {},
+                    const Callbacks& callbacks = {});
+  Result solve_with(const RowOracle& oracle, const Options& options = {},
+                    const Callbacks& callbacks = {});
+
+  /// `vertex` must have a basis that is optimal for the problem as it stands.
+  Ranging find_ranging(const Result& vertex, const Options& options = {},
+                       const Callbacks& callbacks = {});
 
   /// The optimal solution nearest to `point`, which has a value for each of this rank's columns.
   Result project(std::span<const double> point, const Options& options = {},

@@ -75,6 +75,41 @@ struct Basis {
   std::vector<BasisStatus> rows;
 };
 
+/// How far each cost, and each row's side, may move alone while a basis stays optimal. A nonbasic
+/// row's side is the bound that it is at, and a basic row's the nearer one.
+struct Ranging {
+  std::vector<double> cost_lower;  ///< Of this rank's columns, like the next.
+  std::vector<double> cost_upper;
+  std::vector<double> side_lower;
+  std::vector<double> side_upper;
+};
+
+/// Columns with the lower bound 0, in compressed sparse column form.
+struct SourceColumns {
+  std::vector<double> cost{};
+  std::vector<std::int64_t> starts{0};
+  std::vector<std::int32_t> rows{};
+  std::vector<double> values{};      ///< Empty means that all are 1.
+  std::vector<double> upper{};       ///< Empty means infinity.
+  std::vector<std::int64_t> keys{};  ///< An oracle's own, or empty.
+};
+
+/// A source's part in an answer: this rank's columns that are off zero, or all rows whose dual is.
+struct Sourced {
+  enum class Kind { rule, column_oracle, row_oracle };
+
+  Kind kind = Kind::rule;
+  std::vector<std::int64_t> keys{};  ///< For a rule, the columns' numbers.
+  std::vector<double> values{};      ///< x, or the rows' duals.
+  std::vector<double> ray{};         ///< Their part in the result's ray, if they have one.
+  SourceColumns columns{};           ///< The columns themselves.
+  bool rests_on_oracle = false;      ///< The verdict holds only if the oracle has missed nothing.
+  std::int64_t held = 0;             ///< How many columns or rows all ranks held at the end.
+  std::int64_t rule_columns = 0;
+  std::int64_t rule_nonzeros = 0;  ///< Known once all columns have been made.
+  double passes = 0;               ///< Columns made or priced, over the rule's count.
+};
+
 /// Column vectors hold this rank's columns; row vectors and scalars are the same on every rank.
 /// Signs: reduced_costs = c − Aᵀ·row_duals in either sense. Without a verdict the point is the
 /// best one found.
@@ -92,7 +127,8 @@ struct Result {
   double seconds = 0;
   std::optional<Repair> repair;
   std::optional<Projection> projection;
-  std::optional<Basis> basis{};  ///< Only if `Options::crossover` has reached a vertex.
+  std::optional<Basis> basis{};      ///< Only if `Options::crossover` has reached a vertex.
+  std::optional<Sourced> sourced{};  ///< Only from `Problem::solve_with`.
 };
 
 }  // namespace widelp

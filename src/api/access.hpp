@@ -2,29 +2,40 @@
 
 #include <functional>
 #include <optional>
+#include <unordered_map>
 
 #include "tasks/solve.hpp"
 #include "widelp/problem.hpp"
 
 namespace widelp {
 
+using NameIndex = std::unordered_map<std::string, Index>;
+
+// What is added to a model with names is called so, with a number.
+inline constexpr std::string_view added_row_prefix = "added_R";
+inline constexpr std::string_view added_column_prefix = "added_C";
+
 struct Problem::State {
   Model model;
   Index first_rows = model.rows();  ///< Before any `add_rows`.
   std::optional<Snapshot> start{};  ///< For the next solve alone.
+  Experience experience{};
   /// Gives a solve its hook for checkpoints. A function, so that solving needs no file formats.
   std::function<void(Hooks&, const Callbacks&)> add_checkpoints{};
   std::optional<std::uint64_t> fingerprint{};                ///< Of the model as it stands.
   std::array<Profile::Totals, phase_names.size()> phases{};  ///< Of the last solve.
+  NameIndex row_index{};  ///< Of the first names; a look-up adds the rest.
+  NameIndex column_index{};
+  Index first_added_row = 0;  ///< No name has a number from here on.
+  Index first_added_column = 0;
 
   Model& model_to_change() {
     fingerprint.reset();
     return model;
   }
 
-  /// Call it under `agree`.
-  Result solve(const Options& options, const Callbacks& callbacks,
-               std::optional<Vector> project = {});
+  /// Collective. After names have changed, or lost their places.
+  void renew_names();
 };
 
 /// What lies behind the public types, for the functions that implement them.

@@ -20,33 +20,6 @@ int keep_error(int code, const char* message) noexcept {
   return code;
 }
 
-template <class Work>
-int code_of(Work work) noexcept {
-  try {
-    work();
-    return WIDELP_OK;
-  } catch (const Error& error) {
-    if (error.kind() == Error::Kind::input) return keep_error(WIDELP_INPUT_ERROR, error.what());
-    return keep_error(
-        error.kind() == Error::Kind::write ? WIDELP_WRITE_ERROR : WIDELP_INTERNAL_ERROR,
-        error.what());
-  } catch (const std::exception& error) {
-    return keep_error(WIDELP_INTERNAL_ERROR, error.what());
-  } catch (...) {
-    return keep_error(WIDELP_INTERNAL_ERROR, "an exception of unknown type was thrown");
-  }
-}
-
-template <class T>
-std::span<T> c_array(T* data, Index count, const char* name) {
-  if (count < 0) throw Error(Error::Kind::input, fmt::format("{} has the length {}", name, count));
-  return {count == 0 ? data : non_null(data, name), static_cast<std::size_t>(count)};
-}
-
-std::span<const double> optional_c_array(const double* data, Index count, const char* name) {
-  return c_array(data, data == nullptr ? 0 : count, name);
-}
-
 /// Fills in the entries of a Columns or a Rows.
 template <class Part>
 Part with_entries(Part part, Index columns, const int64_t* starts, const int32_t* rows,
@@ -80,6 +53,22 @@ void mark_members(const std::vector<Conflict::Member>& members, std::span<int8_t
 
 }  // namespace
 
+int code_of(const std::function<void()>& work) noexcept {
+  try {
+    work();
+    return WIDELP_OK;
+  } catch (const Error& error) {
+    if (error.kind() == Error::Kind::input) return keep_error(WIDELP_INPUT_ERROR, error.what());
+    return keep_error(
+        error.kind() == Error::Kind::write ? WIDELP_WRITE_ERROR : WIDELP_INTERNAL_ERROR,
+        error.what());
+  } catch (const std::exception& error) {
+    return keep_error(WIDELP_INTERNAL_ERROR, error.what());
+  } catch (...) {
+    return keep_error(WIDELP_INTERNAL_ERROR, "an exception of unknown type was thrown");
+  }
+}
+
 int agreed_code(const widelp_problem* handle, const std::function<void()>& work) noexcept {
   return code_of([&] { non_null(handle, "problem")->problem.ranks().agree(work); });
 }
@@ -89,6 +78,21 @@ int agreed_code(const widelp_problem* handle, const std::function<void()>& work)
 const widelp::Result& widelp_problem::result() const {
   if (!last) throw widelp::Error(widelp::Error::Kind::input, "the problem has not been solved");
   return *last;
+}
+
+void widelp_problem::hand_over_last_point() {
+  if (start != Start::none || !last) return;
+  problem.set_start(last->x, last->row_duals);
+  start = Start::last_point;
+}
+
+void widelp_problem::choose_start(bool is_warm) {
+  if (problem.ranks().any(is_warm)) {
+    hand_over_last_point();
+  } else if (start == Start::last_point) {
+    problem.clear_start();
+  }
+  start = Start::none;
 }
 
 const widelp::Basis& widelp_problem::basis() const {
@@ -207,19 +211,19 @@ int widelp_set_callbacks(widelp_problem* problem, void (*log)(const char* line, 
 int widelp_solve(widelp_problem* problem, int warm, int* status) {
   return agreed_code(problem, [&] {
     non_null(status, "status");
-    auto& [own, options, callbacks, last, conflict] = *problem;
-    if (own.ranks().any(warm != 0) && last) own.set_start(last->x, last->row_duals);
-    last = own.solve(options, callbacks);
-    *status = static_cast<int>(last->status);
+    problem->choose_start(warm != 0);
+    problem->last = problem->problem.solve(problem->options, problem->callbacks);
+    *status = static_cast<int>(problem->last->status);
   });
 }
 
 int widelp_project(widelp_problem* problem, const double* point, int* status) {
   return agreed_code(problem, [&] {
     non_null(status, "status");
-    auto& [own, options, callbacks, last, conflict] = *problem;
-    last = own.project(c_array(point, own.local_columns(), "point"), options, callbacks);
-    *status = static_cast<int>(last->status);
+    const std::span target = c_array(point, widelp_local_columns(problem), "point");
+    problem->choose_start(false);
+    problem->last = problem->problem.project(target, problem->options, problem->callbacks);
+    *status = static_cast<int>(problem->last->status);
   });
 }
 
@@ -227,14 +231,19 @@ int widelp_get_number(const widelp_problem* problem, const char* name, double* v
   return code_of([&] {
     const Result& result = non_null(problem, "problem")->result();
     const Quality& quality = result.quality;
-    *non_null(value, "value") = part_named<double>({{"objective", quality.objective},
-                                                    {"dual_objective", quality.dual_objective},
-                                                    {"primal_residual", quality.primal_residual},
-                                                    {"dual_residual", quality.dual_residual},
-                                                    {"gap", quality.gap},
-                                                    {"iterations", to_double(result.iterations)},
-                                                    {"seconds", result.seconds}},
-                                                   name);
+    std::map<std::string_view, double> figures = {{"objective", quality.objective},
+                                                  {"dual_objective", quality.dual_objective},
+                                                  {"primal_residual", quality.primal_residual},
+                                                  {"dual_residual", quality.dual_residual},
+                                                  {"gap", quality.gap},
+                                                  {"iterations", to_double(result.iterations)},
+                                                  {"seconds", result.seconds}};
+    if (const std::optional<Sourced>& sourced = result.sourced) {
+      figures.insert({{"sourced", to_double(std::ssize(sourced->keys))},
+                      {"passes", sourced->passes},
+                      {"rests_on_oracle", sourced->rests_on_oracle ? 1 : 0}});
+    }
+    *non_null(value, "value") = part_named(figures, name);
   });
 }
 
@@ -251,12 +260,9 @@ int widelp_get_vector(const widelp_problem* problem, const char* name, int64_t c
     if (result.status == Status::infeasible) parts["dual_ray"] = result.dual_ray;
     if (result.repair) parts["row_shift"] = result.repair->row_shift;
     if (result.repair) parts["cost_shift"] = result.repair->cost_shift;
-    const std::span<const double> part = part_named(parts, name);
-    if (std::ssize(part) != count) {
-      throw Error(Error::Kind::input,
-                  fmt::format("{} has {} entries, not {}", name, part.size(), count));
-    }
-    std::ranges::copy(part, c_array(values, count, "values").begin());
+    if (result.sourced) parts["sourced_values"] = result.sourced->values;
+    if (result.sourced) parts["sourced_ray"] = result.sourced->ray;
+    copy_out(part_named(parts, name), name, count, values);
   });
 }
 
@@ -265,6 +271,18 @@ int widelp_get_basis(const widelp_problem* problem, int8_t* columns, int8_t* row
     const Basis& basis = non_null(problem, "problem")->basis();
     copy_statuses(basis.columns, columns, "columns");
     copy_statuses(basis.rows, rows, "rows");
+  });
+}
+
+int widelp_find_ranging(widelp_problem* problem, double* cost_lower, double* cost_upper,
+                        double* side_lower, double* side_upper) {
+  return agreed_code(problem, [&] {
+    const Ranging ranging =
+        problem->problem.find_ranging(problem->result(), problem->options, problem->callbacks);
+    copy_out<double>(ranging.cost_lower, "cost_lower", widelp_local_columns(problem), cost_lower);
+    copy_out<double>(ranging.cost_upper, "cost_upper", widelp_local_columns(problem), cost_upper);
+    copy_out<double>(ranging.side_lower, "side_lower", widelp_rows(problem), side_lower);
+    copy_out<double>(ranging.side_upper, "side_upper", widelp_rows(problem), side_upper);
   });
 }
 

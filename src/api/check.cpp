@@ -9,6 +9,7 @@
 #include "certify/optimality.hpp"
 #include "certify/rays.hpp"
 #include "normal/clp.hpp"
+#include "tasks/vertex/ranging.hpp"
 #include "widelp/solution.hpp"
 
 namespace widelp {

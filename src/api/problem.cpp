@@ -9,36 +9,12 @@
 
 #include "api/access.hpp"
 #include "api/validation.hpp"
+#include "model/editing.hpp"
 #include "model/spread_rows.hpp"
-#include "model/standard_form.hpp"
-#include "normal/blas_memory.hpp"
-#include "parallel/memory.hpp"
-#include "tasks/conflict/conflict.hpp"
 #include "tasks/repair.hpp"
-#include "tasks/validate.hpp"
 
 namespace widelp {
 namespace {
-
-/// As in model files and in other solvers, a bound this large stands for none.
-double bound_or_infinity(double bound, double absent) {
-  return std::abs(bound) >= 1e20 && bound * absent > 0 ? absent : bound;
-}
-
-double lower_bound_of(std::span<const double> bounds, Index k) {
-  return bounds.empty() ? 0 : bound_or_infinity(bounds[k], -infinity);
-}
-
-double upper_bound_of(std::span<const double> bounds, Index k) {
-  return bounds.empty() ? infinity : bound_or_infinity(bounds[k], infinity);
-}
-
-/// Asking the system is too slow for the few columns of one round of column generation.
-void require_room_for(const Communicator& comm, Index columns, Index nonzeros,
-                      std::string_view what) {
-  const double bytes = 12 * to_double(nonzeros) + 32 * to_double(columns);
-  if (comm.any(bytes > 1e7)) require_memory(comm, bytes, what);
-}
 
 template <class Start, class Row>
 void append_columns(Model& model, const Columns& columns, std::span<const Start> starts,
@@ -56,28 +32,31 @@ void append_columns(Model& model, const Columns& columns, std::span<const Start>
 }
 
 template <class Start, class Row>
-ColumnMatrix with_rows_below(const ColumnMatrix& top, const Rows& added,
-                             std::span<const Start> starts, std::span<const Row> rows) {
-  ColumnMatrix whole(top.rows() + std::ssize(added.lower));
-  whole.reserve(top.columns(), top.nonzeros() + std::ssize(rows));
-  std::vector<Entry> entries;
-  for (Index j = 0; j < top.columns(); ++j) {
-    top.copy_column(j, entries);
-    for (Index k = starts.empty() ? 0 : starts[j]; !starts.empty() && k < starts[j + 1]; ++k) {
-      entries.push_back({narrow<std::int32_t>(top.rows() + rows[k]), added.values[k]});
-    }
-    canonicalize(entries);
-    whole.append(entries);
-  }
-  return whole;
+void append_rows(Model& model, const Rows& added, std::span<const Start> starts,
+                 std::span<const Row> rows) {
+  const Index top = model.rows();
+  rebuild_matrix(model, top + std::ssize(added.lower), [&](Index j, std::vector<Entry>& entries) {
+    for (Index k = starts.empty() ? 0 : starts[j]; !starts.empty() && k < starts[j + 1]; ++k)
+      entries.push_back({narrow<std::int32_t>(top + rows[k]), added.values[k]});
+  });
 }
 
 /// Collective. A model with names needs one for each column, also for the last `count`.
-void name_added_columns(Model& model, Index count) {
-  if (!model.comm.any(!model.column_names.empty())) return;
-  const Index first = model.total_columns + model.comm.sum_below(count);
+void name_added_columns(ProblemAccess::State& state, Index count) {
+  Model& model = state.model;
+  if (!model.comm.any(!model.column_names.empty())) return state.column_index.clear();
+  const Index first = std::max(state.first_added_column, model.total_columns);
+  const Index own_first = first + model.comm.sum_below(count);
   for (Index k = 0; k < count; ++k)
-    model.column_names.push_back(fmt::format("added_C{}", first + k));
+    model.column_names.push_back(fmt::format("{}{}", added_column_prefix, own_first + k));
+  state.first_added_column = first + model.comm.sum(count);
+}
+
+template <class Values>
+Vector copy_of(const Values& values) {
+  Vector copy(values.size());
+  for (Index k = 0; k < values.size(); ++k) copy[k] = values[k];
+  return copy;
 }
 
 void require_position(std::string_view what, Index position, Index count) {
@@ -86,35 +65,7 @@ void require_position(std::string_view what, Index position, Index count) {
               fmt::format("there is no {} {} among {}, counted from 0", what, position, count));
 }
 
-/// Gives the columns and rows that are newer than the point a place in it.
-void extend_to(const Model& model, Point& point) {
-  for (Index j = std::ssize(point.x); j < model.local_columns(); ++j) {
-    point.x.push_back(nearest_zero(model.lower[j], model.upper[j]));
-  }
-  point.y.resize(model.held_rows().size());
-}
-
-Hooks hooks_for(const Callbacks& callbacks) {
-  return {.progress = callbacks.progress,
-          .note = callbacks.message,
-          .interrupted = callbacks.interrupted};
-}
-
 }  // namespace
-
-Result Problem::State::solve(const Options& options, const Callbacks& callbacks,
-                             std::optional<Vector> project) {
-  Request request = {.start = std::exchange(start, std::nullopt), .project = std::move(project)};
-  if (request.start) extend_to(model, request.start->point);
-  require_same_options(model.comm, options);
-  claim_blas_memory();
-  Hooks hooks = hooks_for(callbacks);
-  if (add_checkpoints) add_checkpoints(hooks, callbacks);
-  model.comm.profile().reset();
-  Result result = widelp::solve(model, options, hooks, request);
-  phases = model.comm.profile().totals();
-  return result;
-}
 
 Problem::Problem(MPI_Comm comm, std::span<const double> row_lower,
                  std::span<const double> row_upper, Sense sense) {
@@ -151,11 +102,43 @@ std::string Problem::column_name(std::int64_t local_column) const {
   return state_->model.column_name(local_column);
 }
 
+std::vector<double> Problem::costs() const { return copy_of(state_->model.cost); }
+std::vector<double> Problem::column_lower() const { return copy_of(state_->model.lower); }
+std::vector<double> Problem::column_upper() const { return copy_of(state_->model.upper); }
+std::vector<double> Problem::row_lower() const { return state_->model.row_lower; }
+std::vector<double> Problem::row_upper() const { return state_->model.row_upper; }
+double Problem::offset() const { return state_->model.offset; }
+
+SparseMatrix Problem::matrix() const {
+  const ColumnMatrix& own = state_->model.matrix;
+  SparseMatrix copy = {.starts = {0}};
+  copy.rows.reserve(own.nonzeros());
+  copy.values.reserve(own.nonzeros());
+  for (Index j = 0; j < own.columns(); ++j) {
+    own.for_each_entry(j, [&](Index i, double a) {
+      copy.rows.push_back(narrow<std::int32_t>(i));
+      copy.values.push_back(a);
+    });
+    copy.starts.push_back(std::ssize(copy.rows));
+  }
+  return copy;
+}
+
+Problem Problem::copy() const {
+  const Model& model = state_->model;
+  return model.comm.agree([&] {
+    require_room_for_columns(model.comm, local_columns(), model.matrix.nonzeros(), "the copy");
+    auto state = std::make_unique<State>(*state_);
+    state->add_checkpoints = nullptr;
+    return Problem(std::move(state));
+  });
+}
+
 void Problem::gather_rows() {
   Model& model = state_->model;
   if (!model.is_spread()) return;
   model.comm.agree([&] { WholeRows(model).keep(); });
-  state_->start.reset();
+  clear_start();
 }
 
 void Problem::add_columns(const Columns& columns) {
@@ -163,11 +146,11 @@ void Problem::add_columns(const Columns& columns) {
   model.comm.agree([&] {
     require_columns(model.comm, columns, model.rows());
     // Collective, so all ranks have passed the check.
-    require_room_for(model.comm, std::ssize(columns.cost), std::ssize(columns.values),
-                     "the added columns");
+    require_room_for_columns(model.comm, std::ssize(columns.cost), std::ssize(columns.values),
+                             "the added columns");
     std::visit([&](auto starts, auto rows) { append_columns(model, columns, starts, rows); },
                columns.starts, columns.rows);
-    name_added_columns(model, std::ssize(columns.cost));
+    name_added_columns(*state_, std::ssize(columns.cost));
     model.number_columns();
   });
 }
@@ -175,25 +158,18 @@ void Problem::add_columns(const Columns& columns) {
 void Problem::add_rows(const Rows& added) {
   const Communicator& comm = ProblemAccess::model(*this).comm;
   Model& model = state_->model_to_change();
-  ColumnMatrix whole = comm.agree([&] {
+  comm.agree([&] {
     require_row_bounds(comm, added.lower, added.upper, std::ssize(added.lower));
     require_row_entries(comm, added, model.local_columns());
-    require_room_for(comm, model.local_columns(),
-                     model.matrix.nonzeros() + std::ssize(added.values),
-                     "the matrix with the added rows");
-    return std::visit(
-        [&](auto starts, auto rows) { return with_rows_below(model.matrix, added, starts, rows); },
-        added.starts, added.rows);
-  });
-  comm.agree([&] {
+    Index& number = state_->first_added_row = std::max(state_->first_added_row, model.rows());
+    std::visit([&](auto starts, auto rows) { append_rows(model, added, starts, rows); },
+               added.starts, added.rows);
     for (Index i = 0; i < std::ssize(added.lower); ++i) {
       model.row_lower.push_back(lower_bound_of(added.lower, i));
       model.row_upper.push_back(upper_bound_of(added.upper, i));
       if (!model.row_names.empty())
-        model.row_names.push_back(fmt::format("added_R{}", model.rows() + i));
+        model.row_names.push_back(fmt::format("{}{}", added_row_prefix, number++));
     }
-    model.matrix = std::move(whole);
-    model.number_columns();
   });
 }
 
@@ -211,8 +187,8 @@ void Problem::set_row_bounds(std::span<const double> row_lower, std::span<const 
     require_same_if_whole(model, "row_upper", row_upper);
   });
   for (Index i = 0; i < local_rows(); ++i) {
-    model.row_lower[i] = bound_or_infinity(row_lower[i], -infinity);
-    model.row_upper[i] = bound_or_infinity(row_upper[i], infinity);
+    model.row_lower[i] = lower_bound_of(row_lower, i);
+    model.row_upper[i] = upper_bound_of(row_upper, i);
   }
 }
 
@@ -253,57 +229,6 @@ void Problem::apply(const Repair& repair) {
     require_same_if_whole(model, "row_shift", repair.row_shift);
   });
   apply_repair(model, repair);
-}
-
-void Problem::set_start(std::span<const double> x, std::span<const double> row_duals) {
-  const Model& model = state_->model;
-  state_->start = model.comm.agree([&] {
-    require_numbers(model.comm, "start.x", x, std::min(std::ssize(x), model.local_columns()));
-    require_numbers(model.comm, "start.row_duals", row_duals,
-                    std::min(std::ssize(row_duals), local_rows()));
-    require_same_if_whole(model, "start.row_duals", row_duals);
-    return Snapshot{.point = {{x.begin(), x.end()}, {row_duals.begin(), row_duals.end()}}};
-  });
-}
-
-Result Problem::solve(const Options& options, const Callbacks& callbacks) {
-  return state_->model.comm.agree([&] { return state_->solve(options, callbacks); });
-}
-
-Result Problem::solve_from(const Result& start, const Options& options,
-                           const Callbacks& callbacks) {
-  const Communicator& comm = state_->model.comm;
-  const Index rows_then = std::clamp(std::ssize(start.row_duals),
-                                     std::min(state_->first_rows, local_rows()), local_rows());
-  comm.agree([&] { require_numbers(comm, "start.row_duals", start.row_duals, rows_then); });
-  set_start(start.x, start.row_duals);
-  return solve(options, callbacks);
-}
-
-Result Problem::project(std::span<const double> point, const Options& options,
-                        const Callbacks& callbacks) {
-  const Model& model = state_->model;
-  model.comm.agree([&] { require_numbers(model.comm, "point", point, model.local_columns()); });
-  return model.comm.agree(
-      [&] { return state_->solve(options, callbacks, Vector(point.begin(), point.end())); });
-}
-
-Conflict Problem::find_conflict(const Result& infeasible, const Options& options,
-                                const Callbacks& callbacks) {
-  const Model& model = ProblemAccess::model(*this);
-  return model.comm.agree([&] {
-    if (infeasible.status != Status::infeasible) {
-      throw Error(Error::Kind::input,
-                  fmt::format("a conflict needs an infeasible result, and this one is {}",
-                              to_string(infeasible.status)));
-    }
-    require_numbers(model.comm, "result.dual_ray", infeasible.dual_ray, model.rows());
-    require_same(model.comm, "result.dual_ray", infeasible.dual_ray);
-    require_same_options(model.comm, options);
-    validate(options);
-    claim_blas_memory();
-    return widelp::find_conflict(model, infeasible.dual_ray, options, hooks_for(callbacks));
-  });
 }
 
 }  // namespace widelp

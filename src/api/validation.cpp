@@ -16,12 +16,6 @@ namespace {
               comm.size() == 1 ? cause : fmt::format("on rank {}, {}", comm.rank(), cause));
 }
 
-void require_length(const Communicator& comm, std::string_view name, Index length, Index expected) {
-  if (length != expected) {
-    reject(comm, fmt::format("the length of {} is {}, and must be {}", name, length, expected));
-  }
-}
-
 /// `absent` is the infinity that this kind of bound may be.
 void require_bounds(const Communicator& comm, std::string_view name, std::span<const double> bounds,
                     Index count, double absent) {
@@ -68,6 +62,24 @@ double as_number(Value value) {
 }
 
 }  // namespace
+
+void require_length(const Communicator& comm, std::string_view name, Index length, Index expected) {
+  if (length != expected) {
+    reject(comm, fmt::format("the length of {} is {}, and must be {}", name, length, expected));
+  }
+}
+
+std::vector<Index> positions_in(const Communicator& comm, std::string_view name, Indices indices,
+                                Index count) {
+  const auto widen = [](auto view) { return std::vector<Index>(view.begin(), view.end()); };
+  std::vector<Index> positions = std::visit(widen, indices);
+  for (std::size_t k = 0; k < positions.size(); ++k) {
+    if (positions[k] >= 0 && positions[k] < count) continue;
+    reject(comm, fmt::format("{}[{}] is {}, and there are {}, counted from 0", name, k,
+                             positions[k], count));
+  }
+  return positions;
+}
 
 void require_numbers(const Communicator& comm, std::string_view name,
                      std::span<const double> values, Index count) {
@@ -160,6 +172,13 @@ void require_basis_of(const Model& model, const Basis& basis) {
   const Communicator& comm = model.comm;
   require_length(comm, "basis.columns", std::ssize(basis.columns), model.local_columns());
   require_length(comm, "basis.rows", std::ssize(basis.rows), model.held_rows().size());
+  for (const auto* statuses : {&basis.columns, &basis.rows}) {
+    for (const BasisStatus status : *statuses) {
+      if (status >= BasisStatus::lower && status <= BasisStatus::zero) continue;
+      reject(comm,
+             fmt::format("the basis has the status {}, and not 0, 1, 2 or 3", as_number(status)));
+    }
+  }
   Vector rows;
   for (const BasisStatus status : basis.rows) rows.push_back(as_number(status));
   require_same_if_whole(model, "basis.rows", rows);
@@ -203,6 +222,12 @@ void require_result_of(const Model& model, const Result& result) {
   require_same(model.comm, "whether result has a basis",
                Vector{as_number(result.basis.has_value())});
   if (result.basis) require_basis_of(model, *result.basis);
+  require_same(model.comm, "whether result has a source",
+               Vector{as_number(result.sourced.has_value())});
+  if (!result.sourced) return;
+  const Index listed = std::ssize(result.sourced->keys);
+  require("result.sourced.values", result.sourced->values, listed);
+  if (!result.sourced->ray.empty()) require("result.sourced.ray", result.sourced->ray, listed);
 }
 
 }  // namespace widelp

@@ -11,6 +11,19 @@
 // rank. Call them under `Communicator::agree`.
 namespace widelp {
 
+/// Entry k of some checked bounds, which may be left out as in Columns.
+inline double lower_bound_of(std::span<const double> bounds, Index k) {
+  return bounds.empty() ? 0 : bounds[k] <= -no_bound ? -infinity : bounds[k];
+}
+inline double upper_bound_of(std::span<const double> bounds, Index k) {
+  return bounds.empty() || bounds[k] >= no_bound ? infinity : bounds[k];
+}
+
+void require_length(const Communicator& comm, std::string_view name, Index length, Index expected);
+/// Each must be from 0 up, and below `count`.
+std::vector<Index> positions_in(const Communicator& comm, std::string_view name, Indices indices,
+                                Index count);
+
 /// `values` must be `count` finite numbers.
 void require_numbers(const Communicator& comm, std::string_view name,
                      std::span<const double> values, Index count);

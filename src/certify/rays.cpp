@@ -20,14 +20,6 @@ double reach_of(const TypicalSize& data) {
   return std::max(least_reach, latitude * data.power_of_two());
 }
 
-double reach_of_x(const Model& model) {
-  TypicalSize sides;
-  for (Index i = 0; i < model.rows(); ++i) {
-    sides.add(std::min(std::abs(model.row_lower[i]), std::abs(model.row_upper[i])));
-  }
-  return reach_of(sides);
-}
-
 /// Collective.
 double reach_of_y(const Model& model) {
   TypicalSize costs;
@@ -38,13 +30,21 @@ double reach_of_y(const Model& model) {
 
 constexpr RayQuality no_proof = {.violation = infinity};
 
-/// Adds column j's part of −max yᵀA x, over the column's bounds.
-void add_column_to_proof(const Model& model, Index j, std::span<const double> ray, double reach,
+}  // namespace
+
+double reach_of_x(const Model& model) {
+  TypicalSize sides;
+  for (Index i = 0; i < model.rows(); ++i) {
+    sides.add(std::min(std::abs(model.row_lower[i]), std::abs(model.row_upper[i])));
+  }
+  return reach_of(sides);
+}
+
+void add_column_to_proof(const AccurateSum& reduced, double lower, double upper, double reach,
                          RayQuality& quality) {
-  const AccurateSum reduced = accurate_reduced_cost(model.matrix, j, 0, ray);
   const double d = reduced.value();
-  const double anchor = clip(0, model.lower[j], model.upper[j]);
-  const double bound = d == 0 ? anchor : d > 0 ? model.lower[j] : model.upper[j];
+  const double anchor = clip(0, lower, upper);
+  const double bound = d == 0 ? anchor : d > 0 ? lower : upper;
   const bool negligible = std::abs(d) <= ray_tolerance * reduced.magnitude;
   const bool tolerated = std::isinf(bound) || negligible;
   const double x = tolerated ? anchor : bound;
@@ -54,8 +54,6 @@ void add_column_to_proof(const Model& model, Index j, std::span<const double> ra
   quality.doubt += std::abs(d) * std::min(reach, std::abs(bound - anchor));
   quality.violation = std::max(quality.violation, std::abs(d) / reduced.magnitude);
 }
-
-}  // namespace
 
 RayQuality measure_dual_ray(const Model& model, std::span<const double> ray) {
   if (std::ssize(ray) != model.rows()) return no_proof;
@@ -79,7 +77,9 @@ RayQuality measure_dual_ray(const Model& model, std::span<const double> ray) {
       const double product = products[j - tile.begin];
       const bool adds_nothing =
           (product < -error && model.lower[j] == 0) || (product > error && model.upper[j] == 0);
-      if (!adds_nothing) add_column_to_proof(model, j, ray, reach, columns);
+      if (adds_nothing) continue;
+      add_column_to_proof(accurate_reduced_cost(model.matrix, j, 0, ray), model.lower[j],
+                          model.upper[j], reach, columns);
     }
   }
   std::array sums = {columns.margin, columns.doubt};

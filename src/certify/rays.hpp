@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "model/accurate_sum.hpp"
 #include "model/model.hpp"
 
 namespace widelp {
@@ -23,6 +24,12 @@ struct RayQuality {
 /// Collective. A Farkas ray y, by row: y_i > 0 takes row i's lower bound and y_i < 0 its upper,
 /// in either sense, and no x within the column bounds can satisfy the sum of these rows.
 RayQuality measure_dual_ray(const Model& model, std::span<const double> ray);
+
+/// Adds to that a column's part, −max yᵀa x over its bounds, where `reduced` is −yᵀa. An error that
+/// is tolerated is charged as if x were as large as `reach`.
+void add_column_to_proof(const AccurateSum& reduced, double lower, double upper, double reach,
+                         RayQuality& quality);
+double reach_of_x(const Model& model);
 
 /// Collective. A direction, by local column, that leaves no bound and improves the objective.
 /// With a feasible point it proves the model unbounded.

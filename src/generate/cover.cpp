@@ -6,20 +6,19 @@
 
 namespace widelp {
 
-void fill_cover(const Workpiece& work) {
-  const Recipe& recipe = work.recipe;
+ColumnMaker cover_columns(const Recipe& recipe, Model& model) {
   const Index rows = recipe.rows;
   const Index window = cover_window(rows);
-  std::ranges::fill(work.model.row_lower, 1);
-  std::ranges::fill(work.model.row_upper, infinity);
+  std::ranges::fill(model.row_lower, 1);
+  std::ranges::fill(model.row_upper, infinity);
   const RowSampler sampler(window,
                            std::min(1.0, recipe.density * to_double(rows) / to_double(window)));
   // Each row is the duty of one column, so the model is feasible at any density.
   const Index on_duty = std::min(rows, recipe.columns);
-  SpreadChoice duties(recipe.seed, recipe.columns, on_duty, work.share.begin);
+  SpreadChoice duties(recipe.seed, recipe.columns, on_duty);
 
-  work.add_columns([&](Index j, std::vector<Entry>& entries) {
-    RandomStream random(recipe.seed, RandomStream::Topic::column, j);
+  return {[=, seed = recipe.seed](Index j, std::vector<Entry>& entries) mutable {
+    RandomStream random(seed, RandomStream::Topic::column, j);
     const auto add = [&](Index row, std::uint32_t /*bits*/ = 0) {
       Entry& entry = entries.emplace_back();
       entry.row = static_cast<std::int32_t>(row);
@@ -39,7 +38,7 @@ void fill_cover(const Workpiece& work) {
     sampler.sample({std::max(start, duty.end), start + window}, random, add);
     if (entries.empty()) add(random.within({start, start + window}));
     return random.uniform(1, 3);
-  });
+  }};
 }
 
 }  // namespace widelp

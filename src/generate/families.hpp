@@ -39,10 +39,17 @@ struct Planting {
   double least_reduced_cost;
 };
 
-/// Collective. Returns the optimum.
-double fill_planted(const Workpiece& work, Planting planting);
-void fill_transport(const Workpiece& work);
-void fill_cover(const Workpiece& work);
+/// A family whose columns can be made in any order. `make` is as in `add_columns`.
+struct ColumnMaker {
+  std::function<double(Index j, std::vector<Entry>& entries)> make;
+  std::optional<double> optimum{};
+};
+
+// Collective. Each sets the bounds of the model's rows.
+ColumnMaker planted_columns(const Recipe& recipe, Model& model, Planting planting);
+ColumnMaker transport_columns(const Recipe& recipe, Model& model);
+ColumnMaker cover_columns(const Recipe& recipe, Model& model);
+
 void fill_stochastic(const Workpiece& work);
 void fill_knapsack(const Workpiece& work);
 void fill_matching(const Workpiece& work);

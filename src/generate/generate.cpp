@@ -91,6 +91,17 @@ Model reserve_model(const Communicator& comm, const Recipe& recipe, Shape shape,
   return model;
 }
 
+/// Collective. Empty if the family's columns can only be made in turn.
+std::optional<ColumnMaker> maker_of(const Recipe& recipe, Model& model) {
+  if (recipe.family == "planted")
+    return planted_columns(recipe, model, {.positives_per_row = 3, .least_reduced_cost = 1});
+  if (recipe.family == "vertex")
+    return planted_columns(recipe, model, {.positives_per_row = 1, .least_reduced_cost = 0});
+  if (recipe.family == "transport") return transport_columns(recipe, model);
+  if (recipe.family == "cover") return cover_columns(recipe, model);
+  return std::nullopt;
+}
+
 }  // namespace
 
 Generated generate(const Communicator& comm, const Recipe& recipe,
@@ -100,24 +111,45 @@ Generated generate(const Communicator& comm, const Recipe& recipe,
     const Range share = even_share(shape.columns, comm.rank(), comm.size());
     Generated made = {reserve_model(comm, recipe, shape, share.size(), layout), std::nullopt};
     const Workpiece work = {recipe, made.model, share, progress};
-    if (recipe.family == "planted") {
-      made.optimum = fill_planted(work, {.positives_per_row = 3, .least_reduced_cost = 1});
-    } else if (recipe.family == "vertex") {
-      made.optimum = fill_planted(work, {.positives_per_row = 1, .least_reduced_cost = 0});
-    } else if (recipe.family == "transport") {
-      fill_transport(work);
+    if (const std::optional<ColumnMaker> maker = maker_of(recipe, made.model)) {
+      work.add_columns(maker->make);
+      made.optimum = maker->optimum;
     } else if (recipe.family == "stochastic") {
       fill_stochastic(work);
     } else if (recipe.family == "knapsack") {
       fill_knapsack(work);
-    } else if (recipe.family == "matching") {
-      fill_matching(work);
     } else {
-      fill_cover(work);
+      fill_matching(work);
     }
     made.model.number_columns();
     lay_out_rows(made.model, layout);
     return made;
+  });
+}
+
+std::pair<Generated, ColumnRule> generate_rows(const Communicator& comm, const Recipe& recipe) {
+  return comm.agree([&] {
+    const Shape shape = shape_of(recipe);
+    Model model = reserve_model(comm, recipe, shape, 0, RowLayout::whole);
+    std::optional<ColumnMaker> maker = maker_of(recipe, model);
+    if (!maker) {
+      throw Error(Error::Kind::input, "a " + recipe.family +
+                                          " model cannot be streamed: only "
+                                          "planted, vertex, cover and transport can");
+    }
+    const auto make = [one = std::move(maker->make), all_ones = shape.all_ones](
+                          std::span<const Index> numbers, SourceColumns& columns) {
+      for (std::vector<Entry> entries; const Index j : numbers) {
+        entries.clear();
+        columns.cost.push_back(one(j, entries));
+        for (const auto& [row, value] : entries) {
+          columns.rows.push_back(row);
+          if (!all_ones) columns.values.push_back(value);
+        }
+        columns.starts.push_back(std::ssize(columns.rows));
+      }
+    };
+    return std::pair(Generated{std::move(model), maker->optimum}, ColumnRule{shape.columns, make});
   });
 }
 

@@ -20,4 +20,7 @@ Generated generate(const Communicator& comm, const Recipe& recipe,
                    const std::function<void(double)>& progress = {},
                    RowLayout layout = RowLayout::whole);
 
+/// Collective. The same model without its columns, and the rule that makes those.
+std::pair<Generated, ColumnRule> generate_rows(const Communicator& comm, const Recipe& recipe);
+
 }  // namespace widelp

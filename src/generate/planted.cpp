@@ -49,37 +49,44 @@ double planted_entry(std::uint32_t bits) { return (bits + 0.5) * (100 * 0x1p-32)
 
 }  // namespace
 
-double fill_planted(const Workpiece& work, Planting planting) {
-  const Recipe& recipe = work.recipe;
+ColumnMaker planted_columns(const Recipe& recipe, Model& model, Planting planting) {
   const Vector u = planted_multipliers(recipe);
   const RowSampler sampler(recipe.rows, recipe.density);
   const Index positives = std::min(planting.positives_per_row * recipe.rows, recipe.columns);
-  SpreadChoice support(recipe.seed, recipe.columns, positives, work.share.begin);
-  FixedPointSums b(recipe.rows);
-
-  work.add_columns([&](Index j, std::vector<Entry>& entries) {
-    RandomStream random(recipe.seed, RandomStream::Topic::column, j);
-    double cost = 0;
-    sampler.sample({0, recipe.rows}, random, [&](std::int32_t row, std::uint32_t bits) {
+  SpreadChoice support(recipe.seed, recipe.columns, positives);
+  // Returns aᵀu*, and leaves in `random` the next draw: ξ, or else x*.
+  const auto draw = [u, sampler](RandomStream& random, std::vector<Entry>& entries) {
+    double product = 0;
+    sampler.sample({0, std::ssize(u)}, random, [&](std::int32_t row, std::uint32_t bits) {
       Entry& entry = entries.emplace_back();
       entry.row = row;
       entry.value = planted_entry(bits);
-      cost += entry.value * u[row];
+      product += entry.value * u[row];
     });
-    if (support.ordinal(j) < 0) return cost + random.uniform(planting.least_reduced_cost, 10);
+    return product;
+  };
+
+  FixedPointSums b(recipe.rows);
+  const Range own = even_share(positives, model.comm.rank(), model.comm.size());
+  for (Index k = own.begin; k < own.end; ++k) {
+    RandomStream random(recipe.seed, RandomStream::Topic::column, support.chosen_in(k));
+    std::vector<Entry> entries;
+    draw(random, entries);
     const double x = random.uniform(0, 10);
     for (const Entry& entry : entries) b.add(entry.row, entry.value * x);
-    return cost;
-  });
-
-  Model& model = work.model;
+  }
   b.sum_over_ranks(model.comm, model.row_lower);
   model.row_upper = model.row_lower;
   long double optimum = 0;
   for (Index i = 0; i < recipe.rows; ++i) {
     optimum += static_cast<long double>(model.row_lower[i]) * u[i];
   }
-  return static_cast<double>(optimum);
+  const auto make = [=, seed = recipe.seed](Index j, std::vector<Entry>& entries) mutable {
+    RandomStream random(seed, RandomStream::Topic::column, j);
+    const double cost = draw(random, entries);
+    return support.ordinal(j) < 0 ? cost + random.uniform(planting.least_reduced_cost, 10) : cost;
+  };
+  return {make, static_cast<double>(optimum)};
 }
 
 }  // namespace widelp

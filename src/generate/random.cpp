@@ -18,17 +18,15 @@ RowSampler::RowSampler(Index longest, double probability) {
   }
 }
 
-SpreadChoice::SpreadChoice(std::uint64_t seed, Index items, Index count, Index first)
-    : seed_(seed), items_(items), count_(count) {
-  choose(first / (items / count + 1));  // No stratum is longer than the divisor.
-  while (chosen_ < first) choose(stratum_ + 1);
+Index SpreadChoice::chosen_in(Index stratum) const {
+  return RandomStream(seed_, RandomStream::Topic::choice, stratum)
+      .within(even_share(items_, stratum, count_));
 }
 
-void SpreadChoice::choose(Index stratum) {
-  stratum_ = stratum;
-  chosen_ = stratum < count_ ? RandomStream(seed_, RandomStream::Topic::choice, stratum)
-                                   .within(even_share(items_, stratum, count_))
-                             : items_;
+void SpreadChoice::seek(Index item) {
+  stratum_ = static_cast<Index>(((__int128_t{item} + 1) * count_ - 1) / items_);  // Below `count_`.
+  members_ = even_share(items_, stratum_, count_);
+  chosen_ = chosen_in(stratum_);
 }
 
 }  // namespace widelp

@@ -78,23 +78,26 @@ class RowSampler {
 /// Chooses `count` of `items` consecutive items: one at random from each of `count` equal strata.
 class SpreadChoice {
  public:
-  /// Walks over the items from `first` on. `count` is between 1 and `items`.
-  SpreadChoice(std::uint64_t seed, Index items, Index count, Index first);
+  /// `count` is between 1 and `items`.
+  SpreadChoice(std::uint64_t seed, Index items, Index count)
+      : seed_(seed), items_(items), count_(count) {}
 
-  /// Which of the chosen items `item` is, or -1. Call it for each item in turn.
+  [[nodiscard]] Index chosen_in(Index stratum) const;
+
+  /// Which of the chosen items `item` is, or -1. It is the quickest on items in order.
   Index ordinal(Index item) {
-    if (item != chosen_) return -1;
-    choose(stratum_ + 1);
-    return stratum_ - 1;
+    if (item < members_.begin || item >= members_.end) seek(item);
+    return item == chosen_ ? stratum_ : -1;
   }
 
  private:
-  void choose(Index stratum);
+  void seek(Index item);
 
   std::uint64_t seed_;
   Index items_;
   Index count_;
   Index stratum_ = 0;
+  Range members_;
   Index chosen_ = 0;
 };
 

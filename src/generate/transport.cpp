@@ -24,27 +24,27 @@ void balance_sites(std::span<Site> sources, std::span<Site> sinks) {
 
 }  // namespace
 
-void fill_transport(const Workpiece& work) {
-  const Index rows = work.recipe.rows;
+ColumnMaker transport_columns(const Recipe& recipe, Model& model) {
+  const Index rows = recipe.rows;
   const Index sources = transport_sources(rows);
   const Index sinks = rows - sources;
   std::vector<Site> sites;
   for (Index i = 0; i < rows; ++i) {
-    RandomStream random(work.recipe.seed, RandomStream::Topic::row, i);
+    RandomStream random(recipe.seed, RandomStream::Topic::row, i);
     sites.push_back({random.uniform(0, 1), random.uniform(0, 1), random.within({1, 101})});
   }
   balance_sites(std::span(sites).first(sources), std::span(sites).last(sinks));
-  for (Index i = 0; i < rows; ++i) work.model.row_lower[i] = to_double(sites[i].amount);
-  work.model.row_upper = work.model.row_lower;
+  for (Index i = 0; i < rows; ++i) model.row_lower[i] = to_double(sites[i].amount);
+  model.row_upper = model.row_lower;
 
-  work.add_columns([&](Index j, std::vector<Entry>& entries) {
+  return {[=](Index j, std::vector<Entry>& entries) {
     const auto from = narrow<std::int32_t>(j / sinks);
     const auto to = narrow<std::int32_t>(sources + j % sinks);
     entries = {{from, 1}, {to, 1}};
     const double dx = sites[from].x - sites[to].x;
     const double dy = sites[from].y - sites[to].y;
     return dx * dx + dy * dy;
-  });
+  }};
 }
 
 }  // namespace widelp

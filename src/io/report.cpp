@@ -50,13 +50,18 @@ void report_answer(Json& json, const Report& run, const Result& result, bool has
     json["beta"] = result.projection->beta;
   }
   if (result.basis) json["vertex"] = true;
+  if (result.sourced) {
+    json["rests_on_oracle"] = result.sourced->rests_on_oracle;
+    json["held"] = result.sourced->held;
+    if (result.sourced->kind == Sourced::Kind::rule) json["passes"] = result.sourced->passes;
+  }
   if (result.repair) {
     json["correction_norm"] = result.repair->correction_norm;
     json["cost_correction_norm"] = result.repair->cost_correction_norm;
   }
 }
 
-void report_model(Json& json, const Model* model) {
+void report_model(Json& json, const Model* model, const std::optional<Sourced>& sourced) {
   for (const char* key : {"model", "sense", "rows", "columns", "nonzeros", "relaxed_columns"}) {
     json[key] = nullptr;
   }
@@ -64,8 +69,8 @@ void report_model(Json& json, const Model* model) {
   json["model"] = model->name;
   json["sense"] = model->maximize ? "maximize" : "minimize";
   json["rows"] = model->rows();
-  json["columns"] = model->total_columns;
-  json["nonzeros"] = model->total_nonzeros;
+  json["columns"] = model->total_columns + (sourced ? sourced->rule_columns : 0);
+  json["nonzeros"] = model->total_nonzeros + (sourced ? sourced->rule_nonzeros : 0);
   json["relaxed_columns"] = model->integer_columns;
 }
 
@@ -143,7 +148,7 @@ void write_report(const Communicator& comm, const Report& run, const Model* mode
     json["version"] = report_version;
     json["widelp"] = run.version;
     report_answer(json, run, result, model != nullptr);
-    report_model(json, model);
+    report_model(json, model, result.sourced);
     json["seconds"] = {{"startup", run.seconds.startup},
                        {"read", run.seconds.read},
                        {"solve", run.seconds.solve},

@@ -23,4 +23,7 @@ Solution read_solution(const Model& model, const std::string& path);
 /// has row duals.
 Point read_point(const Model& model, const std::string& path);
 
+/// Collective. The same, or a basis file of MPS or of HiGHS.
+std::variant<Point, Basis> read_start(const Model& model, const std::string& path);
+
 }  // namespace widelp

@@ -123,6 +123,14 @@ void ColumnMatrix::append(std::span<const Entry> column) {
   }
 }
 
+std::optional<Index> ColumnMatrix::stored_value(Index j, Index row) const {
+  const Place at = place(j);
+  for (Index k = at.first; k < at.end() && !all_ones(); k += at.stride) {
+    if ((short_rows() ? Index{rows16_[k]} : rows32_[k]) == row) return k;
+  }
+  return std::nullopt;
+}
+
 void ColumnMatrix::unslice_last_tile() {
   const Range last = tile(tiles() - 1);
   const Tile was = tiles_.back();

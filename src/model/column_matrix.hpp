@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -42,7 +43,7 @@ class ColumnMatrix {
   [[nodiscard]] Index nonzeros() const { return short_rows() ? rows16_.size() : rows32_.size(); }
   [[nodiscard]] Index length(Index j) const { return place(j).length; }
   [[nodiscard]] bool all_ones() const { return values_.empty(); }
-  /// The largest |entry|; infinity if one is not finite.
+  /// The largest |entry| that it has had; infinity if one is not finite.
   [[nodiscard]] double largest_entry() const { return largest_entry_; }
   /// The bytes that a pass reads for each non-zero.
   [[nodiscard]] Index entry_bytes() const { return (short_rows() ? 2 : 4) + (all_ones() ? 0 : 8); }
@@ -54,6 +55,14 @@ class ColumnMatrix {
 
   /// `column` must be canonical, with rows in [0, m). A tile holds fewer than 2³² entries.
   void append(std::span<const Entry> column);
+
+  /// Where the value of an entry is stored, if it is.
+  [[nodiscard]] std::optional<Index> stored_value(Index j, Index row) const;
+  /// Puts another finite non-zero there.
+  void overwrite(Index stored, double value) {
+    values_[stored] = value;
+    largest_entry_ = std::max(largest_entry_, std::abs(value));
+  }
 
   /// Re-lays out the tiles that have gained columns since the last call.
   void slice();

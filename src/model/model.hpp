@@ -17,6 +17,9 @@
 
 namespace widelp {
 
+/// As in model files and in other solvers, a caller's bound this large stands for none.
+inline constexpr double no_bound = 1e20;
+
 /// A linear program as the user stated it:
 ///
 ///     minimize or maximize  costᵀx + offset,  row_lower ≤ A x ≤ row_upper,  lower ≤ x ≤ upper.

@@ -3,16 +3,17 @@
 #ifdef WIDELP_HAVE_CLP
 
 #include <ClpEventHandler.hpp>
+#include <ClpFactorization.hpp>
 #include <ClpSimplex.hpp>
 #include <CoinError.hpp>
-#include <CoinFactorization.hpp>
 #include <algorithm>
 #include <cmath>
 #include <exception>
-#include <numeric>
 
 #include "model/column_mover.hpp"
 #include "model/standard_form.hpp"
+#include "normal/cost.hpp"
+#include "normal/push.hpp"
 #include "normal/refinement.hpp"
 #include "normal/rounding.hpp"
 
@@ -28,7 +29,6 @@ constexpr Index pivots_per_variable = 20;
 constexpr Index many_rows = 10'000;
 constexpr int pivots_per_factor = 1000;
 constexpr double largest_cost = 1e20;  // Clp aborts the process at 1e25.
-constexpr int with_values = 1;         // Clp's pass that pushes a given point to a basis.
 // Clp's crash basis, which halves the pivots on a graph. Boxes up to this wide may flip.
 constexpr double flipped_gap = 1000;
 constexpr int with_pivots = 1;
@@ -77,22 +77,27 @@ CoinPackedMatrix coin_matrix(const SmallProgram& program) {
           nullptr};
 }
 
-/// Lets the other ranks, which wait in `follow`, join a poll from inside Clp's loop.
+/// Counts the work of Clp's loop, and lets the other ranks, which wait in `follow`, join a poll.
 class Heartbeat {
  public:
-  Heartbeat(const Communicator& comm, const std::function<void()>& poll)
-      : comm_(comm), poll_(poll) {}
+  Heartbeat(const Communicator& comm, const std::function<void()>& poll, double most_cost)
+      : comm_(comm), poll_(poll), most_cost_(most_cost) {}
+
+  [[nodiscard]] double cost() const { return cost_; }
 
   /// On rank 0. False if Clp must stop: no exception may pass through it.
-  bool beat() noexcept {
-    if (thrown_ || wall_seconds() < last_ + seconds_between_polls) return !thrown_;
-    try {
-      if (comm_.any(true)) poll_();
-    } catch (...) {
-      thrown_ = std::current_exception();
+  bool beat(double cost = 0, Index pivots = 0) noexcept {
+    cost_ += cost;
+    comm_.profile().work.pivots += pivots;
+    if (!thrown_ && wall_seconds() >= last_ + seconds_between_polls) {
+      try {
+        if (comm_.any(true)) poll_();
+      } catch (...) {
+        thrown_ = std::current_exception();
+      }
+      last_ = wall_seconds();
     }
-    last_ = wall_seconds();
-    return !thrown_;
+    return !thrown_ && cost_ <= most_cost_;
   }
 
   /// On all ranks, rank 0 once it has done.
@@ -104,6 +109,8 @@ class Heartbeat {
  private:
   const Communicator& comm_;
   const std::function<void()>& poll_;
+  double most_cost_;
+  double cost_ = 0;
   double last_ = wall_seconds();
   std::exception_ptr thrown_;
 };
@@ -113,8 +120,16 @@ class PollingHandler : public ClpEventHandler {
   explicit PollingHandler(Heartbeat& heartbeat) : heartbeat_(&heartbeat) {}
   int event(Event kind) override {
     constexpr int go_on = -1;
-    const bool can_stop = kind == endOfIteration || kind == endOfFactorization;
-    return !can_stop || heartbeat_->beat() ? go_on : 0;
+    if (kind != endOfIteration && kind != endOfFactorization) return go_on;
+    const ClpFactorization& lu = *model_->factorization();
+    const double entries = to_double(Index{lu.numberElementsL()} + lu.numberElementsU() +
+                                     lu.numberElementsR() + model_->numberRows()) +
+                           std::pow(lu.numberDense(), 2);
+    const bool goes_on =
+        kind == endOfIteration
+            ? heartbeat_->beat(entries + cost::streamed_entry * model_->getNumElements(), 1)
+            : heartbeat_->beat(cost::lu_entry * entries);
+    return goes_on ? go_on : 0;
   }
   [[nodiscard]] ClpEventHandler* clone() const override { return new PollingHandler(*this); }
 
@@ -126,11 +141,6 @@ ClpSimplex::Status clp_status(BasisStatus status) {
   constexpr std::array statuses = {ClpSimplex::atLowerBound, ClpSimplex::basic,
                                    ClpSimplex::atUpperBound, ClpSimplex::isFree};
   return statuses.at(static_cast<std::size_t>(status));
-}
-
-BasisStatus nearest_place(const Variable& v) {
-  if (std::isinf(v.lower) && std::isinf(v.upper)) return BasisStatus::zero;
-  return v.value - v.lower <= v.upper - v.value ? BasisStatus::lower : BasisStatus::upper;
 }
 
 void forget_basis(SmallProgram& program) {
@@ -148,6 +158,7 @@ class Simplex {
  public:
   Simplex(SmallProgram& program, double tolerance, Heartbeat& heartbeat)
       : program_(program),
+        heartbeat_(heartbeat),
         columns_(narrow<int>(program.columns.size())),
         variables_(narrow<int>(program.columns.size() + program.rows.size())) {
     Vector cost;
@@ -171,20 +182,15 @@ class Simplex {
   }
 
   Pivoting optimize() {
+    const auto goes_on = [&](double cost) { return heartbeat_.beat(cost, 1); };
+    Pivoting outcome{.pivots = push_to_basis(program_, clp_.primalTolerance(), goes_on)};
+    if (!heartbeat_.beat()) return outcome;
     put_point();
-    const bool has_surplus = demote_surplus();
     clp_.setPerturbation(50);
-    Pivoting outcome;
-    if (!has_surplus && !program_.duals.empty()) {
-      std::ranges::copy(program_.duals, clp_.dualRowSolution());
-      clp_.dual(with_values);
-    } else if (program_.start != SmallProgram::Start::point) {
-      if (program_.start == SmallProgram::Start::slack_basis) clp_.crash(flipped_gap, with_pivots);
-      clp_.dual();
-    } else {
-      clp_.primal(has_surplus ? with_values : 0);
-    }
-    outcome.pivots = clp_.numberIterations();
+    if (program_.start == SmallProgram::Start::slack_basis) clp_.crash(flipped_gap, with_pivots);
+    const bool is_dual = program_.start != SmallProgram::Start::point || !program_.duals.empty();
+    is_dual ? clp_.dual() : clp_.primal();
+    outcome.pivots += clp_.numberIterations();
     // The primal method lets nonbasic variables stray within its tolerance, of the scaled program.
     if (const bool is_exact = take_point();
         clp_.isProvenOptimal() && (!is_exact || clp_.secondaryStatus() != 0)) {
@@ -213,21 +219,6 @@ class Simplex {
     }
   }
 
-  /// Of too many basic variables, those nearest to a bound are left for Clp to push there.
-  bool demote_surplus() {
-    std::vector<std::pair<double, int>> basic;
-    for (int k = 0; k < variables_; ++k) {
-      const Variable& v = variable(k);
-      if (v.status != BasisStatus::basic) continue;
-      basic.emplace_back(std::min(v.value - v.lower, v.upper - v.value), k);
-    }
-    const Index surplus = std::ssize(basic) - std::ssize(program_.rows);
-    if (surplus <= 0) return false;
-    std::ranges::nth_element(basic, basic.begin() + surplus - 1);
-    for (Index k = 0; k < surplus; ++k) clp_.setStatus(basic[k].second, ClpSimplex::superBasic);
-    return true;
-  }
-
   /// Returns whether Clp had each nonbasic variable at its bound, but for rounding.
   bool take_point() {
     constexpr double rounding = 1e-14;
@@ -245,6 +236,7 @@ class Simplex {
   }
 
   SmallProgram& program_;
+  Heartbeat& heartbeat_;
   int columns_;
   int variables_;
   ClpSimplex clp_;
@@ -257,7 +249,8 @@ bool has_simplex() { return true; }
 Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, double tolerance,
                           const std::function<void()>& poll) {
   SmallProgram whole = gathered(comm, program);
-  Heartbeat heartbeat(comm, poll);
+  Heartbeat heartbeat(comm, poll, program.most_cost);
+  const Profile::Work before = comm.profile().work;
   Pivoting outcome;
   try {
     const auto pivot = [&](SmallProgram& correction) {
@@ -277,9 +270,11 @@ Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, doubl
   } catch (const CoinError&) {
     outcome = {};  // To the caller it is one more way for Clp to fail.
   }
-  comm.profile().work.pivots += outcome.pivots;
+  outcome.cost = heartbeat.cost();
   heartbeat.follow();
   comm.broadcast(std::span(&outcome, 1));
+  comm.profile().work.pivots = before.pivots + (comm.is_root() ? outcome.pivots : 0);
+  comm.profile().work.cost += outcome.cost;
   return_from_root(comm, whole.columns, program.columns);
   program.rows = std::move(whole.rows);
   program.duals = std::move(whole.duals);
@@ -287,30 +282,6 @@ Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, doubl
   comm.broadcast(std::span(program.rows));
   comm.broadcast(std::span(program.duals));
   return outcome;
-}
-
-bool is_nonsingular(const Model& model, const Basis& basis) {
-  const Communicator& comm = model.comm;
-  SmallProgram program{.rows = std::vector<Variable>(model.rows())};
-  std::vector<Entry> column;
-  for (Index j = 0; j < model.local_columns(); ++j) {
-    if (basis.columns[j] != BasisStatus::basic) continue;
-    model.matrix.copy_column(j, column);
-    program.add({}, column);
-  }
-  const SmallProgram whole = gathered(comm, program);
-  if (!comm.is_root() || whole.columns.empty()) return comm.all(true);
-  const CoinPackedMatrix matrix = coin_matrix(whole);
-  constexpr int out_of_room = -99;
-  int code = out_of_room;
-  for (double room = 1; code == out_of_room; room *= 4) {
-    std::vector<int> column_is_basic(whole.columns.size(), 1);
-    std::vector<int> row_is_basic;
-    for (const BasisStatus row : basis.rows)
-      row_is_basic.push_back(row == BasisStatus::basic ? 1 : -1);
-    code = CoinFactorization().factorize(matrix, row_is_basic.data(), column_is_basic.data(), room);
-  }
-  return comm.all(code == 0);
 }
 
 }  // namespace widelp
@@ -323,10 +294,6 @@ bool has_simplex() { return false; }
 
 Pivoting pivot_to_optimum(const Communicator& /*comm*/, SmallProgram& /*program*/,
                           double /*tolerance*/, const std::function<void()>& /*poll*/) {
-  throw Error(Error::Kind::internal, "this build has no Clp");
-}
-
-bool is_nonsingular(const Model& /*model*/, const Basis& /*basis*/) {
   throw Error(Error::Kind::internal, "this build has no Clp");
 }
 

@@ -66,12 +66,19 @@ struct SmallProgram {
   };
   Start start = Start::point;
   std::optional<Index> most_pivots;
+  double most_cost = infinity;  ///< In the unit of cost.hpp.
   Care care = Care::plain;
 };
+
+inline BasisStatus nearest_place(const SmallProgram::Variable& v) {
+  if (std::isinf(v.lower) && std::isinf(v.upper)) return BasisStatus::zero;
+  return v.value - v.lower <= v.upper - v.value ? BasisStatus::lower : BasisStatus::upper;
+}
 
 struct Pivoting {
   bool is_optimal = false;
   Index pivots = 0;
+  double cost = 0;
 };
 
 /// Collective. Pivots from the program's point to an optimal basis, and leaves that there. Any
@@ -79,8 +86,5 @@ struct Pivoting {
 /// several times a second, and may throw `Stopped`.
 Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, double tolerance,
                           const std::function<void()>& poll);
-
-/// Collective. Whether the basic columns and slacks, as many as there are rows, are independent.
-bool is_nonsingular(const Model& model, const Basis& basis);
 
 }  // namespace widelp

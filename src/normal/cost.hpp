@@ -21,10 +21,15 @@ inline constexpr double listed_entry = 4;      ///< Of a pattern that is built, 
 inline constexpr double factor_entry = 12;     ///< The overhead of an entry of a sparse factor.
 inline constexpr double supernodal_row = 400;  ///< And of a row of a factor by supernodes.
 
+inline constexpr double lu_entry = 30;  ///< Of the factor of a basis.
+
 inline constexpr double usual_solves = 3;  ///< With one factor.
 
 inline constexpr double krylov_row = 3;          ///< The vector operations of an iteration.
 inline constexpr double krylov_iteration = 3e3;  ///< Its calls and collectives.
+
+inline constexpr double method_column = 100;  ///< The vector operations of a method's iteration.
+inline constexpr double method_iteration = 2e4;
 
 /// What a collective waits for on many ranks, beyond what it does on the two or three of a
 /// workstation: a hop for each doubling, between InfiniBand's 2 µs and Ethernet's 30.

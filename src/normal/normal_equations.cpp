@@ -167,7 +167,7 @@ class NormalEquations::State {
     factor_tried_ = true;
     factor_ = planner_.factorization(least);
     if (factor_ == nullptr) return;
-    work_ += planner_.estimate().factor;
+    spend(planner_.estimate().factor);
     if (factor_->factor(matrix_)) return;
     factor_tried_ = !factor_->is_rough();
     if (factor_->is_rough()) single_backoff_.fail();
@@ -186,13 +186,13 @@ class NormalEquations::State {
   void apply_factor(bool measure) {
     solution_.apply_once([this](std::span<double> x) { precondition(x); }, measure,
                          factor_->is_joint());
-    work_ += planner_.estimate().solve + (measure ? matrix_.product_cost() : 0);
+    spend(planner_.estimate().solve + (measure ? matrix_.product_cost() : 0));
   }
 
   void refine() {
     solution_.refine([this](std::span<double> x) { precondition(x); });
     ++iterations_;
-    work_ += iteration_cost();
+    spend(iteration_cost());
   }
 
   Index iterate(const Approximation::StopRule& give_up) {
@@ -207,8 +207,13 @@ class NormalEquations::State {
     };
     const Index count = solution_.iterate([this](std::span<double> x) { precondition(x); }, stop);
     iterations_ += count;
-    work_ += to_double(count) * iteration_cost() + matrix_.product_cost();
+    spend(to_double(count) * iteration_cost() + matrix_.product_cost());
     return count;
+  }
+
+  void spend(double cost) {
+    work_ += cost;
+    matrix_.comm().profile().work.cost += cost;
   }
 
   /// One solve's share of a budget for the whole update.

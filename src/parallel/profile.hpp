@@ -35,6 +35,7 @@ class Profile {
     Index priced = 0;    ///< Entries of A in pricing passes.
     Index factored = 0;  ///< Entries of the matrices from which factors were made.
     Index pivots = 0;
+    double cost = 0;  ///< Of iterations, solves and pivots, in the unit of normal/cost.hpp.
   } work;
 
   class [[nodiscard]] Scope {

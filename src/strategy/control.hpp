@@ -53,6 +53,12 @@ class Control {
   /// sees a reason, the first collective of the work tells the others, and the poll follows it.
   void poll_around(const std::function<void()>& work);
 
+  /// Collective. As a poll that meets this limit.
+  void stop(Status reason) {
+    stop_reason_ = reason;
+    poll();
+  }
+
   /// Collective. Saves what `snapshot` gives, unless this iteration is saved already.
   void save_unless_saved(const CheckpointSource::Function& snapshot);
 

@@ -1,6 +1,7 @@
 #include "strategy/loop.hpp"
 
 #include "model/vector_math.hpp"
+#include "normal/cost.hpp"
 #include "parallel/memory.hpp"
 
 namespace widelp {
@@ -97,6 +98,9 @@ class Loop {
                                      .dual_objective = for_log(report.dual_objective),
                                      .primal_residual = report.primal_residual,
                                      .dual_residual = report.dual_residual});
+    const StandardForm& form = run_.formulation.form();
+    form.comm.profile().work.cost +=
+        cost::method_iteration + cost::method_column * to_double(form.columns());
     const double error = std::isnan(report.error()) ? infinity : report.error();
     last_is_best_ = !best_ || error <= least_error_;
     if (last_is_best_) {

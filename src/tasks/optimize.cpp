@@ -15,19 +15,6 @@ namespace {
 /// Beyond this, a point that fails the test is tried as a ray, which may spare the restarts.
 constexpr double runaway_multiplier = 1e9;
 
-/// Neither a limit nor a lack of memory in `work` costs the user the optimum.
-void attempt(const Task& task, const std::string& name, const std::function<void()>& work) {
-  try {
-    task.model.comm.agree(work);
-  } catch (const Stopped&) {
-    task.control.note(name +
-                      " was cut short: " + std::string(to_string(task.control.stop_reason())));
-  } catch (const Error& error) {
-    if (error.kind() != Error::Kind::input || task.control.has_hook_thrown()) throw;
-    task.control.note(name + " has failed: " + error.what());
-  }
-}
-
 /// Moves the optimum to a vertex if that is wanted, and else cleans its values.
 void finish(const Task& task, Result& optimum) {
   if (task.options.crossover) {
@@ -48,6 +35,18 @@ void finish(const Task& task, Result& optimum) {
 }
 
 }  // namespace
+
+void attempt(const Task& task, const std::string& name, const std::function<void()>& work) {
+  try {
+    task.model.comm.agree(work);
+  } catch (const Stopped&) {
+    task.control.note(name +
+                      " was cut short: " + std::string(to_string(task.control.stop_reason())));
+  } catch (const Error& error) {
+    if (error.kind() != Error::Kind::input || task.control.has_hook_thrown()) throw;
+    task.control.note(name + " has failed: " + error.what());
+  }
+}
 
 Result optimize(const Task& task) {
   Options options = task.options;

@@ -21,8 +21,11 @@ struct Task {
 /// Collective. An optimum, a verdict, or else the best point. At a limit it throws Stopped.
 Result optimize(const Task& task);
 
-/// The same for spread rows, by their blocks. It proves nothing but an optimum, and is empty if the
-/// rows had better be whole.
+/// Collective. Does `work` on an optimum, which neither a limit nor a lack of memory then costs.
+void attempt(const Task& task, const std::string& name, const std::function<void()>& work);
+
+/// As `optimize` for spread rows, by their blocks. It proves nothing but an optimum, and is empty
+/// if the rows had better be whole.
 std::optional<Result> optimize_by_blocks(const Task& task);
 
 }  // namespace widelp

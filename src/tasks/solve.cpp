@@ -16,6 +16,7 @@ namespace {
 void require_room_to_solve(const Model& model, const Options& options, const Request& request) {
   constexpr double row_bytes = 128;  // Of presolve, the scaling, the check and the result.
   require_room_for_rows(model.comm, model.rows(), row_bytes);
+  if (to_double(method_column_bytes * model.total_columns) < trifling_bytes / 10) return;
   const bool sifts = entry_of(options.method).sifts && options.working_set && !request.project;
   const double result_bytes = 3 * sizeof(double) * to_double(model.local_columns());
   require_memory(model.comm, sifts ? result_bytes : all_columns_bytes(model),
@@ -33,8 +34,8 @@ std::optional<Result> verdict_of_bounds(const Task& task) {
   return result;
 }
 
-Result answer(Model& model, const Task& task) {
-  Result result = optimize(task);
+Result answer(Model& model, const Task& task, Experience* experience) {
+  Result result = experience != nullptr ? experience->optimize(task) : optimize(task);
   if (result.status == Status::infeasible)
     result = without_nearly_met_rows(model, task, std::move(result));
   const bool improper = result.status == Status::infeasible || result.status == Status::unbounded;
@@ -57,7 +58,7 @@ std::optional<Result> answer_in_time(Model& model, const Options& options, Contr
                      incumbent, start,   request.project ? &*request.project : nullptr};
   try {
     if (std::optional<Result> verdict = verdict_of_bounds(task)) return verdict;
-    return model.is_spread() ? optimize_by_blocks(task) : answer(model, task);
+    return model.is_spread() ? optimize_by_blocks(task) : answer(model, task, request.experience);
   } catch (const Stopped&) {
     Result result = std::move(incumbent.best());
     // An optimal point is not yet the nearest one.
@@ -103,7 +104,7 @@ Result with_spread_rows(Model& model, const Options& options, Control& control,
   control.note("Going on with all rows on every rank");
   const WholeRows whole(model);
   const auto gather = [&](Vector& y) { y = model.comm.gather_joined<double>(y); };
-  Request for_whole = request;
+  Request for_whole = {request.start, request.project};
   if (for_whole.start) gather(for_whole.start->point.y);
   if (by_blocks) gather(by_blocks->row_duals);
   Result result = with_whole_rows(model, options, control, for_whole, std::move(by_blocks));

@@ -6,6 +6,7 @@
 
 #include "model/model.hpp"
 #include "strategy/control.hpp"
+#include "tasks/resolve.hpp"
 #include "widelp/result.hpp"
 
 namespace widelp {
@@ -16,6 +17,8 @@ struct Request {
   std::optional<Snapshot> start;
   /// The optimal solution nearest to this x is wanted.
   std::optional<Vector> project;
+  /// What earlier solves of the model have learned, if the caller keeps that.
+  Experience* experience = nullptr;
 };
 
 /// Collective. Solves the model and checks the answer on it. The model's matrix is re-laid out in

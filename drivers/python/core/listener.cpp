@@ -76,7 +76,7 @@ void Listener::attend_solve(const Problem& problem, const std::function<const Re
   attend(problem.ranks(), [&] {
     print_banner(console_, problem.ranks());
     print_entry(console_, "Model", describe_size(problem));
-    iterations_.emplace(console_, problem);
+    iterations_.emplace(console_, problem.columns());
     const Result& result = solve();
     print_summary(console_, result, {.seconds = {.solve = result.seconds}},
                   "find_conflict finds the conflict, and repair the least change that ends it");

@@ -6,6 +6,7 @@
 #include "io/checkpoint.hpp"
 #include "io/mps/basis_writer.hpp"
 #include "io/output_file.hpp"
+#include "io/ranging_file.hpp"
 #include "io/report.hpp"
 #include "io/solution_file.hpp"
 #include "widelp/files.hpp"
@@ -39,6 +40,12 @@ void save_and_tell(const Model& model, Fingerprint print, const Snapshot& snapsh
   }
 }
 
+Solution solution_of(Point point) {
+  Solution solution = {.x = std::move(point.x)};
+  if (!point.y.empty()) solution.row_duals = std::move(point.y);
+  return solution;
+}
+
 }  // namespace
 
 Solution read_solution(const Problem& problem, const std::string& path) {
@@ -48,10 +55,13 @@ Solution read_solution(const Problem& problem, const std::string& path) {
 
 Solution read_point(const Problem& problem, const std::string& path) {
   const Model& model = ProblemAccess::model(problem);
-  Point point = model.comm.agree([&] { return read_point(model, path); });
-  Solution solution = {.x = std::move(point.x)};
-  if (!point.y.empty()) solution.row_duals = std::move(point.y);
-  return solution;
+  return solution_of(read_point(model, path));
+}
+
+Solution read_start(const Problem& problem, const std::string& path) {
+  std::variant<Point, Basis> start = read_start(ProblemAccess::model(problem), path);
+  if (Point* point = std::get_if<Point>(&start)) return solution_of(std::move(*point));
+  return {.basis = std::get<Basis>(std::move(start))};
 }
 
 void write_solution(const Problem& problem, const Result& result, const std::string& path,
@@ -68,6 +78,20 @@ void write_basis(const Problem& problem, const Basis& basis, const std::string& 
   model.comm.agree([&] {
     require_basis_of(model, basis);
     write_basis(model, basis, path);
+  });
+}
+
+void write_ranging(const Problem& problem, const Result& vertex, const Ranging& ranging,
+                   const std::string& path) {
+  const Model& model = ProblemAccess::model(problem);
+  model.comm.agree([&] {
+    if (!vertex.basis) throw Error(Error::Kind::input, "a ranging needs its result's basis");
+    require_result_of(model, vertex);
+    for (const Vector* costs : {&ranging.cost_lower, &ranging.cost_upper})
+      require_length(model.comm, "the ranging's costs", std::ssize(*costs), model.local_columns());
+    for (const Vector* sides : {&ranging.side_lower, &ranging.side_upper})
+      require_length(model.comm, "the ranging's sides", std::ssize(*sides), model.rows());
+    write_ranging(model, vertex, ranging, path);
   });
 }
 

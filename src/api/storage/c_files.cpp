@@ -10,6 +10,19 @@ int widelp_read_model(widelp_problem* problem, const char* path) {
         read_model(problem->problem.ranks(), non_null(path, "path"), problem->callbacks);
     problem->last.reset();
     problem->conflict.reset();
+    problem->start = widelp_problem::Start::none;
+  });
+}
+
+int widelp_save_checkpoints(widelp_problem* problem, const char* path, double interval) {
+  return agreed_code(problem,
+                     [&] { save_checkpoints(problem->problem, non_null(path, "path"), interval); });
+}
+
+int widelp_resume(widelp_problem* problem, const char* path) {
+  return agreed_code(problem, [&] {
+    resume(problem->problem, non_null(path, "path"));
+    problem->start = widelp_problem::Start::given;
   });
 }
 

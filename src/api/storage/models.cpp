@@ -50,4 +50,9 @@ GeneratedProblem generate_model(const Ranks& ranks, const Recipe& recipe,
   return {ProblemAccess::adopt(std::move(generated.model)), generated.optimum};
 }
 
+StreamedProblem stream_model(const Ranks& ranks, const Recipe& recipe) {
+  auto [rows, rule] = generate_rows(ProblemAccess::comm(ranks), recipe);
+  return {ProblemAccess::adopt(std::move(rows.model)), std::move(rule), rows.optimum};
+}
+
 }  // namespace widelp

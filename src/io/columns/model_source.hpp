@@ -10,7 +10,6 @@
 
 namespace widelp {
 
-constexpr double no_bound = std::numeric_limits<double>::infinity();
 
 /// In bounds, right-hand sides and ranges, magnitudes of 10²⁰ and over are infinite.
 constexpr double as_bound(double value) {

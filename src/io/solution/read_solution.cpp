@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "io/mps/basis_reader.hpp"
 #include "io/solution/layout.hpp"
 #include "io/solution/value_list.hpp"
 #include "io/solution_file.hpp"
@@ -45,13 +46,33 @@ class SolutionReader {
     return solution;
   }
 
+  /// Consumes the text if it is a basis alone.
+  std::optional<Basis> read_basis_file() {
+    if (is_mps_basis(text_)) return read_mps_basis(model_, text_);
+    if (!text_.head(highs_basis.size()).starts_with(highs_basis)) return std::nullopt;
+    if (std::optional<Basis> basis = read_basis()) return basis;
+    throw file_error(text_.path(), "it holds no valid basis of version 2");
+  }
+
+  Point read_point() {
+    if (!begins_as_solution()) return Point{read_plain_point(), {}};
+    Solution solution = read_rest();
+    if (!solution.x) {
+      throw file_error(text_.path(), "the solution has no column values: its status is " +
+                                         in_quotes(solution.status_text));
+    }
+    return Point{std::move(*solution.x), solution.row_duals.value_or(Vector())};
+  }
+
+ private:
+  static constexpr std::string_view highs_basis = "HiGHS_basis_file";
+
   Vector read_plain_point() {
     auto list = lists_.read(ValueListReader::Kind::point);
     if (list.count == 0) throw file_error(text_.path(), "there is no line with a name and a value");
     return std::move(list.values);
   }
 
- private:
   /// The next line that is not blank, trimmed.
   std::optional<std::string_view> next_line() {
     while (const auto line = text_.next_line()) {
@@ -194,15 +215,14 @@ Solution read_solution(const Model& model, const std::string& path) {
 }
 
 Point read_point(const Model& model, const std::string& path) {
-  return model.comm.agree([&] {
+  return model.comm.agree([&] { return SolutionReader(model, path).read_point(); });
+}
+
+std::variant<Point, Basis> read_start(const Model& model, const std::string& path) {
+  return model.comm.agree([&]() -> std::variant<Point, Basis> {
     SolutionReader reader(model, path);
-    if (!reader.begins_as_solution()) return Point{reader.read_plain_point(), {}};
-    Solution solution = reader.read_rest();
-    if (!solution.x) {
-      throw file_error(path, "the solution has no column values: its status is " +
-                                 in_quotes(solution.status_text));
-    }
-    return Point{std::move(*solution.x), solution.row_duals.value_or(Vector())};
+    if (std::optional<Basis> basis = reader.read_basis_file()) return std::move(*basis);
+    return reader.read_point();
   });
 }
 

@@ -28,6 +28,10 @@ class SolutionWriter {
 
   void write(const Result& result) {
     using namespace solution_layout;
+    if (result.sourced && result.sourced->kind != Sourced::Kind::row_oracle) {
+      sourced_ = &*result.sourced;
+      nonzeros_only_ = true;
+    }
     add_line(first_line);
     add_line(status_text(result.status));
     add_heading(primal);
@@ -65,7 +69,7 @@ class SolutionWriter {
     std::string objective = "Objective";
     add_exact_value(objective, result.quality.objective);
     add_line(objective);
-    add_columns(result.x);
+    add_columns(result.x, &Sourced::values);
     add_rows(result.row_activities);
   }
 
@@ -101,19 +105,33 @@ class SolutionWriter {
     if (!infeasible && !unbounded) return;
     add_heading(std::string(extras).append(extras_version));
     add_line(infeasible ? dual_ray : primal_ray);
-    infeasible ? add_rows(result.dual_ray) : add_columns(result.primal_ray);
+    infeasible ? add_rows(result.dual_ray) : add_columns(result.primal_ray, &Sourced::ray);
   }
 
-  void add_columns(const Vector& values) {
+  /// A source's columns follow the stored ones, with their `sourced_part`.
+  void add_columns(const Vector& values, Vector Sourced::*sourced_part = nullptr) {
+    const std::span<const double> more =
+        sourced_ != nullptr ? sourced_->*sourced_part : std::span<const double>();
     const auto is_listed = [&](double value) { return !nonzeros_only_ || value != 0; };
-    const auto count =
-        std::to_string(model_.comm.sum(Index{std::ranges::count_if(values, is_listed)}));
+    const auto count = std::to_string(model_.comm.sum(
+        Index{std::ranges::count_if(values, is_listed) + std::ranges::count_if(more, is_listed)}));
     add_line("# Columns " + (nonzeros_only_ ? '-' + count + " sparse" : count));
     add_list(std::ssize(values), [&](Index j, std::string& text) {
       if (!is_listed(values[j])) return;
       add_exact_value(text += model_.column_name(j), values[j]);
       if (nonzeros_only_) text += ' ' + std::to_string(model_.first_column + j);
       text += '\n';
+    });
+    if (sourced_ == nullptr) return;
+    const bool is_numbered = sourced_->kind == Sourced::Kind::rule;
+    const Index first = model_.total_columns + model_.comm.sum_below(std::ssize(more));
+    add_list(std::ssize(more), [&](Index k, std::string& text) {
+      if (!is_listed(more[k])) return;
+      const Index key = sourced_->keys[k];
+      const std::string number =
+          std::to_string(is_numbered ? model_.total_columns + key : first + k);
+      add_exact_value(text += is_numbered ? 'C' + number : "key" + std::to_string(key), more[k]);
+      text += ' ' + number + '\n';
     });
   }
 
@@ -151,6 +169,7 @@ class SolutionWriter {
 
   const Model& model_;
   bool nonzeros_only_;
+  const Sourced* sourced_ = nullptr;
   Compression compression_;
   OutputFile file_;
   std::string pending_;  // What rank 0 has to write before the next list.

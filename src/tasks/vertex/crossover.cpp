@@ -27,6 +27,7 @@ constexpr Index first_candidates = 3;  // For each place that the face leaves em
 constexpr Index most_pushed_ties = 300;
 constexpr Index few_nonzeros = 100'000;  // Clp factors a basis of these in milliseconds.
 constexpr int most_rounds = 200;
+constexpr double seconds_between_notes = 2;
 /// Clp's tolerance is absolute. It starts at this share of ours, and falls by as much, down to the
 /// least that Clp can work with, whenever its optimum fails our test.
 constexpr double tolerance_share = 0.1;
@@ -34,6 +35,11 @@ constexpr double least_tolerance = 1e-12;
 
 Index per_row(double columns, Index rows) {
   return std::llround(columns * (to_double(rows) + spare_rows));
+}
+
+/// Whether rank 0 may take all columns.
+bool is_narrow(const Model& model) {
+  return model.total_columns <= per_row(most_columns, model.rows());
 }
 
 /// How many more variables lie off their bounds than a basis has room for.
@@ -57,28 +63,29 @@ Index least_ties(const Model& model, const Face& face) {
 
 class Crossover {
  public:
-  Crossover(const Model& model, const Result& near, const Face& face, Vector x, double tolerance,
-            Control& control)
+  Crossover(const Model& model, const Result& near, RestrictedLp restricted, double tolerance,
+            Control& control, PivotOrder order)
       : model_(model),
         near_(near),
         tolerance_(tolerance),
         control_(control),
-        restricted_(model, face, std::move(x)),
-        vacancies_(std::max<Index>(0, -surplus(model, face))) {}
+        order_(order),
+        restricted_(std::move(restricted)) {}
 
-  std::optional<Result> run() {
-    admit_nearest(first_candidates * vacancies_);
+  /// `duals` are optimal, or empty.
+  std::optional<Result> run(Index candidates, std::span<const double> duals) {
+    admit_nearest(is_narrow(model_) ? model_.total_columns : candidates);
     // The few columns that are left would come later, when the first duals can no longer guide.
     if (2 * restricted_.columns() > model_.total_columns) admit_nearest(model_.total_columns);
     for (int round = 1; round <= most_rounds; ++round) {
       control_.poll();
       if (!fits()) return fail("more is left undecided than one rank can hold");
-      const auto duals = round == 1 ? near_.row_duals : std::span<const double>();
-      const auto [is_optimal, pivots] =
-          restricted_.optimize(simplex_tolerance_, care_, duals, [&] { control_.poll(); });
+      const auto [is_optimal, pivots, cost] = restricted_.optimize(
+          {simplex_tolerance_, care_, order_.most_cost}, std::exchange(duals, {}), [&] { poll(); });
       pivots_ += pivots;
+      if ((order_.most_cost -= cost) < 0) return fail("it costs more than a new solve");
       if (!is_optimal) {
-        if (widen() || take_more_care()) continue;
+        if (widen() || (order_.is_for_user && take_more_care())) continue;
         return fail("the simplex method finds no optimum");
       }
       // Rows and columns take turns, so that each simplex method starts from a feasible basis.
@@ -88,10 +95,10 @@ class Crossover {
       if (opened + admit_violated(vertex.reduced_costs) > 0) continue;
       vertex.basis = restricted_.basis();
       if (meets(vertex.quality, tolerance_) &&
-          basis_fault(model_, vertex, *vertex.basis, tolerance_).empty()) {
+          (!order_.is_for_user || basis_fault(model_, vertex, *vertex.basis, tolerance_).empty())) {
         if (!found_) note_size(round);
         found_ = std::move(vertex);
-        if (care_ != Care::plain) return succeed();
+        if (care_ != Care::plain || !order_.is_for_user) return succeed();
       }
       if (take_more_care()) continue;
       simplex_tolerance_ *= tolerance_share;
@@ -101,6 +108,15 @@ class Crossover {
   }
 
  private:
+  void poll() {
+    control_.poll();
+    if (control_.seconds() < last_note_ + seconds_between_notes) return;
+    last_note_ = control_.seconds();
+    control_.note(
+        fmt::format("Pivoting on {}: {} so far", counted(restricted_.open_rows(), "row"),
+                    counted(model_.comm.profile().work.pivots - earlier_pivots_, "pivot")));
+  }
+
   [[nodiscard]] Index room() const { return per_row(most_columns, model_.rows()); }
 
   [[nodiscard]] bool fits() const {
@@ -120,8 +136,14 @@ class Crossover {
     return Selection::key_of(score, model_.first_column + j);
   }
 
-  Index admit(Selection& selection) {
-    const std::vector<Index> columns = selection.chosen_columns(model_.comm);
+  /// For each unit that a nonbasic column moves.
+  [[nodiscard]] double gain(Index j, const Vector& reduced_costs) const {
+    const double d = model_.sense() * reduced_costs[j];
+    const double x = restricted_.point().x[j];
+    return x == model_.lower[j] ? -d : x == model_.upper[j] ? d : std::abs(d);
+  }
+
+  Index admit(const std::vector<Index>& columns) {
     restricted_.admit(columns);
     return model_.comm.sum(std::ssize(columns));
   }
@@ -130,11 +152,14 @@ class Crossover {
   Index admit_nearest(Index count) {
     count = std::min(count, room() - restricted_.columns());
     if (count <= 0) return 0;
+    const bool takes_all = restricted_.columns() + count >= model_.total_columns;
     Selection nearest({count});
+    std::vector<Index> all;
     for (Index j = 0; j < model_.local_columns(); ++j) {
-      if (can_enter(j)) nearest.offer(key_of(j, std::abs(near_.reduced_costs[j])), j);
+      if (!can_enter(j)) continue;
+      takes_all ? all.push_back(j) : nearest.offer(key_of(j, -gain(j, near_.reduced_costs)), j);
     }
-    return admit(nearest);
+    return admit(takes_all ? all : nearest.chosen_columns(model_.comm));
   }
 
   /// Mending some rows breaks others, and each new start of Clp costs as much as its rows do. So if
@@ -167,21 +192,19 @@ class Crossover {
   /// Of the columns that would improve the vertex, those come first that begin to do so the soonest
   /// on the way from the first duals to the vertex's: they are what bounds the optimal duals.
   Index admit_violated(const Vector& reduced_costs) {
+    if (restricted_.columns() == model_.total_columns) return 0;
     const Index count = per_row(priced_columns, restricted_.open_rows());
     Selection violated({count});
-    const Vector& x = restricted_.point().x;
     for (Index j = 0; j < model_.local_columns(); ++j) {
-      const double d = model_.sense() * reduced_costs[j];
-      const bool improves = (d < -simplex_tolerance_ && x[j] < model_.upper[j]) ||
-                            (d > simplex_tolerance_ && x[j] > model_.lower[j]);
-      if (!improves || !can_enter(j)) continue;
-      violated.offer(key_of(j, (std::abs(near_.reduced_costs[j]) + tolerance_) / std::abs(d)), j);
+      const double now = gain(j, reduced_costs);
+      if (now <= simplex_tolerance_ || !can_enter(j)) continue;
+      violated.offer(key_of(j, (tolerance_ - gain(j, near_.reduced_costs)) / now), j);
     }
     // Each column may open a row, and so bring its key along.
     if (restricted_.columns() + count + model_.rows() > room()) {
       restricted_.dismiss(count, reduced_costs);
     }
-    return admit(violated);
+    return admit(violated.chosen_columns(model_.comm));
   }
 
   /// A basic column that is at its bound but for rounding is put there.
@@ -196,7 +219,7 @@ class Crossover {
   }
 
   void note_size(int rounds) const {
-    control_.note(fmt::format("Crossover: {} in {}, on {} and {}", counted(pivots_, "pivot"),
+    control_.note(fmt::format("A vertex: {} in {}, on {} and {}", counted(pivots_, "pivot"),
                               counted(rounds, "round"), counted(restricted_.open_rows(), "row"),
                               counted(restricted_.columns(), "column")));
   }
@@ -210,7 +233,7 @@ class Crossover {
   /// A vertex that has passed the test stands, even if it cannot be refined.
   std::optional<Result> fail(const std::string& cause) {
     if (found_) return succeed();
-    control_.note("Crossover has failed: " + cause);
+    control_.note("The search for a vertex has failed: " + cause);
     return std::nullopt;
   }
 
@@ -219,8 +242,10 @@ class Crossover {
   double tolerance_;
   double simplex_tolerance_ = std::clamp(tolerance_share * tolerance_, least_tolerance, 1e-9);
   Control& control_;
+  PivotOrder order_;
   RestrictedLp restricted_;
-  Index vacancies_;  // The places in a basis that the face leaves empty.
+  double last_note_ = control_.seconds();
+  Index earlier_pivots_ = model_.comm.profile().work.pivots;
   Index pivots_ = 0;
   Care care_ = Care::plain;
   std::optional<Result> found_;
@@ -229,18 +254,34 @@ class Crossover {
 }  // namespace
 
 std::optional<Result> cross_over(const Model& model, const Result& near, const Options& options,
-                                 Control& control) {
+                                 Control& control, PivotOrder order) {
   if (!has_simplex()) return std::nullopt;
   Face face = find_face(model, near);
   Vector x = near.x;
   for (const auto& [j, bound] : face.strays) x[j] = bound;
-  if (const Index ties = least_ties(model, face);
-      ties > std::min(most_pushed_ties, per_row(pushed_ties, model.rows()))) {
+  if (!is_narrow(model) &&
+      least_ties(model, face) > std::min(most_pushed_ties, per_row(pushed_ties, model.rows()))) {
     control.note(fmt::format("Breaking the ties among {}",
                              counted(model.comm.sum(std::ssize(face.columns)), "column")));
     break_ties(model, face, x, options, control);
   }
-  return Crossover(model, near, face, std::move(x), options.tolerance, control).run();
+  RestrictedLp restricted(model, face, std::move(x));
+  if (!is_narrow(model)) restricted.settle_rows();
+  const Index vacancies = std::max<Index>(0, -surplus(model, face));
+  return Crossover(model, near, std::move(restricted), options.tolerance, control, order)
+      .run(first_candidates * vacancies, near.row_duals);
+}
+
+std::optional<Result> pivot_from(const Model& model, const Basis& basis, Point start,
+                                 const Options& options, Control& control, PivotOrder order) {
+  start = within_bounds(model, std::move(start));
+  const Face face = face_of(model, basis, start.x);
+  Result near = evaluate(model, std::move(start));
+  near.method = "simplex";
+  RestrictedLp restricted(model, face, near.x);
+  if (!is_feasible(near.quality, options.tolerance)) restricted.prefer_dual();
+  return Crossover(model, near, std::move(restricted), options.tolerance, control, order)
+      .run(per_row(priced_columns, model.rows()), {});
 }
 
 }  // namespace widelp

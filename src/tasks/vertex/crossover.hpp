@@ -6,10 +6,21 @@
 
 namespace widelp {
 
+/// What a caller wants of the pivots.
+struct PivotOrder {
+  double most_cost = infinity;  ///< In the unit of normal/cost.hpp.
+  bool is_for_user = true;      ///< The basis is then refined and tested, and not only the point.
+};
+
 /// Collective. From a point near the optimum to a checked optimal vertex, with its basis. `near`
 /// comes from `evaluate`, and need not pass the test. If this fails, the log says why. At a limit
 /// it throws Stopped. docs/vertices.md describes the method.
 std::optional<Result> cross_over(const Model& model, const Result& near, const Options& options,
-                                 Control& control);
+                                 Control& control, PivotOrder order = {});
+
+/// Collective. The same from any basis, which may lack the last columns and rows. `start` is where
+/// it stood before the model changed, or any other point.
+std::optional<Result> pivot_from(const Model& model, const Basis& basis, Point start,
+                                 const Options& options, Control& control, PivotOrder order);
 
 }  // namespace widelp

@@ -19,7 +19,30 @@ BasisStatus place_of(double value, double lower, double upper, double weight, do
   return near_lower ? BasisStatus::lower : BasisStatus::upper;
 }
 
+BasisStatus at_finite_bound(BasisStatus status, double lower, double upper) {
+  if (status == BasisStatus::basic) return status;
+  if (std::isfinite(upper) && (status == BasisStatus::upper || std::isinf(lower)))
+    return BasisStatus::upper;
+  return std::isfinite(lower) ? BasisStatus::lower : BasisStatus::zero;
+}
+
 }  // namespace
+
+Face face_of(const Model& model, const Basis& basis, Vector& x) {
+  Face face{.rows = basis.rows};
+  face.rows.resize(model.rows(), BasisStatus::basic);
+  for (Index i = 0; i < model.rows(); ++i)
+    face.rows[i] = at_finite_bound(face.rows[i], model.row_lower[i], model.row_upper[i]);
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    const BasisStatus given = j < std::ssize(basis.columns) ? basis.columns[j]
+                              : x[j] == model.upper[j]      ? BasisStatus::upper
+                                                            : BasisStatus::lower;
+    const BasisStatus status = at_finite_bound(given, model.lower[j], model.upper[j]);
+    if (status == BasisStatus::basic) face.columns.push_back(j);
+    if (status != BasisStatus::basic) x[j] = bound_of(status, model.lower[j], model.upper[j]);
+  }
+  return face;
+}
 
 Face find_face(const Model& model, const Result& point) {
   Face face{.rows = std::vector<BasisStatus>(model.rows())};

@@ -20,4 +20,8 @@ struct Face {
 /// bound.
 Face find_face(const Model& model, const Result& point);
 
+/// The vertex of a basis, to whose bounds the nonbasic part of `x` is moved. The columns that the
+/// basis lacks are nonbasic, and the rows basic. A status that names an absent bound is mended.
+Face face_of(const Model& model, const Basis& basis, Vector& x);
+
 }  // namespace widelp

@@ -32,7 +32,6 @@ RestrictedLp::RestrictedLp(const Model& model, const Face& face, Vector x)
     is_fixed_[j] = false;
     is_basic_[j] = true;
   }
-  settle_rows();
 }
 
 void RestrictedLp::settle_rows() {
@@ -248,14 +247,15 @@ void RestrictedLp::put_back(const SmallProgram& program) {
   solve_for_duals(Row::pinned);
 }
 
-Pivoting RestrictedLp::optimize(double tolerance, Care care, std::span<const double> duals,
+Pivoting RestrictedLp::optimize(Effort effort, std::span<const double> duals,
                                 const std::function<void()>& poll) {
   SmallProgram program = take_program();
-  program.care = care;
+  program.care = effort.care;
+  program.most_cost = effort.most_cost;
   for (Index i = 0; i < std::ssize(duals); ++i) {
     if (rows_[i] == Row::open) program.duals.push_back(model_.sense() * duals[i]);
   }
-  const Pivoting outcome = pivot_to_optimum(model_.comm, program, tolerance, poll);
+  const Pivoting outcome = pivot_to_optimum(model_.comm, program, effort.tolerance, poll);
   put_back(program);
   return outcome;
 }

@@ -20,6 +20,11 @@ class RestrictedLp {
   /// `x` is on the face, but for small errors in the rows. The model must outlive this.
   RestrictedLp(const Model& model, const Face& face, Vector x);
 
+  /// Before any other call. All rows are open until then.
+  void settle_rows();
+  /// The next pivots are those of the dual method.
+  void prefer_dual() { is_dual_feasible_ = true; }
+
   /// Adds fixed local columns, and opens the pinned rows that they are in.
   void admit(std::span<const Index> columns);
   /// Fixes all but `count` of the nonbasic columns, keeping those of least |reduced cost|.
@@ -32,10 +37,15 @@ class RestrictedLp {
   Index open_loose_rows();
   Index open_all_rows();
 
+  struct Effort {
+    double tolerance;
+    Care care;
+    double most_cost;
+  };
   /// Pivots to the restricted LP's optimum, and extends that to the model. `duals` are optimal for
   /// the model, or empty. They show which variables can fill the basis without a pivot in search of
   /// them.
-  Pivoting optimize(double tolerance, Care care, std::span<const double> duals,
+  Pivoting optimize(Effort effort, std::span<const double> duals,
                     const std::function<void()>& poll);
 
   [[nodiscard]] Index open_rows() const;
@@ -54,7 +64,6 @@ class RestrictedLp {
     double entry;
   };
 
-  void settle_rows();
   void choose_keys(Row kind, const std::function<std::optional<Key>(Index)>& key_of);
   Index open(Vector& marks);
   [[nodiscard]] Vector activities() const;

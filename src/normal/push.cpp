@@ -1,0 +1,222 @@
+#include "normal/push.hpp"
+
+#include "model/row_copy.hpp"
+#include "model/standard_form.hpp"
+#include "normal/basis_factor.hpp"
+
+namespace widelp {
+namespace {
+
+constexpr double least_pivot = 1e-7;  // Of the largest entry of its column or row, or of 1.
+
+/// How far an entry's variable can go before it blocks a step.
+struct Headroom {
+  Entry entry;
+  double room;
+};
+
+struct Blocking {
+  Entry pivot;
+  double step;
+};
+
+/// Harris's ratio test: the largest pivot of those that block first, within the tolerance.
+std::optional<Blocking> first_to_block(std::span<const Headroom> candidates, double step,
+                                       double tolerance) {
+  double reach = step;
+  for (const auto& [entry, room] : candidates)
+    reach = std::min(reach, (room + tolerance) / std::abs(entry.value));
+  std::optional<Blocking> first;
+  for (const auto& [entry, room] : candidates) {
+    const double size = std::abs(entry.value);
+    if (reach < step && room <= reach * size && (!first || size > std::abs(first->pivot.value)))
+      first = {entry, room / size};
+  }
+  return first;
+}
+
+double pivot_threshold(std::span<const Entry> entries) {
+  double largest = 1;
+  for (const Entry& entry : entries) largest = std::max(largest, std::abs(entry.value));
+  return least_pivot * largest;
+}
+
+/// Works on a copy in which each row's and column's largest entry is near 1. A variable's status is
+/// `basic` while it may lie off its bounds, whether or not the factor has it.
+class Push {
+ public:
+  Push(const SmallProgram& program, double tolerance)
+      : tolerance_(tolerance), matrix_(std::ssize(program.rows)), factor_(matrix_) {
+    Vector row_units(program.rows.size());
+    for (const auto& [i, a] : program.entries) row_units[i] = std::max(row_units[i], std::abs(a));
+    std::ranges::transform(row_units, row_units.begin(), nearest_power_of_two);
+    auto next = program.entries.begin();
+    for (std::vector<Entry> entries; const SmallProgram::Variable& column : program.columns) {
+      entries.assign(next, next + column.length);
+      next += column.length;
+      double reduced = column.cost;
+      double largest = 0;
+      for (auto& [i, a] : entries) {
+        if (!program.duals.empty()) reduced -= a * program.duals[i];
+        largest = std::max(largest, std::abs(a /= row_units[i]));
+      }
+      const double unit = 1 / nearest_power_of_two(largest);
+      for (Entry& entry : entries) entry.value *= unit;
+      canonicalize(entries);
+      matrix_.append(entries);
+      add(column, unit, reduced);
+    }
+    for (std::size_t i = 0; i < program.rows.size(); ++i)
+      add(program.rows[i], row_units[i], program.duals.empty() ? 0 : program.duals[i]);
+  }
+
+  /// Those that are the furthest from a bound are the likeliest to stay basic.
+  void choose_basis() {
+    std::vector<std::pair<double, Index>> inner;
+    for (Index k = 0; k < std::ssize(variables_); ++k) {
+      const SmallProgram::Variable& v = variables_[k];
+      if (is_inner(k)) inner.emplace_back(-std::min(v.value - v.lower, v.upper - v.value), k);
+    }
+    if (std::ssize(inner) > matrix_.rows()) std::ranges::sort(inner);
+    std::vector<Index> chosen;
+    for (const auto& [room, k] : inner)
+      (std::ssize(chosen) < matrix_.rows() ? chosen : superbasic_).push_back(k);
+    for (const Index k : factor_.factor(std::move(chosen))) superbasic_.push_back(k);
+    note_positions();
+  }
+
+  void push_values(const std::function<bool(double)>& goes_on) {
+    for (const Index k : superbasic_) {
+      if (positions_[k] < 0 && is_inner(k)) push_value(k);
+      if (!goes_on(factor_.take_cost())) return;
+    }
+  }
+
+  void push_reduced_costs(const std::function<bool(double)>& goes_on) {
+    RowCopy rows(matrix_);
+    for (const Index k : std::vector(factor_.basic())) {
+      if (positions_[k] < 0 || std::abs(reduced_[k]) <= tolerance_) continue;
+      push_reduced_cost(k, rows.tableau_row(factor_.row(positions_[k])));
+      if (!goes_on(factor_.take_cost())) return;
+    }
+  }
+
+  void put_back(SmallProgram& program) const {
+    const std::size_t columns = program.columns.size();
+    for (std::size_t k = 0; k < variables_.size(); ++k) {
+      SmallProgram::Variable& v = k < columns ? program.columns[k] : program.rows[k - columns];
+      v.value = variables_[k].value * units_[k];
+      v.status = positions_[k] >= 0 ? BasisStatus::basic : nearest_place(v);
+      if (positions_[k] < 0) v.value = bound_of(v.status, v.lower, v.upper);
+    }
+  }
+
+ private:
+  void add(SmallProgram::Variable v, double unit, double reduced) {
+    for (double* value : {&v.lower, &v.upper, &v.value}) *value /= unit;
+    variables_.push_back(v);
+    units_.push_back(unit);
+    reduced_.push_back(v.status == BasisStatus::basic ? 0 : reduced * unit);
+  }
+
+  [[nodiscard]] bool is_inner(Index k) const { return variables_[k].status == BasisStatus::basic; }
+
+  void note_positions() {
+    positions_.assign(variables_.size(), -1);
+    for (Index p = 0; p < matrix_.rows(); ++p) positions_[factor_.basic()[p]] = p;
+    factorizations_ = factor_.factorizations();
+  }
+
+  void exchange(Index entering, Entry pivot) {
+    const Index leaving = factor_.basic()[pivot.row];
+    factor_.exchange(entering, pivot);
+    positions_[leaving] = -1;
+    positions_[entering] = pivot.row;
+    if (factorizations_ != factor_.factorizations()) note_positions();
+  }
+
+  /// A variable that only fills the basis cannot move, so it gives up its place at once.
+  void push_value(Index k) {
+    SmallProgram::Variable& pushed = variables_[k];
+    const BasisStatus place = nearest_place(pushed);
+    const double way = bound_of(place, pushed.lower, pushed.upper) - pushed.value;
+    const double sign = way < 0 ? -1 : 1;
+    const std::span<const Entry> column = factor_.column(k);
+    const double threshold = pivot_threshold(column);
+    candidates_.clear();
+    for (const Entry& entry : column) {
+      if (std::abs(entry.value) < threshold) continue;
+      const Index basic = factor_.basic()[entry.row];
+      const SmallProgram::Variable& v = variables_[basic];
+      const double room = sign * entry.value > 0 ? v.value - v.lower : v.upper - v.value;
+      candidates_.push_back({entry, is_inner(basic) ? std::max(room, 0.0) : 0});
+    }
+    const std::optional<Blocking> blocked = first_to_block(candidates_, sign * way, tolerance_);
+    const double step = blocked ? sign * blocked->step : way;
+    for (const auto& [p, alpha] : column) variables_[factor_.basic()[p]].value -= step * alpha;
+    pushed.value += step;
+    SmallProgram::Variable& stopped =
+        blocked ? variables_[factor_.basic()[blocked->pivot.row]] : pushed;
+    stopped.status = nearest_place(stopped);
+    if (blocked) exchange(k, blocked->pivot);
+  }
+
+  /// The multipliers move along the variable's row of the inverse. No value changes.
+  void push_reduced_cost(Index k, std::span<const Entry> row) {
+    const double sign = reduced_[k] < 0 ? -1 : 1;
+    const double threshold = pivot_threshold(row);
+    candidates_.clear();
+    for (const Entry& entry : row) {
+      const SmallProgram::Variable& v = variables_[entry.row];
+      if (positions_[entry.row] >= 0 || std::abs(entry.value) < threshold || v.lower == v.upper)
+        continue;
+      const bool falls = sign * entry.value > 0;
+      if (v.status == (falls ? BasisStatus::upper : BasisStatus::lower)) continue;
+      candidates_.push_back({entry, std::max((falls ? 1 : -1) * reduced_[entry.row], 0.0)});
+    }
+    const std::optional<Blocking> blocked =
+        first_to_block(candidates_, sign * reduced_[k], tolerance_);
+    const double step = blocked ? sign * blocked->step : reduced_[k];
+    for (const auto& [j, alpha] : row) reduced_[j] -= step * alpha;
+    if (!blocked) return;
+    const Index entering = blocked->pivot.row;
+    reduced_[entering] = 0;
+    const std::span<const Entry> column = factor_.column(entering);
+    const auto pivot = std::ranges::find(column, positions_[k], &Entry::row);
+    if (pivot != column.end()) exchange(entering, *pivot);
+  }
+
+  double tolerance_;
+  ColumnMatrix matrix_;
+  BasisFactor factor_;
+  std::vector<SmallProgram::Variable> variables_;
+  Vector units_;
+  Vector reduced_;
+  std::vector<Index> positions_;  // In the factor, or −1.
+  Index factorizations_ = 0;      // When those were taken.
+  std::vector<Index> superbasic_;
+  std::vector<Headroom> candidates_;
+};
+
+}  // namespace
+
+Index push_to_basis(SmallProgram& program, double tolerance,
+                    const std::function<bool(double)>& goes_on) {
+  const auto count_basic = [](const std::vector<SmallProgram::Variable>& variables) {
+    return std::ranges::count(variables, BasisStatus::basic, &SmallProgram::Variable::status);
+  };
+  const Index surplus =
+      count_basic(program.columns) + count_basic(program.rows) - std::ssize(program.rows);
+  if (surplus == 0 || (surplus < 0 && program.duals.empty())) return 0;
+  Index pushes = 0;
+  bool is_going = true;
+  const auto counts_and_goes_on = [&](double cost) { return ++pushes, is_going = goes_on(cost); };
+  Push push(program, tolerance);
+  push.choose_basis();
+  push.push_values(counts_and_goes_on);
+  if (is_going && !program.duals.empty()) push.push_reduced_costs(counts_and_goes_on);
+  push.put_back(program);
+  return pushes;
+}
+
+}  // namespace widelp
