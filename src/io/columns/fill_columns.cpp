@@ -104,10 +104,10 @@ class ColumnFiller {
       unit_.add(name);
       facts.upper = 1;
     }
-    facts.upper = facts.upper.value_or(no_bound);
+    facts.upper = facts.upper.value_or(infinity);
     if (!facts.lower && *facts.upper < 0) {
       negative_.add(name);
-      if (frees_lower_) facts.lower = -no_bound;
+      if (frees_lower_) facts.lower = -infinity;
     }
     facts.lower = facts.lower.value_or(0);
     if (facts.binary) {

@@ -10,10 +10,9 @@
 
 namespace widelp {
 
-
 /// In bounds, right-hand sides and ranges, magnitudes of 10²⁰ and over are infinite.
 constexpr double as_bound(double value) {
-  return value >= 1e20 ? no_bound : value <= -1e20 ? -no_bound : value;
+  return value >= no_bound ? infinity : value <= -no_bound ? -infinity : value;
 }
 
 /// What a line of a model file is refused for. The reader adds the file and the line.

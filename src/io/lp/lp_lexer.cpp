@@ -145,7 +145,7 @@ void LpLexer::read_name(LpToken& token) {
   }
   const bool infinite = equal_ignoring_case(name, "inf") || equal_ignoring_case(name, "infinity");
   token.kind = infinite ? LpToken::Kind::number : LpToken::Kind::name;
-  token.value = no_bound;
+  token.value = infinity;
 }
 
 void LpLexer::read_operator(LpToken& token) {

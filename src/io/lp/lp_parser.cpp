@@ -274,8 +274,8 @@ class LpParser {
       throw lexer_.error(line, "two relations must be both <= or both >=");
     }
     value = as_bound(value);
-    if (std::isnan(value) || (sets_lower && value == no_bound) ||
-        (sets_upper && value == -no_bound)) {
+    if (std::isnan(value) || (sets_lower && value == infinity) ||
+        (sets_upper && value == -infinity)) {
       throw lexer_.error(line, "an infinite side that nothing can meet");
     }
     if (sets_lower) sides.lower = value;
@@ -320,8 +320,8 @@ class LpParser {
   void end_row(LpSides sides, Kind relation, double value) {
     add_side(sides, relation, value, false);
     require_statement_end();
-    piece_.sides.push_back(sides.lower.value_or(-no_bound));
-    piece_.sides.push_back(sides.upper.value_or(no_bound));
+    piece_.sides.push_back(sides.lower.value_or(-infinity));
+    piece_.sides.push_back(sides.upper.value_or(infinity));
     state_ = {Place::between, state_.heading};
   }
 
@@ -335,7 +335,7 @@ class LpParser {
     }
     const std::string name(take_variable());
     if (!starts_with_number && equal_ignoring_case(next().text, "free")) {
-      sides = {-no_bound, no_bound};
+      sides = {-infinity, infinity};
       lexer_.drop();
     } else if (!starts_with_number || next().is_relation()) {
       const Kind relation = take_relation("<=, >=, = or free");

@@ -86,8 +86,8 @@ double bound_value_of(const BoundLine& bound) {
   const auto number = parse_number(bound.number);
   if (!number) throw LineFault{why_not_a_number(bound.number)};
   const double value = as_bound(*number);
-  if ((value == no_bound && bound.type->lower == BoundType::value) ||
-      (value == -no_bound && bound.type->upper == BoundType::value)) {
+  if ((value == infinity && bound.type->lower == BoundType::value) ||
+      (value == -infinity && bound.type->upper == BoundType::value)) {
     throw LineFault{"column " + in_quotes(bound.column) + " cannot meet the infinite bound " +
                     in_quotes(bound.number)};
   }
@@ -125,8 +125,8 @@ void BoundSection::read_line(std::string_view line, Index line_in_piece) {
                                      : side == BoundType::unit ? unit
                                                                : infinite});
   };
-  add(Item::lower, bound.type->lower, -no_bound, 0);
-  add(Item::upper, bound.type->upper, no_bound, 1);
+  add(Item::lower, bound.type->lower, -infinity, 0);
+  add(Item::upper, bound.type->upper, infinity, 1);
   if (bound.type->integer) mentions_.items.push_back({Item::integer, 0});
 }
 

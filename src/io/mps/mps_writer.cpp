@@ -97,8 +97,8 @@ struct RowRecord {
 
 RowRecord record_of_row(double lower, double upper) {
   if (lower == upper) return {"E", lower};
-  if (upper == no_bound) return {"G", lower};
-  if (lower == -no_bound) return {"L", upper};
+  if (upper == infinity) return {"G", lower};
+  if (lower == -infinity) return {"L", upper};
   // From the bound nearer to 0, the rounding of the range is small against the other bound.
   const bool from_lower = std::abs(lower) <= std::abs(upper);
   const double range = upper - lower;
@@ -155,7 +155,7 @@ class MpsWriter {
   }
 
   static bool is_writable(double lower, double upper) {
-    return as_bound(lower) < no_bound && as_bound(upper) > -no_bound;
+    return as_bound(lower) < infinity && as_bound(upper) > -infinity;
   }
 
   [[nodiscard]] Error far_bound(const std::string& name) const {
@@ -244,12 +244,12 @@ class MpsWriter {
         bound("FX", NumberText(lower).view());
         continue;
       }
-      if (lower == -no_bound) {
-        bound(upper == no_bound ? "FR" : "MI");
+      if (lower == -infinity) {
+        bound(upper == infinity ? "FR" : "MI");
       } else if (lower != 0 || upper < 0) {
         bound("LO", NumberText(lower).view());
       }
-      if (upper != no_bound) bound("UP", NumberText(upper).view());
+      if (upper != infinity) bound("UP", NumberText(upper).view());
     }
   }
 

@@ -224,7 +224,7 @@ void RowTable::read_ranges(std::string_view line) {
 
 std::array<double, 2> RowTable::Constraint::bounds() const {
   const double side = rhs.value_or(0);
-  if (!range) return {type == 'l' ? -no_bound : side, type == 'g' ? no_bound : side};
+  if (!range) return {type == 'l' ? -infinity : side, type == 'g' ? infinity : side};
   const bool upward = type == 'g' || (type == 'e' && *range >= 0);
   const long double step = upward ? std::abs(*range) : -std::abs(*range);
   const double other =
