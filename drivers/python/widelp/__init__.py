@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from ._core import VERSION
 from ._linprog import linprog
 from ._problem import Problem
-from ._result import BasisStatus, Conflict, Progress, Result, Status
+from ._result import BasisStatus, Conflict, Progress, Ranging, Result, Sourced, Status
+from ._sources import ColumnOracle, Columns, RowOracle, Rows, Rule, SourceError
 
 if TYPE_CHECKING:
     from . import cvxpy as cvxpy
@@ -16,7 +17,23 @@ if TYPE_CHECKING:
     from . import pyomo as pyomo
 
 __version__ = VERSION
-__all__ = ["BasisStatus", "Conflict", "Problem", "Progress", "Result", "Status", "linprog"]
+__all__ = [
+    "BasisStatus",
+    "ColumnOracle",
+    "Columns",
+    "Conflict",
+    "Problem",
+    "Progress",
+    "Ranging",
+    "Result",
+    "RowOracle",
+    "Rows",
+    "Rule",
+    "SourceError",
+    "Sourced",
+    "Status",
+    "linprog",
+]
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -1,5 +1,6 @@
 """A user's arrays and options, checked and put into the forms that the extension takes."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -11,6 +12,8 @@ from scipy import sparse  # type: ignore[import-untyped]
 from . import _core
 
 Vector: TypeAlias = NDArray[np.float64]
+Positions: TypeAlias = NDArray[np.int64]
+Statuses: TypeAlias = NDArray[np.int8]
 MatrixLike: TypeAlias = "ArrayLike | sparse.sparray | sparse.spmatrix"
 Option: TypeAlias = bool | int | float | str
 
@@ -49,14 +52,48 @@ def as_vector(name: str, values: object, count: int | None = None, absent: float
     return vector
 
 
-def as_bounds(prefix: str, lower: object, upper: object, count: int) -> tuple[Vector, Vector]:
+def as_each(name: str, values: object, count: int, absent: float = 0) -> Vector:
     """One number stands for `count` equal ones."""
+    array = as_floats(name, values)
+    if array.ndim == 0 and (math.isfinite(array) or array == absent):
+        return np.full(count, array)
+    return as_vector(name, np.full(count, array) if array.ndim == 0 else array, count, absent)
 
-    def side(name: str, values: object, absent: float) -> Vector:
-        array = as_floats(name, values)
-        return as_vector(name, np.full(count, array) if array.ndim == 0 else array, count, absent)
 
-    return side(f"{prefix}lower", lower, -np.inf), side(f"{prefix}upper", upper, np.inf)
+def as_bounds(prefix: str, lower: object, upper: object, count: int) -> tuple[Vector, Vector]:
+    return (
+        as_each(f"{prefix}lower", lower, count, -np.inf),
+        as_each(f"{prefix}upper", upper, count, np.inf),
+    )
+
+
+def as_integers(name: str, values: object) -> Positions:
+    array = np.asarray(values)
+    if array.ndim > 1 or (array.size and array.dtype.kind not in "iu"):
+        raise NotNumbersError(f"{name} must be a whole number, or a vector of them")
+    return np.ascontiguousarray(array, np.int64)
+
+
+def as_positions(name: str, values: object, count: int) -> Positions:
+    """Each is below `count`. So many truth values stand for the positions of the true ones."""
+    array = np.asarray(values)
+    if array.dtype == bool and array.shape == (count,):
+        return np.flatnonzero(array)
+    positions = as_integers(name, array)
+    bad = (positions < 0) | (positions >= count)
+    if bad.any():
+        k = bad.argmax()
+        raise ValueError(f"{name}[{k}] is {positions[k]}, and there are {count}, counted from 0")
+    return positions
+
+
+def as_statuses(name: str, values: object, count: int) -> Statuses:
+    statuses = as_integers(name, values)
+    if statuses.size != count:
+        raise ValueError(f"{name} has {statuses.size} entries, and must have {count}")
+    if ((statuses < 0) | (statuses > 3)).any():
+        raise ValueError(f"{name} must hold the statuses 0, 1, 2 and 3 alone")
+    return statuses.astype(np.int8)
 
 
 def compressed(matrix: Any) -> Any:

@@ -1,37 +1,27 @@
 """The distributed interface."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
-from typing import Any, Protocol, TypeAlias
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core
-from ._arrays import (
-    MatrixLike,
-    Option,
-    as_block,
-    as_bounds,
-    as_floats,
-    as_options,
-    as_vector,
-)
+from ._arrays import Option, as_options, as_statuses, as_vector
+from ._editing import EditableModel, Path
 from ._log import Log, Writer, writer_of
-from ._result import Conflict, Progress, Result
+from ._result import Conflict, Progress, Ranging, Result
+from ._sources import Source, SourceCalls
 
-Path: TypeAlias = str | os.PathLike[str]
 Callback: TypeAlias = Callable[[Progress], object]
 
 
-class Communicator(Protocol):
-    """An intracommunicator of mpi4py's."""
+def reporter(callback: Callback | None) -> Callable[[dict[str, Any]], bool] | None:
+    """What tells the solver whether to go on."""
+    return None if callback is None else lambda fields: not callback(Progress(**fields))
 
-    def py2f(self) -> int: ...
 
-
-class Problem:
+class Problem(EditableModel):
     """A linear program whose columns are spread over the ranks of a communicator:
 
         minimize or maximize  cost @ x + offset,
@@ -40,104 +30,38 @@ class Problem:
     Every rank knows all rows, and only its own columns. All ranks must call each method but the
     properties and the names, and then an error on one is raised on all. Data are copied. Where
     bounds are asked for, one number stands for all, and an infinite one for none.
+
+    With `ranks`, one caller has all columns, and processes of its own hold and solve them.
     """
 
-    def __init__(
-        self,
-        row_lower: ArrayLike = (),
-        row_upper: ArrayLike = (),
-        *,
-        maximize: bool = False,
-        offset: float = 0,
-        comm: Communicator | None = None,
-    ) -> None:
-        """A problem without columns. Without `comm`, all ranks of the job share it."""
-        self._core = _core.Core(None if comm is None else comm.py2f(), False)
-        self._is_refuted = False  # Whether the last result proves the present problem infeasible.
+    def set_start(self, x: ArrayLike | None = None, row_duals: ArrayLike | None = None) -> None:
+        """The next solve starts here, whether or not it is `warm`."""
         with self._agreed():
-            objective = bool(maximize), float(offset)
-        self._core.set_objective(*objective)
-        self.add_rows(None, row_lower, row_upper)
+            columns, rows = self._core.local_columns(), self._core.rows()
+            point = np.empty(0) if x is None else as_vector("x", x, columns)
+            duals = np.empty(0) if row_duals is None else as_vector("row_duals", row_duals, rows)
+        self._core.set_start(point, duals)
 
-    @classmethod
-    def read(
-        cls, path: Path, *, relax: bool = False, comm: Communicator | None = None
-    ) -> "Problem":
-        """Reads any format of the program's. Integer columns are refused, unless `relax` is set."""
-        problem = cls(comm=comm)
-        problem._core.read(os.fsencode(path))
-        if not relax and (count := problem._core.relaxed_columns()):
-            raise ValueError(
-                f"{path} has {count} integer columns, and widelp solves only linear programs; "
-                "pass relax=True for the relaxation"
-            )
-        return problem
+    def set_basis(self, column_basis: ArrayLike, row_basis: ArrayLike) -> None:
+        """The next solve pivots from here. Each entry is a BasisStatus."""
+        with self._agreed():
+            columns = as_statuses("column_basis", column_basis, self._core.local_columns())
+            rows = as_statuses("row_basis", row_basis, self._core.rows())
+        self._core.set_basis(columns, rows)
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        """The rows, and the columns of all ranks."""
-        return self._core.rows(), self._core.columns()
+    def read_start(self, path: Path) -> None:
+        """The next solve starts from a solution, a table of values, or a basis file."""
+        self._core.read_start(os.fsencode(path))
 
-    @property
-    def own_columns(self) -> range:
-        """The numbers of this rank's columns, counting rank by rank."""
-        first = self._core.first_column()
-        return range(first, first + self._core.local_columns())
+    def save_checkpoints(self, path: Path | None, interval: float = 600) -> None:
+        """Later solves save at intervals, at a limit and when interrupted. None ends that."""
+        with self._agreed():
+            name, seconds = os.fsencode(path or ""), float(interval)
+        self._core.save_checkpoints(name, seconds)
 
-    def row_names(self) -> list[str]:
-        return self._core.names(True)
-
-    def column_names(self) -> list[str]:
-        """Of this rank's columns."""
-        return self._core.names(False)
-
-    def add_columns(
-        self,
-        cost: ArrayLike = (),
-        matrix: "MatrixLike | None" = None,
-        lower: ArrayLike = 0,
-        upper: ArrayLike = np.inf,
-    ) -> None:
-        """Appends to this rank's columns. A rank with nothing to add passes nothing."""
-        with self._change():
-            costs = as_vector("cost", cost)
-            shape = self._core.rows(), costs.size
-            blocks = [] if matrix is None else [as_block("matrix", matrix, *shape)]
-            bounds = as_bounds("", lower, upper, costs.size)
-        self._core.add_columns(costs, blocks, *bounds)
-
-    def add_rows(
-        self,
-        matrix: "MatrixLike | None",
-        row_lower: ArrayLike = -np.inf,
-        row_upper: ArrayLike = np.inf,
-    ) -> None:
-        """Appends rows. `matrix` has their entries in this rank's columns; None means zeros."""
-        with self._change():
-            if matrix is None:
-                block = None
-                sides = as_floats("row_lower", row_lower), as_floats("row_upper", row_upper)
-                count = next((side.size for side in sides if side.ndim), 1)
-            else:
-                block = as_block("matrix", matrix, None, self._core.local_columns())
-                count = block[1][0]
-            bounds = as_bounds("row_", row_lower, row_upper, count)
-        self._core.add_rows(*bounds, block)
-
-    def set_costs(self, cost: ArrayLike) -> None:
-        with self._change():
-            costs = as_vector("cost", cost, self._core.local_columns())
-        self._core.set_costs(costs)
-
-    def set_bounds(self, lower: ArrayLike, upper: ArrayLike) -> None:
-        with self._change():
-            bounds = as_bounds("", lower, upper, self._core.local_columns())
-        self._core.set_bounds(*bounds)
-
-    def set_row_bounds(self, row_lower: ArrayLike, row_upper: ArrayLike) -> None:
-        with self._change():
-            bounds = as_bounds("row_", row_lower, row_upper, self._core.rows())
-        self._core.set_row_bounds(*bounds)
+    def resume(self, path: Path) -> int:
+        """The next solve goes on from a checkpoint. Returns the iterations done before."""
+        return self._core.resume(os.fsencode(path))
 
     def solve(
         self,
@@ -155,6 +79,26 @@ class Problem:
         ends the solve as "interrupted" by returning True on any rank.
         """
         return self._run(options, self._log(verbose, log), callback, warm=warm)
+
+    def solve_with(
+        self,
+        source: Source,
+        *,
+        verbose: bool = False,
+        log: Log = None,
+        callback: Callback | None = None,
+        **options: Option,
+    ) -> Result:
+        """Solves together with all that a Rule, a ColumnOracle or a RowOracle has.
+
+        The problem stays as it was. If the source fails, a SourceError has the best point.
+        """
+        writer = self._log(verbose, log)
+        with self._agreed():
+            texts, calls = as_options(options), SourceCalls(source, self.shape)
+            description = calls.description()
+        self._is_refuted = False
+        return calls.result(self._core.solve_with(texts, description, writer, reporter(callback)))
 
     def project(
         self,
@@ -196,6 +140,12 @@ class Problem:
             texts, name = as_options(options), None if path is None else os.fsencode(path)
         return Conflict(**self._core.find_conflict(texts, name, writer))
 
+    def find_ranging(self, path: Path | None = None, **options: Option) -> Ranging:
+        """The ranges of the last result's basis, which needs crossover=True. `path` gets a table."""
+        with self._agreed():
+            texts, name = as_options(options), None if path is None else os.fsencode(path)
+        return Ranging(**self._core.find_ranging(texts, name))
+
     def write(self, path: Path) -> None:
         """Writes the model, in the format of the extension."""
         self._core.write(os.fsencode(path))
@@ -216,15 +166,12 @@ class Problem:
         warm: bool = False,
         point: ArrayLike | None = None,
     ) -> Result:
-        def goes_on(fields: dict[str, Any]) -> bool:
-            return callback is None or not callback(Progress(**fields))
-
         with self._agreed():
             texts = as_options(options)
             count = self._core.local_columns()
             target = None if point is None else as_vector("point", point, count)
         self._is_refuted = False
-        fields = self._core.solve(texts, bool(warm), target, log, goes_on if callback else None)
+        fields = self._core.solve(texts, bool(warm), target, log, reporter(callback))
         self._is_refuted = fields["status"] == "infeasible"
         for value in fields.values():
             if isinstance(value, np.ndarray):
@@ -235,17 +182,3 @@ class Problem:
         with self._agreed():
             writer = writer_of(verbose, log)
         return writer if self._core.rank() == 0 else None
-
-    def _change(self) -> AbstractContextManager[None]:
-        self._is_refuted = False
-        return self._agreed()
-
-    @contextmanager
-    def _agreed(self) -> Iterator[None]:
-        """Raises on all ranks what the block finds wrong on one."""
-        complaint = ""
-        try:
-            yield
-        except (TypeError, ValueError, MemoryError) as error:
-            complaint = str(error) or type(error).__name__
-        self._core.agree(complaint)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,20 @@ class BasisStatus(IntEnum):
     BASIC = 1
     UPPER = 2
     ZERO = 3  # Without bounds, and nonbasic at zero.
+
+
+@dataclass(frozen=True, eq=False)
+class Sourced:
+    """A source's part in an answer: this rank's columns off zero, or all rows with a dual."""
+
+    keys: NDArray[np.int64]  # For a rule, the columns' numbers.
+    values: Vector  # x, or the rows' duals.
+    ray: Vector  # Their part in the result's ray; else empty.
+    cost: Vector  # Of those columns, like the next, which is a csc_array.
+    matrix: Any
+    rests_on_oracle: bool  # The verdict holds only if the oracle has missed nothing.
+    held: int  # How many columns or rows all ranks held at the end.
+    passes: float  # Columns made or priced, over the rule's count.
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +73,17 @@ class Result:
     distance: float | None = None  # Of a projection.
     column_basis: NDArray[np.int8] | None = None  # BasisStatus, if crossover has reached a vertex.
     row_basis: NDArray[np.int8] | None = None
+    sourced: Sourced | None = None  # Of solve_with.
+
+
+@dataclass(frozen=True, eq=False)
+class Ranging:
+    """How far each own column's cost, and each row's side, may move alone at a basis."""
+
+    cost_lower: Vector
+    cost_upper: Vector
+    side_lower: Vector
+    side_upper: Vector
 
 
 @dataclass(frozen=True, eq=False)

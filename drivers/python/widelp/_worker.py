@@ -1,14 +1,14 @@
-"""Solves a share of a model: in the caller's process, or as the script of one rank.
+"""The script of one rank of a team. It makes the calls that its caller sends, on one Core.
 
-As a script it imports neither the package nor SciPy, which would double a rank's start-up.
+It imports neither the package nor SciPy, which would double a rank's start-up.
 """
 
 import os
-import pickle
+import signal
 import sys
 import threading
 import warnings
-from collections.abc import Callable
+from multiprocessing.connection import Client
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,15 +19,6 @@ else:
     import _core
 
 
-def load(core: _core.Core, share: dict[str, Any]) -> None:
-    """`share` has the fields of a Model, for this rank's columns."""
-    core.set_objective(share["maximize"], share["offset"])
-    core.add_rows(share["row_lower"], share["row_upper"], None)
-    core.add_columns(share["cost"], share["blocks"], share["lower"], share["upper"])
-    if share["start"] is not None:
-        core.set_start(share["start"])
-
-
 def leave_with_the_caller() -> None:
     """The caller holds rank 0's standard input open, so it ends only if the caller has died."""
     while os.read(0, 1):
@@ -35,24 +26,37 @@ def leave_with_the_caller() -> None:
     os._exit(1)
 
 
-def main(folder: Path) -> None:
+def serve(address: str) -> None:
     core = _core.Core(None, False)
-    rank = core.rank()
-    if rank == 0:
+    if core.rank() == 0:
         threading.Thread(target=leave_with_the_caller, daemon=True).start()
-    options, verbose = pickle.loads((folder / "request").read_bytes())
-    log: Callable[[str], None] | None = print if verbose and rank == 0 else None
-    answer: dict[str, Any] | Exception
-    with warnings.catch_warnings(record=True) as caught:
-        try:
-            with (folder / f"share{rank}").open("rb") as file:
-                load(core, pickle.load(file))
-            answer = core.solve(options, False, None, log, None)
-        except (ValueError, RuntimeError) as error:  # The library raises these on all ranks.
-            answer = error
-    with (folder / f"answer{rank}").open("wb") as file:
-        pickle.dump((answer, [str(w.message) for w in caught]), file, pickle.HIGHEST_PROTOCOL)
+    caller = Client("\0" + address)
+    caller.send((core.rank(), os.getpid()))
+    is_busy = False
+
+    def interrupt(*_signal: object) -> None:
+        if is_busy:
+            raise KeyboardInterrupt
+
+    def ask(fields: dict[str, Any]) -> Any:
+        caller.send(("progress", fields))
+        return caller.recv()
+
+    signal.signal(signal.SIGINT, interrupt)
+    relays = {"log": lambda line: caller.send(("log", line)), "progress": ask}
+    while request := caller.recv():
+        method, arguments, relayed = request
+        with warnings.catch_warnings(record=True) as caught:
+            try:
+                is_busy = True
+                answer = getattr(core, method)(*arguments, *map(relays.get, relayed))
+                is_busy = False
+            except (ValueError, RuntimeError, OSError, KeyboardInterrupt) as error:
+                is_busy = False
+                answer = error  # The library raises these on all ranks.
+        sizes = core.rows(), core.local_columns()
+        caller.send(("done", (answer, sizes, [str(warning.message) for warning in caught])))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    serve(sys.argv[1])
