@@ -28,6 +28,7 @@ struct BasisFactor::Coin {
   CoinIndexedVector work;
   CoinIndexedVector vector;
   double room = 1;
+  Index solves = 0;
 
   void put(std::span<const Entry> entries) {
     for (int k = 0; const auto& [row, value] : entries) {
@@ -45,8 +46,11 @@ struct BasisFactor::Coin {
     vector.setNumElements(0);
   }
 
-  [[nodiscard]] double solve_cost(std::size_t nonzeros) const {
-    constexpr double reached_entry = 40;
+  /// It also lets the factor choose its loops by how dense the solutions have been.
+  double count_solve(std::size_t nonzeros) {
+    constexpr Index solves_between_choices = 128;
+    if (++solves % solves_between_choices == 0) lu->checkSparse();
+    constexpr double reached_entry = 20;
     return reached_entry * static_cast<double>(nonzeros) + std::pow(lu->numberDense(), 2) +
            lu->pivots();
   }
@@ -94,7 +98,7 @@ std::vector<int> BasisFactor::decompose(const std::vector<Index>& variables, boo
     const int code = lu.factorize(narrow<int>(matrix_.rows()), narrow<int>(variables.size()),
                                   narrow<int>(rows.size()), area, 2 * area, rows.data(),
                                   columns.data(), values.data(), positions.data(), coin_->room);
-    cost_ += cost::lu_entry * to_double(matrix_.rows() + lu.numberElementsL() + std::ssize(rows));
+    cost_ += cost::lu_factor(lu.numberElementsL(), to_double(matrix_.rows() + std::ssize(rows)));
     if (code == 0) lu.goSparse();
     if (code != out_of_room) break;
   }
@@ -153,7 +157,7 @@ std::span<const Entry> BasisFactor::column(Index variable) {
   coin_->put(column_);
   coin_->lu->updateColumnFT(&coin_->work, &coin_->vector);
   coin_->take(column_);
-  cost_ += coin_->solve_cost(column_.size());
+  cost_ += coin_->count_solve(column_.size());
   return column_;
 }
 
@@ -161,7 +165,7 @@ std::span<const Entry> BasisFactor::row(Index position) {
   coin_->put(std::array{Entry{narrow<std::int32_t>(position), 1}});
   coin_->lu->updateColumnTranspose(&coin_->work, &coin_->vector);
   coin_->take(row_);
-  cost_ += coin_->solve_cost(row_.size());
+  cost_ += coin_->count_solve(row_.size());
   return row_;
 }
 

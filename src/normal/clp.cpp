@@ -32,6 +32,9 @@ constexpr double largest_cost = 1e20;  // Clp aborts the process at 1e25.
 // Clp's crash basis, which halves the pivots on a graph. Boxes up to this wide may flip.
 constexpr double flipped_gap = 1000;
 constexpr int with_pivots = 1;
+// Clp's special options: the first factor may end in LAPACK, and a few pivots need no second.
+constexpr unsigned dense_start = 8;
+constexpr unsigned trusts_updates = 2048;
 
 /// Collective. The columns of all ranks, on rank 0.
 SmallProgram gathered(const Communicator& comm, const SmallProgram& program) {
@@ -42,6 +45,7 @@ SmallProgram gathered(const Communicator& comm, const SmallProgram& program) {
     unread = unread.subspan(column.length);
   }
   SmallProgram whole{{}, {}, program.rows, program.duals, program.start, program.most_pivots};
+  whole.is_regular = program.is_regular;
   mover.send_to_root().read_all(
       [&](const Variable& column, std::span<const Entry> entries) { whole.add(column, entries); });
   return whole;
@@ -122,13 +126,13 @@ class PollingHandler : public ClpEventHandler {
     constexpr int go_on = -1;
     if (kind != endOfIteration && kind != endOfFactorization) return go_on;
     const ClpFactorization& lu = *model_->factorization();
-    const double entries = to_double(Index{lu.numberElementsL()} + lu.numberElementsU() +
-                                     lu.numberElementsR() + model_->numberRows()) +
-                           std::pow(lu.numberDense(), 2);
+    const double fill = lu.numberElementsL() + std::pow(lu.numberDense(), 2) / 2;
+    const double rest = to_double(Index{lu.numberElementsU()} + model_->numberRows());
     const bool goes_on =
-        kind == endOfIteration
-            ? heartbeat_->beat(entries + cost::streamed_entry * model_->getNumElements(), 1)
-            : heartbeat_->beat(cost::lu_entry * entries);
+        kind == endOfFactorization
+            ? heartbeat_->beat(cost::lu_factor(fill, rest))
+            : heartbeat_->beat(
+                  cost::pivot(fill + lu.numberElementsR(), rest + model_->getNumElements()), 1);
     return goes_on ? go_on : 0;
   }
   [[nodiscard]] ClpEventHandler* clone() const override { return new PollingHandler(*this); }
@@ -187,6 +191,8 @@ class Simplex {
     if (!heartbeat_.beat()) return outcome;
     put_point();
     clp_.setPerturbation(50);
+    if (program_.is_regular)
+      clp_.setSpecialOptions(clp_.specialOptions() | dense_start | trusts_updates);
     if (program_.start == SmallProgram::Start::slack_basis) clp_.crash(flipped_gap, with_pivots);
     const bool is_dual = program_.start != SmallProgram::Start::point || !program_.duals.empty();
     is_dual ? clp_.dual() : clp_.primal();

@@ -68,6 +68,7 @@ struct SmallProgram {
   std::optional<Index> most_pivots;
   double most_cost = infinity;  ///< In the unit of cost.hpp.
   Care care = Care::plain;
+  bool is_regular = false;  ///< The basis is known to be whole and nonsingular.
 };
 
 inline BasisStatus nearest_place(const SmallProgram::Variable& v) {

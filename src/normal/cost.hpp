@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 /// The cost model behind every choice of this layer. The unit is one non-zero of a sparse product,
 /// about a nanosecond. Only the ratios matter, and they need only be right within a factor of two.
@@ -21,15 +22,17 @@ inline constexpr double listed_entry = 4;      ///< Of a pattern that is built, 
 inline constexpr double factor_entry = 12;     ///< The overhead of an entry of a sparse factor.
 inline constexpr double supernodal_row = 400;  ///< And of a row of a factor by supernodes.
 
-inline constexpr double lu_entry = 30;  ///< Of the factor of a basis.
-
 inline constexpr double usual_solves = 3;  ///< With one factor.
 
 inline constexpr double krylov_row = 3;          ///< The vector operations of an iteration.
 inline constexpr double krylov_iteration = 3e3;  ///< Its calls and collectives.
 
-inline constexpr double method_column = 100;  ///< The vector operations of a method's iteration.
-inline constexpr double method_iteration = 2e4;
+/// Of a method, beside its normal equations: its vectors, and its share of presolve and ordering.
+inline double iteration(double rows, double columns) { return 2e4 + 600 * rows + 150 * columns; }
+
+// Of the simplex method. Few solves reach the `rest` of the entries, and most the factor's `fill`.
+inline double lu_factor(double fill, double rest) { return 30 * rest + 4 * std::pow(fill, 1.5); }
+inline double pivot(double fill, double rest) { return 5 * fill + streamed_entry * rest; }
 
 /// What a collective waits for on many ranks, beyond what it does on the two or three of a
 /// workstation: a hop for each doubling, between InfiniBand's 2 µs and Ethernet's 30.

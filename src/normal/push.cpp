@@ -216,6 +216,7 @@ Index push_to_basis(SmallProgram& program, double tolerance,
   push.push_values(counts_and_goes_on);
   if (is_going && !program.duals.empty()) push.push_reduced_costs(counts_and_goes_on);
   push.put_back(program);
+  program.is_regular = true;
   return pushes;
 }
 

@@ -100,7 +100,7 @@ class Loop {
                                      .dual_residual = report.dual_residual});
     const StandardForm& form = run_.formulation.form();
     form.comm.profile().work.cost +=
-        cost::method_iteration + cost::method_column * to_double(form.columns());
+        cost::iteration(to_double(form.rows()), to_double(form.columns()));
     const double error = std::isnan(report.error()) ? infinity : report.error();
     last_is_best_ = !best_ || error <= least_error_;
     if (last_is_best_) {

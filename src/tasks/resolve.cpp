@@ -7,8 +7,9 @@
 namespace widelp {
 namespace {
 
-/// In solves: the most credit, and so the most that a first basis may cost.
-constexpr double most_credit = 5;
+// In solves: what pivots may save up, and what a first basis may cost.
+constexpr double most_credit = 3;
+constexpr double most_crossover = 10;
 constexpr double uncounted_cost = 1e6;  // Of any solve: its presolve, scaling and checks.
 constexpr Index few_additions = 100;    // Beyond one for each row, which leave nothing of a basis.
 
@@ -95,7 +96,7 @@ Result Experience::solve_anew(const Task& task, bool is_sequel) {
   task.control.note("Stage: crossover, for the next solve");
   attempt(task, "Crossover", [&] {
     std::optional<Result> vertex = cross_over(task.model, result, task.options, task.control,
-                                              {most_credit * solve_cost_, false});
+                                              {most_crossover * solve_cost_, false});
     if (vertex) basis_ = std::move(vertex->basis);
   });
   if (!basis_) pivoting_.fail();

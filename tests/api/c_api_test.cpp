@@ -1,6 +1,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <array>
+
 #include "support/files.hpp"
 #include "support/models.hpp"
 #include "widelp/widelp.h"
@@ -138,6 +140,36 @@ TEST_F(CApi, ACallbackOnOneRankInterruptsAll) {
   ASSERT_EQ(widelp_set_option(problem, "presolve", "off"), WIDELP_OK);
   ASSERT_EQ(widelp_solve(problem, 0, &status), WIDELP_OK);
   EXPECT_EQ(status, WIDELP_INTERRUPTED);
+}
+
+TEST_F(CApi, EditsAreReadBackAndAWarmSolveFollowsADeletion) {
+  const Index count = owns ? 1 : 0;
+  const std::array<int64_t, 1> first = {0};
+  const std::array<int64_t, 1> second = {1};
+  const std::array names = {"x", "y"};
+  ASSERT_EQ(widelp_set_column_names(problem, names.data()), WIDELP_OK);
+  EXPECT_NEAR(optimum(), 7, 1e-6);
+  EXPECT_EQ(widelp_change_costs(problem, count, second.data(), ones.data()), WIDELP_OK);
+  EXPECT_NEAR(optimum(), 5, 1e-6);
+  EXPECT_EQ(widelp_change_coefficients(problem, count, first.data(), second.data(), &three), WIDELP_OK);
+  EXPECT_EQ(widelp_delete_columns(problem, count, second.data() ), WIDELP_OK);
+  EXPECT_NEAR(optimum(), 9, 1e-6);
+  EXPECT_EQ(widelp_change_row_bounds(problem, 1, first.data(), ones.data(), &infinity), WIDELP_OK);
+  EXPECT_NEAR(optimum(), 3, 1e-6);
+  EXPECT_EQ(widelp_delete_rows(problem, 1, second.data()), WIDELP_INPUT_ERROR);
+
+  double cost = 0;
+  int64_t place = 0;
+  std::array<char, 2> name{};
+  EXPECT_EQ(widelp_get_model_vector(problem, "cost", count, &cost), WIDELP_OK);
+  EXPECT_EQ(widelp_find_column(problem, "y", &place), WIDELP_OK);
+  EXPECT_EQ(place, -1);
+  EXPECT_EQ(widelp_local_nonzeros(problem), count);
+  if (!owns) return;
+  EXPECT_EQ(cost, 3);
+  EXPECT_EQ(widelp_get_column_name(problem, 0, 1, name.data()), WIDELP_INPUT_ERROR);
+  EXPECT_EQ(widelp_get_column_name(problem, 0, 2, name.data()), WIDELP_OK);
+  EXPECT_STREQ(name.data(), "x");
 }
 
 }  // namespace

@@ -7,9 +7,9 @@ namespace {
 
 // The box's radius, in units of the pool's dual scale: at first, and at most. It grows in each
 // round that leans on it, and the more once a ray has shown that it was too small.
-constexpr double first_radius = 10;
+constexpr double first_radius = 100;
 constexpr double most_growth = 1e3;
-constexpr double round_growth = 2;
+constexpr double round_growth = 4;
 constexpr double ray_growth = 10;
 
 class ColumnGeneration {

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <numeric>
+#include <queue>
 
 #include "model/selection.hpp"
 #include "model/standard_form.hpp"
@@ -24,38 +25,59 @@ constexpr Index batch_entries =
 constexpr Index batches_between_polls = 32;
 constexpr Index probed_columns = 100;
 
-/// Finds the best columns of a pass: half of them over all, and half among those that gain in each
-/// of many strata, since the best over all tend to serve the same few rows.
+/// Finds the best columns of a pass, which offers them in order: half of them over all, and half in
+/// each of many strata, since the best over all tend to serve the same few rows.
 class Intake {
  public:
   Intake(Index size, Index columns, Index rows)
       : strata_(std::clamp<Index>(rows, 1, std::max<Index>(size / 2, 1))),
         width_(columns / strata_ + 1),
+        quota_(std::max<Index>(size / 2 / strata_, 1)),
         selection_(quotas(size)) {}
 
-  /// No greater reduced cost has a chance.
-  [[nodiscard]] double cutoff() const {
-    return std::max<double>(Selection::score_of(selection_.limit(strata_)), 0);
+  /// True for NaN too.
+  [[nodiscard]] bool may_take(Index column, double reduced) const {
+    return !(reduced > cutoff_) || column >= stratum_end_;
   }
 
   void offer(Index column, double reduced) {
+    if (column >= stratum_end_) end_stratum();
+    stratum_end_ = (column / width_ + 1) * width_;
     const Selection::Key key = Selection::key_of(reduced, column);
     selection_.offer(key, column, strata_);
-    if (reduced < 0) selection_.offer(key, column, column / width_);
+    best_.emplace(key, column);
+    if (std::ssize(best_) > quota_) best_.pop();
+    const Selection::Key last =
+        std::ssize(best_) < quota_ ? Selection::no_limit : best_.top().first;
+    // A score is rounded to single precision, and ties are broken by the column.
+    const float score = Selection::score_of(std::max(last, selection_.limit(strata_)));
+    cutoff_ = std::max<double>(std::nextafter(score, HUGE_VALF), 0);
   }
 
-  std::vector<Index> close(const Communicator& comm) { return selection_.chosen_columns(comm); }
+  std::vector<Index> close(const Communicator& comm) {
+    end_stratum();
+    return selection_.chosen_columns(comm);
+  }
 
  private:
   [[nodiscard]] std::vector<Index> quotas(Index size) const {
-    std::vector<Index> all(strata_, size / 2 / strata_);
+    std::vector<Index> all(strata_, quota_);
     all.push_back(size - size / 2);
     return all;
   }
 
+  void end_stratum() {
+    for (; !best_.empty(); best_.pop())
+      selection_.offer(best_.top().first, best_.top().second, best_.top().second / width_);
+  }
+
   Index strata_;
   Index width_;
+  Index quota_;
   Selection selection_;
+  std::priority_queue<std::pair<Selection::Key, Index>> best_;  // Of the stratum in hand.
+  Index stratum_end_ = 0;
+  double cutoff_ = infinity;  // Never below 0, so that the caller sees all columns that gain.
 };
 
 /// This rank's columns of the pool, for a pass that goes through its share in order.
@@ -268,7 +290,6 @@ class RuleSource final : public ColumnSource {
       const std::vector<Index> numbers = sample(piece, stride);
       make(numbers);
       counts = {counts[0] + std::ssize(numbers), counts[1] + std::ssize(batch_.rows)};
-      const double cutoff = intake.cutoff();
       for (Index k = 0; k < std::ssize(numbers); ++k) {
         if (const Pool::Member* member = held.find(numbers[k])) {
           require_unchanged(made(k, numbers[k]), member->hash);
@@ -277,7 +298,7 @@ class RuleSource final : public ColumnSource {
         const auto [reduced, doubt] = reduced_cost(k, prices);
         const double upper = batch_.upper.empty() ? infinity : batch_.upper[k];
         if (!(reduced >= doubt && doubt < infinity && upper >= 0)) test.test(made(k, numbers[k]));
-        if (reduced <= cutoff && upper > 0) intake.offer(numbers[k], reduced);
+        if (intake.may_take(numbers[k], reduced) && upper > 0) intake.offer(numbers[k], reduced);
       }
     });
     chosen_ = intake.close(comm_);
@@ -303,10 +324,9 @@ class RuleSource final : public ColumnSource {
     for_each_piece(batch_entries, [&](Range piece) {
       reduced.assign(piece.size(), std::nan(""));
       call_source("the rule's pricing", [&] { rule_.price(prices, piece.begin, reduced); });
-      const double cutoff = intake.cutoff();
       for (Index j = piece.begin; j < piece.end; ++j) {
         const double d = reduced[j - piece.begin];
-        if (d > cutoff || held.find(j) != nullptr) continue;
+        if (!intake.may_take(j, d) || held.find(j) != nullptr) continue;
         if (std::isnan(d))
           throw Error(Error::Kind::input, fmt::format("the rule's pricing gave column {} nan", j));
         found.least = std::min(found.least, d);

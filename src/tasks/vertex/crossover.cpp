@@ -21,11 +21,14 @@ constexpr double priced_columns = 1;  // Admitted in a round.
 constexpr double most_columns = 6;    // On rank 0.
 constexpr double spare_rows = 200;    // Counted on top, so that few rows cost few passes.
 
+constexpr Index tall_rows = 5;         // For each column. Then few of them can ever bind.
 constexpr Index first_candidates = 3;  // For each place that the face leaves empty in a basis.
 /// However many rows there are. Pivots among ties move far, and break the rows that Clp does not
 /// see.
 constexpr Index most_pushed_ties = 300;
 constexpr Index few_nonzeros = 100'000;  // Clp factors a basis of these in milliseconds.
+/// For a larger model's vertex that has passed the test. A degenerate one can take many pivots.
+constexpr double most_refinement_cost = 2e8;
 constexpr int most_rounds = 200;
 constexpr double seconds_between_notes = 2;
 /// Clp's tolerance is absolute. It starts at this share of ours, and falls by as much, down to the
@@ -41,6 +44,8 @@ Index per_row(double columns, Index rows) {
 bool is_narrow(const Model& model) {
   return model.total_columns <= per_row(most_columns, model.rows());
 }
+
+bool has_idle_rows(const Model& model) { return model.rows() > tall_rows * model.total_columns; }
 
 /// How many more variables lie off their bounds than a basis has room for.
 Index surplus(const Model& model, const Face& face) {
@@ -74,6 +79,16 @@ class Crossover {
 
   /// `duals` are optimal, or empty.
   std::optional<Result> run(Index candidates, std::span<const double> duals) {
+    try {
+      return find_vertex(candidates, duals);
+    } catch (const Stopped&) {
+      if (!found_) throw;
+      return succeed();
+    }
+  }
+
+ private:
+  std::optional<Result> find_vertex(Index candidates, std::span<const double> duals) {
     admit_nearest(is_narrow(model_) ? model_.total_columns : candidates);
     // The few columns that are left would come later, when the first duals can no longer guide.
     if (2 * restricted_.columns() > model_.total_columns) admit_nearest(model_.total_columns);
@@ -99,6 +114,7 @@ class Crossover {
         if (!found_) note_size(round);
         found_ = std::move(vertex);
         if (care_ != Care::plain || !order_.is_for_user) return succeed();
+        if (!is_small()) order_.most_cost = std::min(order_.most_cost, most_refinement_cost);
       }
       if (take_more_care()) continue;
       simplex_tolerance_ *= tolerance_share;
@@ -107,7 +123,6 @@ class Crossover {
     return fail("the basis does not price out");
   }
 
- private:
   void poll() {
     control_.poll();
     if (control_.seconds() < last_note_ + seconds_between_notes) return;
@@ -117,6 +132,7 @@ class Crossover {
                     counted(model_.comm.profile().work.pivots - earlier_pivots_, "pivot")));
   }
 
+  [[nodiscard]] bool is_small() const { return model_.total_nonzeros <= few_nonzeros; }
   [[nodiscard]] Index room() const { return per_row(most_columns, model_.rows()); }
 
   [[nodiscard]] bool fits() const {
@@ -174,9 +190,8 @@ class Crossover {
   /// A vertex within the tolerance may be far from the optimal one, if the model is sensitive. So
   /// the last pivots are exact, and a small model has all its rows and columns in view for them.
   bool take_more_care() {
-    const bool is_small = model_.total_nonzeros <= few_nonzeros;
-    if (!take_more(care_, is_small ? Care::afresh : Care::rounded_in_turn)) return false;
-    if (is_small) {
+    if (!take_more(care_, is_small() ? Care::afresh : Care::rounded_in_turn)) return false;
+    if (is_small()) {
       restricted_.open_all_rows();
       admit_nearest(model_.total_columns);
     }
@@ -266,7 +281,8 @@ std::optional<Result> cross_over(const Model& model, const Result& near, const O
     break_ties(model, face, x, options, control);
   }
   RestrictedLp restricted(model, face, std::move(x));
-  if (!is_narrow(model)) restricted.settle_rows();
+  // Pushes among ties move far, and would break rows that they do not see.
+  if (!is_narrow(model) || has_idle_rows(model)) restricted.settle_rows();
   const Index vacancies = std::max<Index>(0, -surplus(model, face));
   return Crossover(model, near, std::move(restricted), options.tolerance, control, order)
       .run(first_candidates * vacancies, near.row_duals);
@@ -279,6 +295,8 @@ std::optional<Result> pivot_from(const Model& model, const Basis& basis, Point s
   Result near = evaluate(model, std::move(start));
   near.method = "simplex";
   RestrictedLp restricted(model, face, near.x);
+  if (has_idle_rows(model)) restricted.settle_rows();
+  if (surplus(model, face) == 0) restricted.expect_regular();
   if (!is_feasible(near.quality, options.tolerance)) restricted.prefer_dual();
   return Crossover(model, near, std::move(restricted), options.tolerance, control, order)
       .run(per_row(priced_columns, model.rows()), {});

@@ -251,11 +251,13 @@ Pivoting RestrictedLp::optimize(Effort effort, std::span<const double> duals,
                                 const std::function<void()>& poll) {
   SmallProgram program = take_program();
   program.care = effort.care;
+  program.is_regular = is_regular_;
   program.most_cost = effort.most_cost;
   for (Index i = 0; i < std::ssize(duals); ++i) {
     if (rows_[i] == Row::open) program.duals.push_back(model_.sense() * duals[i]);
   }
   const Pivoting outcome = pivot_to_optimum(model_.comm, program, effort.tolerance, poll);
+  is_regular_ = outcome.is_optimal;
   put_back(program);
   return outcome;
 }

@@ -24,6 +24,8 @@ class RestrictedLp {
   void settle_rows();
   /// The next pivots are those of the dual method.
   void prefer_dual() { is_dual_feasible_ = true; }
+  /// The face is a basis that was regular when it was last factored.
+  void expect_regular() { is_regular_ = true; }
 
   /// Adds fixed local columns, and opens the pinned rows that they are in.
   void admit(std::span<const Index> columns);
@@ -85,6 +87,7 @@ class RestrictedLp {
   std::vector<Row> rows_;
   std::vector<BasisStatus> row_status_;
   bool is_dual_feasible_ = false;
+  bool is_regular_ = false;
 };
 
 }  // namespace widelp
