@@ -28,7 +28,7 @@ if(TARGET widelp_program)
   install(TARGETS widelp_program)
   install(DIRECTORY jobs DESTINATION ${CMAKE_INSTALL_DATADIR}/widelp USE_SOURCE_PERMISSIONS
     PATTERN __pycache__ EXCLUDE # What follows needs the checkout.
-    REGEX "/jobs/(quickstart.sh|setup.sh|benchmark.sh|benchmark|wheel)$" EXCLUDE)
+    REGEX "/jobs/(quickstart.sh|setup.sh|benchmark.sh|benchmark|compare_oracles.py|wheel)$" EXCLUDE)
   install(FILES README.md TYPE DOC OPTIONAL)
   install(DIRECTORY docs TYPE DOC PATTERN __pycache__ EXCLUDE)
 endif()

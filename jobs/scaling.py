@@ -36,6 +36,7 @@ def parse_arguments() -> argparse.Namespace:
         help="of the generated model",
     )
     add_size_options(parser)
+    add("--stream", action="store_true", help="make its columns in each pass, and store none")
     add("--seed", type=count, default=1, help="of the generated model")
     add("--repeats", type=count, default=3, help="runs on each number of ranks")
     add("--latency", type=positive, default=2, help="of the predicted network, in µs")
@@ -43,6 +44,8 @@ def parse_arguments() -> argparse.Namespace:
     args = parse(parser)
     if args.model and args.kind == "weak":
         parser.error("a weak study grows its model, so it cannot take --model")
+    if args.model and args.stream:
+        parser.error("only a generated model can be streamed")
     return args
 
 
@@ -54,6 +57,7 @@ def plan(args: argparse.Namespace) -> Iterator[tuple[str, int, list[object]]]:
         return [
             "--generate",
             *Recipe(args.family, args.rows, columns, args.density, args.seed).words(),
+            *(["--stream"] if args.stream else []),
         ]
 
     for ranks in sorted(set(args.ranks)):

@@ -6,7 +6,9 @@ only the costs do. The exit status is 0 only if both solves are optimal and agre
 """
 
 import argparse
+import importlib
 import random
+import statistics
 import tempfile
 from pathlib import Path
 
@@ -29,6 +31,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--change", type=positive, default=0.01, help="the largest relative change")
     add("--seed", type=count, default=1, help="of the model and of the changes")
     add("--repeats", type=count, default=3, help="of each solve; the median counts")
+    add("--kept", action="store_true", help="keep a Problem of the Python package, not a file")
     add_size_options(parser)
     return parser.parse_args()
 
@@ -57,10 +60,44 @@ def perturb(
             changed.write(line)
 
 
+def compare_kept(family: str, model: Path, ranks: int, args: argparse.Namespace) -> bool:
+    """Each repeat changes the model anew, and goes on from the one before."""
+    package, numpy = map(importlib.import_module, ("widelp", "numpy"))
+    generator = numpy.random.default_rng(args.seed)
+    ratios, passed = [], True
+    with package.Problem.read(model, ranks=ranks) as kept:
+        costs, (lower, upper) = kept.costs(), kept.row_bounds()
+        kept.solve()
+        for _ in range(args.repeats):
+            if CHANGES_COSTS[family]:
+                kept.set_costs(
+                    costs * (1 + generator.uniform(-args.change, args.change, costs.size))
+                )
+            if family not in KEEPS_SIDES:
+                factors = 1 + generator.uniform(-args.change, args.change, lower.size)
+                kept.set_row_bounds(lower * factors, upper * factors)
+            warm = kept.solve()
+            with kept.copy() as fresh:
+                cold = fresh.solve(warm=False)
+            ratios.append(warm.seconds / cold.seconds)
+            passed &= cold.status == warm.status == "optimal"
+            passed &= relative_error(warm.objective, cold.objective) <= AGREEMENT
+    each = ", ".join(f"{ratio:.2f}" for ratio in ratios)
+    print(
+        f"{family}, {on_ranks(ranks)}: kept over cold {statistics.median(ratios):.2f} ({each})",
+        flush=True,
+    )
+    return passed
+
+
 def compare(widelp: Widelp, family: str, folder: Path, args: argparse.Namespace) -> bool:
     model, changed, solution = (folder / name for name in ("model.mps", "changed.mps", "model.sol"))
     recipe = Recipe(family, args.rows, args.columns, args.density, args.seed)
+    model = model.with_suffix(".wlp") if args.kept else model
     widelp.require(max(args.ranks), ["generate", *recipe.words(), "--output", model])
+    if args.kept:
+        verdicts = [compare_kept(family, model, ranks, args) for ranks in args.ranks]
+        return all(verdicts)
     widelp.require(max(args.ranks), ["solve", model, "--solution", solution])
     perturb(
         model, changed, CHANGES_COSTS[family], args.change, args.seed, family not in KEEPS_SIDES

@@ -140,3 +140,15 @@ def test_a_periodic_checkpoint_that_fails_costs_no_answer(ranks):
     assert "optimal" in done.stdout
     assert done.stderr.count("is not saved to run.ckpt") > 1
     assert Path("run.ckpt").read_bytes() == before
+
+
+def test_a_killed_stream_resumes_on_other_ranks():
+    model = "--generate planted --rows 200 --columns 2e6 --density 0.02 --stream"
+    process = start(f"solve {model} --checkpoint run.ckpt --checkpoint-interval 0")
+    await_line(process, "Saved iteration 1")
+    process.kill()
+    finish(process)
+    resumed = solve(f"{model} --resume run.ckpt", 3)
+    assert resumed["objective"] == approx(resumed["known_optimum"], rel=5e-8)
+    assert resumed["resumed_at"] >= 1 and resumed["columns"] == 2e6
+    assert resumed["passes"] >= 1 and not resumed["rests_on_oracle"]

@@ -185,3 +185,14 @@ def test_help_has_examples_and_the_manual_has_each_option(name):
     manual = (Path(__file__).parents[2] / "docs/command-line.md").read_text()
     options = re.findall(r"^  (--[a-z-]+)", result.stdout, re.MULTILINE)
     assert options and [option for option in options if f"`{option}" not in manual] == []
+
+
+def test_ranging_and_a_start_from_the_basis():
+    solve("plant.mps --ranging plant.tsv --basis plant.bas", 2)
+    table = [line.split("\t") for line in Path("plant.tsv").read_text().splitlines()[2:]]
+    ranges = {line[1]: [float(word) for word in line[5:]] for line in table}
+    assert ranges["x"] == approx([-3, -7.5, 0])
+    assert ranges["windows"] == approx([12, 6, 18])
+    assert ranges["shared"] == approx([18, 12, 24])
+    assert ranges["doors"] == approx([4, 2, float("inf")])
+    assert "A vertex: 0 pivots" in run("solve plant.mps --start plant.bas", 3).stdout

@@ -10,7 +10,13 @@ import pytest
 TOP = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/modelling-tools.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        *(f"docs/{name}.md" for name in ("python", "modelling-tools", "re-solving", "sources")),
+    ],
+)
 def test_the_examples_print_what_they_say(page, run_script, capsys, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(os.environ["WIDELP"]).parent), prepend=os.pathsep)
     examples = re.findall(r"```python\n(.*?)```", (TOP / page).read_text(), re.DOTALL)

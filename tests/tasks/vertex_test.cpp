@@ -10,6 +10,7 @@
 #include "support/known_optimum.hpp"
 #include "tasks/solve.hpp"
 #include "tasks/vertex/crossover.hpp"
+#include "tasks/vertex/ranging.hpp"
 
 namespace widelp::test {
 namespace {
