@@ -30,7 +30,9 @@ def plain_loop(lower: Any, upper: Any, find: Callable[[Any, float], Any]) -> flo
     cost = np.full(matrix.shape[1], ARTIFICIAL_COST)
     while cost.size:
         bounds = np.zeros(cost.size), np.full(cost.size, np.inf)
-        highs.addCols(cost.size, cost, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        highs.addCols(
+            cost.size, cost, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        )
         highs.run()
         prices = np.array(highs.getSolution().row_dual)
         found = find(prices, 1)
@@ -62,10 +64,14 @@ def main() -> bool:
     parser.add_argument("--commodities", type=int, default=10_000)
     args = parser.parse_args()
     orders = runpy.run_path(str(EXAMPLES / "cutting_stock.py"))["Orders"](args.kinds)
-    network = runpy.run_path(str(EXAMPLES / "multicommodity_flow.py"))["Network"](args.side, args.commodities)
+    network = runpy.run_path(str(EXAMPLES / "multicommodity_flow.py"))["Network"](
+        args.side, args.commodities
+    )
     unlimited = np.full(args.kinds, np.inf)
     cuts = race("cutting stock", orders, orders.amounts, unlimited, orders.best_patterns)
-    return race("flow", network, network.row_lower, network.row_upper, network.shortest_paths) and cuts
+    return (
+        race("flow", network, network.row_lower, network.row_upper, network.shortest_paths) and cuts
+    )
 
 
 if __name__ == "__main__":

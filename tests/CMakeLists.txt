@@ -88,7 +88,8 @@ function(widelp_pytest_suite folder)
     get_filename_component(stem ${file} NAME_WE)
     string(REPLACE "test_" "${folder}." name ${stem})
     add_test(NAME ${name} COMMAND ${WIDELP_PYTEST} -q -rs -p no:cacheprovider ${file})
-    set_tests_properties(${name} PROPERTIES TIMEOUT 1200 LABELS program ENVIRONMENT "${environment}")
+    set_tests_properties(${name} PROPERTIES TIMEOUT 1200 LABELS program ENVIRONMENT "${environment}"
+      SKIP_RETURN_CODE 5) # That of pytest when a whole file is skipped.
     if(NOT WIDELP_PYTEST)
       set_tests_properties(${name} PROPERTIES DISABLED ON)
     endif()

@@ -8,9 +8,8 @@ The columns are the plants' capacities, and then the expected fine of each group
 import sys
 
 import numpy as np
-from numpy.typing import NDArray
-
 import widelp
+from numpy.typing import NDArray
 
 PLANTS, MARKETS, GROUPS = 40, 60, 10
 

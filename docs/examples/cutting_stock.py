@@ -6,9 +6,8 @@ python cutting_stock.py [KINDS]
 import sys
 
 import numpy as np
-from numpy.typing import NDArray
-
 import widelp
+from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 ROLL = 5000

@@ -8,11 +8,10 @@ A column is a path. The rows are the commodities' demands, and then the arcs' ca
 import sys
 
 import numpy as np
+import widelp
 from numpy.typing import NDArray
 from scipy import sparse  # type: ignore[import-untyped]
 from scipy.sparse.csgraph import dijkstra  # type: ignore[import-untyped]
-
-import widelp
 
 Floats = NDArray[np.float64]
 

@@ -8,10 +8,9 @@ No column is stored. The potentials of a coarser problem are the first prices.
 import sys
 
 import numpy as np
+import widelp
 from numpy.typing import NDArray
 from scipy.spatial import KDTree  # type: ignore[import-untyped]
-
-import widelp
 
 Floats = NDArray[np.float64]
 COARSEST = 500  # Points that need no first prices.
@@ -41,7 +40,9 @@ def pairs(sources: Floats, sinks: Floats) -> widelp.Rule:
         way = start[i] - end[j]
         rows = np.empty((numbers.size, 2), np.int32)
         rows[:, 0], rows[:, 1] = i, n + j
-        return widelp.Columns(way.real**2 + way.imag**2, (None, rows, np.arange(0, rows.size + 1, 2)))
+        return widelp.Columns(
+            way.real**2 + way.imag**2, (None, rows, np.arange(0, rows.size + 1, 2))
+        )
 
     def price(prices: Floats, weight: float, first: int, count: int) -> Floats:
         i = slice(first // n, (first + count - 1) // n + 1)

@@ -112,7 +112,7 @@ Generated generate(const Communicator& comm, const Recipe& recipe,
     Generated made = {reserve_model(comm, recipe, shape, share.size(), layout), std::nullopt};
     const Workpiece work = {recipe, made.model, share, progress};
     if (const std::optional<ColumnMaker> maker = maker_of(recipe, made.model)) {
-      work.add_columns(maker->make);
+      work.add_columns(std::cref(maker->make));
       made.optimum = maker->optimum;
     } else if (recipe.family == "stochastic") {
       fill_stochastic(work);

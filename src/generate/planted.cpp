@@ -1,5 +1,6 @@
 // Golikov and Evtushenko's generator: b = A x* and c = Aᵀu* + ξ, with ξ = 0 wherever x* > 0.
 #include <cmath>
+#include <memory>
 
 #include "generate/families.hpp"
 #include "generate/random.hpp"
@@ -47,15 +48,12 @@ Vector planted_multipliers(const Recipe& recipe) {
 /// Uniform in (−50, 50), and never zero.
 double planted_entry(std::uint32_t bits) { return (bits + 0.5) * (100 * 0x1p-32) - 50; }
 
-}  // namespace
+struct PlantedEntries {
+  Vector u;
+  RowSampler sampler;
 
-ColumnMaker planted_columns(const Recipe& recipe, Model& model, Planting planting) {
-  const Vector u = planted_multipliers(recipe);
-  const RowSampler sampler(recipe.rows, recipe.density);
-  const Index positives = std::min(planting.positives_per_row * recipe.rows, recipe.columns);
-  SpreadChoice support(recipe.seed, recipe.columns, positives);
-  // Returns aᵀu*, and leaves in `random` the next draw: ξ, or else x*.
-  const auto draw = [u, sampler](RandomStream& random, std::vector<Entry>& entries) {
+  /// Returns aᵀu*. The next number of `random` gives ξ, or else x*.
+  double draw(RandomStream& random, std::vector<Entry>& entries) const {
     double product = 0;
     sampler.sample({0, std::ssize(u)}, random, [&](std::int32_t row, std::uint32_t bits) {
       Entry& entry = entries.emplace_back();
@@ -64,14 +62,23 @@ ColumnMaker planted_columns(const Recipe& recipe, Model& model, Planting plantin
       product += entry.value * u[row];
     });
     return product;
-  };
+  }
+};
+
+}  // namespace
+
+ColumnMaker planted_columns(const Recipe& recipe, Model& model, Planting planting) {
+  const auto columns = std::make_shared<const PlantedEntries>(
+      PlantedEntries{planted_multipliers(recipe), {recipe.rows, recipe.density}});
+  const Index positives = std::min(planting.positives_per_row * recipe.rows, recipe.columns);
+  SpreadChoice support(recipe.seed, recipe.columns, positives);
 
   FixedPointSums b(recipe.rows);
   const Range own = even_share(positives, model.comm.rank(), model.comm.size());
   for (Index k = own.begin; k < own.end; ++k) {
     RandomStream random(recipe.seed, RandomStream::Topic::column, support.chosen_in(k));
     std::vector<Entry> entries;
-    draw(random, entries);
+    columns->draw(random, entries);
     const double x = random.uniform(0, 10);
     for (const Entry& entry : entries) b.add(entry.row, entry.value * x);
   }
@@ -79,11 +86,11 @@ ColumnMaker planted_columns(const Recipe& recipe, Model& model, Planting plantin
   model.row_upper = model.row_lower;
   long double optimum = 0;
   for (Index i = 0; i < recipe.rows; ++i) {
-    optimum += static_cast<long double>(model.row_lower[i]) * u[i];
+    optimum += static_cast<long double>(model.row_lower[i]) * columns->u[i];
   }
   const auto make = [=, seed = recipe.seed](Index j, std::vector<Entry>& entries) mutable {
     RandomStream random(seed, RandomStream::Topic::column, j);
-    const double cost = draw(random, entries);
+    const double cost = columns->draw(random, entries);
     return support.ordinal(j) < 0 ? cost + random.uniform(planting.least_reduced_cost, 10) : cost;
   };
   return {make, static_cast<double>(optimum)};

@@ -37,7 +37,7 @@ ColumnMaker transport_columns(const Recipe& recipe, Model& model) {
   for (Index i = 0; i < rows; ++i) model.row_lower[i] = to_double(sites[i].amount);
   model.row_upper = model.row_lower;
 
-  return {[=](Index j, std::vector<Entry>& entries) {
+  return {[=, sites = std::move(sites)](Index j, std::vector<Entry>& entries) {
     const auto from = narrow<std::int32_t>(j / sinks);
     const auto to = narrow<std::int32_t>(sources + j % sinks);
     entries = {{from, 1}, {to, 1}};

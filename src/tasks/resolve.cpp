@@ -13,10 +13,10 @@ constexpr double most_crossover = 10;
 constexpr double uncounted_cost = 1e6;  // Of any solve: its presolve, scaling and checks.
 constexpr Index few_additions = 100;    // Beyond one for each row, which leave nothing of a basis.
 
-/// Collective. All the work that this solve has counted so far.
+/// All the work that this rank has counted so far.
 double counted_cost(const Communicator& comm) {
   const Profile::Work& work = comm.profile().work;
-  return comm.max(work.cost + to_double(work.priced));
+  return work.cost + to_double(work.priced);
 }
 
 bool may_pivot(const Task& task) {
@@ -68,7 +68,7 @@ std::optional<Result> Experience::pivot(const Task& task) {
   std::optional<Result> vertex = pivot_from(
       model, *basis_, task.start != nullptr ? task.start->point : point_nearest_zero(model),
       task.options, task.control, order);
-  const double spent = counted_cost(model.comm) - before;
+  const double spent = model.comm.max(counted_cost(model.comm) - before);
   if (solve_cost_ == 0) solve_cost_ = uncounted_cost + spent;
   credit_ = std::max(0.0, credit_ - spent);
   if (spent > order.most_cost) pivoting_.fail();
@@ -90,8 +90,8 @@ Result Experience::solve_anew(const Task& task, bool is_sequel) {
   const double before = counted_cost(comm);
   Result result = widelp::optimize(task);
   if (result.status != Status::optimal) return result;
-  solve_cost_ = uncounted_cost + counted_cost(comm) - before;
   basis_ = result.basis;
+  if (basis_ || is_sequel) solve_cost_ = uncounted_cost + comm.max(counted_cost(comm) - before);
   if (basis_ || task.options.crossover || !is_sequel || !pivoting_.is_due()) return result;
   task.control.note("Stage: crossover, for the next solve");
   attempt(task, "Crossover", [&] {

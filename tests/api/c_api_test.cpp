@@ -151,8 +151,9 @@ TEST_F(CApi, EditsAreReadBackAndAWarmSolveFollowsADeletion) {
   EXPECT_NEAR(optimum(), 7, 1e-6);
   EXPECT_EQ(widelp_change_costs(problem, count, second.data(), ones.data()), WIDELP_OK);
   EXPECT_NEAR(optimum(), 5, 1e-6);
-  EXPECT_EQ(widelp_change_coefficients(problem, count, first.data(), second.data(), &three), WIDELP_OK);
-  EXPECT_EQ(widelp_delete_columns(problem, count, second.data() ), WIDELP_OK);
+  EXPECT_EQ(widelp_change_coefficients(problem, count, first.data(), second.data(), &three),
+            WIDELP_OK);
+  EXPECT_EQ(widelp_delete_columns(problem, count, second.data()), WIDELP_OK);
   EXPECT_NEAR(optimum(), 9, 1e-6);
   EXPECT_EQ(widelp_change_row_bounds(problem, 1, first.data(), ones.data(), &infinity), WIDELP_OK);
   EXPECT_NEAR(optimum(), 3, 1e-6);

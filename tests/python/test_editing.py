@@ -9,10 +9,9 @@ from pathlib import Path
 import highspy
 import numpy as np
 import pytest
+import widelp
 from pytest import approx
 from scipy import optimize, sparse
-
-import widelp
 
 
 def covering(seed, ranks, rows=8, columns=30):

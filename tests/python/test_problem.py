@@ -163,7 +163,7 @@ def test_callbacks_and_the_log(capsys):
     problem, seen = workshop(), []
     result = problem.solve(verbose=True, callback=seen.append, presolve=False)
     assert [now.iteration for now in seen] == list(range(1, result.iterations + 1))
-    assert capsys.readouterr().out.count(" objective ") == result.iterations
+    assert capsys.readouterr().out.count("  interior   ") == result.iterations
     with pytest.raises(ValueError, match="its own problem"):
         problem.solve(warm=False, presolve=False, callback=lambda now: problem.set_costs([0, 0]))
 

@@ -5,10 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import widelp
 from pytest import approx
 from scipy import optimize, sparse
-
-import widelp
 
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 

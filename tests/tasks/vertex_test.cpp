@@ -119,19 +119,19 @@ TEST_F(Vertex, IsReachedFromAPointThatIsNotOptimal) {
 
 TEST_F(Vertex, OfANetworkIsWholeNumbersHoweverManyTies) {
   for (const int cost_levels : {1, 3, 1000}) {
-    Model model = transport(40, 40, cost_levels, false);
+    Model model = transport(cost_levels == 1 ? 50 : 40, 40, cost_levels, false);
     const Result result = solve_to_vertex(model);
     ASSERT_TRUE(result.basis) << log;
     EXPECT_LT(columns_off_bounds(model, result.x), model.rows());
     EXPECT_TRUE(std::ranges::all_of(joined(result.x), [](double x) { return x == std::round(x); }));
   }
-  EXPECT_THAT(log, HasSubstr("Breaking the ties among 1,600 columns"));
+  EXPECT_THAT(log, HasSubstr("Breaking the ties among 2,000 columns"));
 }
 
 TEST_F(Vertex, LeavesTheRowsOfDecidedBlocksOutOfTheSimplexMethod) {
   Model model = transport(4, 2000, 1'000'000, true);
   EXPECT_TRUE(solve_to_vertex(model).basis);
-  EXPECT_THAT(log, ContainsRegex("Crossover: .* on [0-9]{1,2} rows?"));
+  EXPECT_THAT(log, ContainsRegex("A vertex: .* on [0-9]{1,2} rows?"));
 }
 
 TEST_F(Vertex, OfAWideModelHasAtMostAColumnForEachRow) {
@@ -146,7 +146,7 @@ TEST_F(Vertex, OfAWideModelHasAtMostAColumnForEachRow) {
 }
 
 TEST_F(Vertex, AnInterruptAtAnyPollOfCrossoverKeepsTheOptimum) {
-  Model model = transport(20, 20, 1, false);
+  Model model = transport(50, 40, 1, false);
   for (int polls = 0;; ++polls) {
     int left = polls;
     log.clear();

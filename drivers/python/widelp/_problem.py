@@ -141,7 +141,7 @@ class Problem(EditableModel):
         return Conflict(**self._core.find_conflict(texts, name, writer))
 
     def find_ranging(self, path: Path | None = None, **options: Option) -> Ranging:
-        """The ranges of the last result's basis, which needs crossover=True. `path` gets a table."""
+        """The ranges of the last result's basis, which needs crossover=True. `path` gets them."""
         with self._agreed():
             texts, name = as_options(options), None if path is None else os.fsencode(path)
         return Ranging(**self._core.find_ranging(texts, name))

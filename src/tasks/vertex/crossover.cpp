@@ -89,7 +89,7 @@ class Crossover {
 
  private:
   std::optional<Result> find_vertex(Index candidates, std::span<const double> duals) {
-    admit_nearest(is_narrow(model_) ? model_.total_columns : candidates);
+    admit_nearest(candidates);
     // The few columns that are left would come later, when the first duals can no longer guide.
     if (2 * restricted_.columns() > model_.total_columns) admit_nearest(model_.total_columns);
     for (int round = 1; round <= most_rounds; ++round) {
@@ -274,18 +274,19 @@ std::optional<Result> cross_over(const Model& model, const Result& near, const O
   Face face = find_face(model, near);
   Vector x = near.x;
   for (const auto& [j, bound] : face.strays) x[j] = bound;
-  if (!is_narrow(model) &&
-      least_ties(model, face) > std::min(most_pushed_ties, per_row(pushed_ties, model.rows()))) {
+  const bool has_many_ties =
+      least_ties(model, face) > std::min(most_pushed_ties, per_row(pushed_ties, model.rows()));
+  const bool pushes_all = has_many_ties && is_narrow(model) && !has_idle_rows(model);
+  if (has_many_ties && !pushes_all) {
     control.note(fmt::format("Breaking the ties among {}",
                              counted(model.comm.sum(std::ssize(face.columns)), "column")));
     break_ties(model, face, x, options, control);
   }
   RestrictedLp restricted(model, face, std::move(x));
-  // Pushes among ties move far, and would break rows that they do not see.
-  if (!is_narrow(model) || has_idle_rows(model)) restricted.settle_rows();
+  if (!pushes_all) restricted.settle_rows();
   const Index vacancies = std::max<Index>(0, -surplus(model, face));
   return Crossover(model, near, std::move(restricted), options.tolerance, control, order)
-      .run(first_candidates * vacancies, near.row_duals);
+      .run(pushes_all ? model.total_columns : first_candidates * vacancies, near.row_duals);
 }
 
 std::optional<Result> pivot_from(const Model& model, const Basis& basis, Point start,
@@ -299,7 +300,7 @@ std::optional<Result> pivot_from(const Model& model, const Basis& basis, Point s
   if (surplus(model, face) == 0) restricted.expect_regular();
   if (!is_feasible(near.quality, options.tolerance)) restricted.prefer_dual();
   return Crossover(model, near, std::move(restricted), options.tolerance, control, order)
-      .run(per_row(priced_columns, model.rows()), {});
+      .run(is_narrow(model) ? model.total_columns : per_row(priced_columns, model.rows()), {});
 }
 
 }  // namespace widelp
