@@ -119,13 +119,14 @@ TEST_F(Vertex, IsReachedFromAPointThatIsNotOptimal) {
 
 TEST_F(Vertex, OfANetworkIsWholeNumbersHoweverManyTies) {
   for (const int cost_levels : {1, 3, 1000}) {
-    Model model = transport(cost_levels == 1 ? 50 : 40, 40, cost_levels, false);
+    const int side = cost_levels == 1 ? 50 : 40;  // The first has too many ties to push.
+    Model model = transport(side, side, cost_levels, false);
     const Result result = solve_to_vertex(model);
     ASSERT_TRUE(result.basis) << log;
     EXPECT_LT(columns_off_bounds(model, result.x), model.rows());
     EXPECT_TRUE(std::ranges::all_of(joined(result.x), [](double x) { return x == std::round(x); }));
   }
-  EXPECT_THAT(log, HasSubstr("Breaking the ties among 2,000 columns"));
+  EXPECT_THAT(log, HasSubstr("Breaking the ties among 2,500 columns"));
 }
 
 TEST_F(Vertex, LeavesTheRowsOfDecidedBlocksOutOfTheSimplexMethod) {
@@ -146,7 +147,7 @@ TEST_F(Vertex, OfAWideModelHasAtMostAColumnForEachRow) {
 }
 
 TEST_F(Vertex, AnInterruptAtAnyPollOfCrossoverKeepsTheOptimum) {
-  Model model = transport(50, 40, 1, false);
+  Model model = transport(50, 50, 1, false);
   for (int polls = 0;; ++polls) {
     int left = polls;
     log.clear();

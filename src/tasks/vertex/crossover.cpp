@@ -23,8 +23,8 @@ constexpr double spare_rows = 200;    // Counted on top, so that few rows cost f
 
 constexpr Index tall_rows = 5;         // For each column. Then few of them can ever bind.
 constexpr Index first_candidates = 3;  // For each place that the face leaves empty in a basis.
-/// However many rows there are. Pivots among ties move far, and break the rows that Clp does not
-/// see.
+/// However many rows there are. Many pushes move far, and break the rows and columns that they do
+/// not see.
 constexpr Index most_pushed_ties = 300;
 constexpr Index few_nonzeros = 100'000;  // Clp factors a basis of these in milliseconds.
 /// For a larger model's vertex that has passed the test. A degenerate one can take many pivots.
@@ -51,6 +51,11 @@ bool has_idle_rows(const Model& model) { return model.rows() > tall_rows * model
 Index surplus(const Model& model, const Face& face) {
   return model.comm.sum(std::ssize(face.columns)) +
          std::ranges::count(face.rows, BasisStatus::basic) - model.rows();
+}
+
+/// The places in a basis that the face leaves empty.
+Index vacancies(const Model& model, const Face& face) {
+  return std::max<Index>(0, -surplus(model, face));
 }
 
 /// At least so many variables can move within the face. A row at its bound that has none of the
@@ -276,7 +281,8 @@ std::optional<Result> cross_over(const Model& model, const Result& near, const O
   for (const auto& [j, bound] : face.strays) x[j] = bound;
   const bool has_many_ties =
       least_ties(model, face) > std::min(most_pushed_ties, per_row(pushed_ties, model.rows()));
-  const bool pushes_all = has_many_ties && is_narrow(model) && !has_idle_rows(model);
+  const bool pushes_all = (has_many_ties || vacancies(model, face) > most_pushed_ties) &&
+                          is_narrow(model) && !has_idle_rows(model);
   if (has_many_ties && !pushes_all) {
     control.note(fmt::format("Breaking the ties among {}",
                              counted(model.comm.sum(std::ssize(face.columns)), "column")));
@@ -284,9 +290,9 @@ std::optional<Result> cross_over(const Model& model, const Result& near, const O
   }
   RestrictedLp restricted(model, face, std::move(x));
   if (!pushes_all) restricted.settle_rows();
-  const Index vacancies = std::max<Index>(0, -surplus(model, face));
   return Crossover(model, near, std::move(restricted), options.tolerance, control, order)
-      .run(pushes_all ? model.total_columns : first_candidates * vacancies, near.row_duals);
+      .run(pushes_all ? model.total_columns : first_candidates * vacancies(model, face),
+           near.row_duals);
 }
 
 std::optional<Result> pivot_from(const Model& model, const Basis& basis, Point start,
