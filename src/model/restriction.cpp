@@ -1,13 +1,13 @@
 #include "model/restriction.hpp"
 
-#include <ranges>
-
 namespace widelp {
 
 std::vector<Index> all_columns_but(const Model& model, std::span<const Index> listed) {
   std::vector<Index> others;
-  std::ranges::set_difference(std::views::iota(Index{0}, model.local_columns()), listed,
-                              std::back_inserter(others));
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    while (!listed.empty() && listed.front() < j) listed = listed.subspan(1);
+    if (listed.empty() || listed.front() != j) others.push_back(j);
+  }
   return others;
 }
 

@@ -1,7 +1,5 @@
 #include "normal/rounding.hpp"
 
-#include <ranges>
-
 #include "model/accurate_sum.hpp"
 
 namespace widelp {
@@ -46,7 +44,8 @@ void substitute(std::vector<Equation> equations, const std::vector<bool>& is_fre
       if (--counts[term.row] == 1 && is_free[term.row]) ready.push_back(term.row);
     }
   }
-  for (const auto& [e, term] : std::views::reverse(order)) {
+  std::ranges::reverse(order);
+  for (const auto& [e, term] : order) {
     values[term.row] += equations[e].residual(values).value() / term.value;
   }
 }

@@ -1,7 +1,6 @@
 #include "transform/elastic_columns.hpp"
 
 #include <numeric>
-#include <ranges>
 
 #include "model/vector_math.hpp"
 
@@ -87,7 +86,8 @@ double ElasticColumns::find_pieces(Index i, double activity, std::vector<Piece>&
     }
   };
   add_outward(terms_, 1, central.upper, most);
-  add_outward(std::views::reverse(terms_), -1, central.lower, least);
+  std::ranges::reverse(terms_);
+  add_outward(terms_, -1, central.lower, least);
   std::erase_if(pieces, [](const Piece& piece) { return piece.lower == 0 && piece.upper == 0; });
   return least <= most ? constant : std::nan("");
 }

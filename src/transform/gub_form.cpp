@@ -126,7 +126,8 @@ class Localization {
     Index before = 0;
     std::vector<std::int32_t> order(source_.rows());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_partition(order, [&](Index i) { return numbers_[i] != nested_row; });
+    std::stable_partition(order.begin(), order.end(),
+                          [&](Index i) { return numbers_[i] != nested_row; });
     for (const std::int32_t i : order) {
       const Index length = std::max(numbers_[i], 0);
       if (length == 0 && i < source_.row_space.local_rows) continue;  // It is empty.

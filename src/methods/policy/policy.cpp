@@ -101,10 +101,10 @@ class PolicyIteration final : public Algorithm {
     Index changed = 0;
     mover.send_to_all().read_all([&](const Action& action, std::vector<Entry>& entries) {
       actions_[action.row] = action;
-      const auto side =
-          std::ranges::stable_partition(entries, [&](Entry e) { return signs_[e.row] != 0; });
-      entries_[action.row].assign(side.begin(), side.end());
-      basic_entries_[action.row].assign(entries.begin(), side.begin());
+      const auto side = std::stable_partition(entries.begin(), entries.end(),
+                                              [&](Entry e) { return signs_[e.row] != 0; });
+      entries_[action.row].assign(side, entries.end());
+      basic_entries_[action.row].assign(entries.begin(), side);
       ++changed;
     });
     has_failed_ = std::ranges::any_of(basic_entries_, &std::vector<Entry>::empty);

@@ -120,7 +120,7 @@ class RuleSource final : public ColumnSource {
     chosen_ = rule_.first_columns;
     std::erase_if(chosen_, [&](Index j) { return j < own_.begin || j >= own_.end; });
     std::ranges::sort(chosen_);
-    chosen_.erase(std::ranges::unique(chosen_).begin(), chosen_.end());
+    chosen_.erase(std::unique(chosen_.begin(), chosen_.end()), chosen_.end());
     admit(pool);
     const bool has_prices = max_norm(master_.point.y) > 0;
     if (has_prices || !rule_.first_columns.empty()) stride_ = 1;

@@ -79,7 +79,8 @@ void undo_pins(const std::vector<Pin>& pins, Restoration& restored, bool fixed) 
   if (fixed) {  // Only then can a row hold several columns.
     std::ranges::sort(changes, std::greater(),
                       [&](const Change& c) { return std::pair(bound(c), c.size); });
-    changes.erase(std::ranges::unique(changes, {}, bound).begin(), changes.end());
+    const auto is_same = [&](const Change& a, const Change& b) { return bound(a) == bound(b); };
+    changes.erase(std::unique(changes.begin(), changes.end(), is_same), changes.end());
   }
   for (const auto& [row, side, size] : changes) y[row] += side * size;
 }
