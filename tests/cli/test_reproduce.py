@@ -33,7 +33,7 @@ def test_chosen_rows_agree_on_three_ranks():
 
 
 @pytest.mark.parametrize(
-    "rows", ["1,2,3,4", pytest.param("5,6,7,8,9,10,11,12,13,14", marks=second_tier)]
+    "rows", ["1,2", pytest.param("3,4,5,6,7,8,9,10,11,12,13,14", marks=second_tier)]
 )
 def test_the_table_of_golikov_and_evtushenko_agrees(rows):
     lines = table(f"golikov --table-rows {rows}", ranks=2)
@@ -49,7 +49,7 @@ def test_the_table_of_golikov_and_evtushenko_agrees(rows):
 DIVERGENT_HERE = {("1000", "0.1"), ("1000", "0.01"), ("10000", "0.1")}
 
 
-@pytest.mark.parametrize("rows", ["1,5,7", pytest.param("2,3,4,6,8", marks=second_tier)])
+@pytest.mark.parametrize("rows", ["1,7", pytest.param("2,3,4,5,6,8", marks=second_tier)])
 def test_popovs_table_agrees_and_the_safeguard_always_converges(rows):
     cells = table(f"popov --table-rows {rows}", ranks=2)
     assert len(cells) == 5 * len(rows.split(","))
