@@ -59,9 +59,9 @@ def race(name: str, model: Any, *loop: Any) -> bool:
 
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kinds", type=int, default=1000, help="of pieces to cut")
-    parser.add_argument("--side", type=int, default=40, help="of the grid")
-    parser.add_argument("--commodities", type=int, default=10_000)
+    parser.add_argument("--kinds", type=int, default=400, help="of pieces to cut")
+    parser.add_argument("--side", type=int, default=30, help="of the grid")
+    parser.add_argument("--commodities", type=int, default=4000)
     args = parser.parse_args()
     orders = runpy.run_path(str(EXAMPLES / "cutting_stock.py"))["Orders"](args.kinds)
     network = runpy.run_path(str(EXAMPLES / "multicommodity_flow.py"))["Network"](

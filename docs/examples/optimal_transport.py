@@ -21,6 +21,15 @@ def clouds(points: int) -> tuple[Floats, Floats]:
     return random.random((points, 2)), random.normal(0.5, 0.2, (points, 2))
 
 
+def centres(points: Floats) -> Floats:
+    """Of groups of up to four neighbours, by halving the cloud along its longer side."""
+    if len(points) <= 4:
+        return np.asarray(points.mean(0, keepdims=True))
+    ordered = points[points[:, np.ptp(points, 0).argmax()].argsort()]
+    half = (len(points) + 7) // 8 * 4
+    return np.r_[centres(ordered[:half]), centres(ordered[half:])]
+
+
 def potentials(points: Floats, others: Floats, theirs: Floats) -> Floats:
     """The least |point - other|² - potential: a nearest neighbour, with one more coordinate."""
     top = theirs.max()
@@ -59,9 +68,9 @@ def transport(sources: Floats, sinks: Floats, verbose: bool = False) -> widelp.R
     n = len(sources)
     problem = widelp.Problem(np.ones(2 * n), np.ones(2 * n))
     if n > COARSEST:
-        few = n // 3
-        coarse = transport(sources[:few], sinks[:few]).row_duals
-        at_sources = potentials(sources, sinks[:few], coarse[few:])
+        few_sources, few_sinks = centres(sources), centres(sinks)
+        coarse = transport(few_sources, few_sinks).row_duals
+        at_sources = potentials(sources, few_sinks, coarse[len(few_sources) :])
         problem.set_start(row_duals=np.r_[at_sources, potentials(sinks, sources, at_sources)])
     return problem.solve_with(pairs(sources, sinks), verbose=verbose)
 

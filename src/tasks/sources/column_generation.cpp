@@ -5,11 +5,13 @@
 namespace widelp {
 namespace {
 
-// The box's radius, in units of the pool's dual scale: at first, and at most. It grows in each
-// round that leans on it, and the more once a ray has shown that it was too small.
-constexpr double first_radius = 100;
+// The box's radius, at first in units of the pool's dual scale. It grows in each round that leans
+// on it, the more once a ray has shown that it was too small, and shrinks in the others. Without a
+// box the duals of a degenerate master run far off, and price in columns of no use.
+constexpr double first_radius = 30;
 constexpr double most_growth = 1e3;
-constexpr double round_growth = 4;
+constexpr double most_shrinkage = 100;
+constexpr double round_growth = 2;
 constexpr double ray_growth = 10;
 
 class ColumnGeneration {
@@ -21,8 +23,7 @@ class ColumnGeneration {
     const std::span<const double> saved = master_.saved_state();
     saved.empty() ? source_.begin(pool_) : source_.restore(StateReader(saved), pool_);
     has_begun_ = true;
-    radius_ = first_radius * pool_.dual_scale();
-    most_radius_ = most_growth * radius_;
+    radius_ = first_radius_ = first_radius * pool_.dual_scale();
     pool_.place_box(radius_);
     for (;;) {
       master_.control.poll();
@@ -69,9 +70,8 @@ class ColumnGeneration {
     make_room(result);
     const Index admitted = source_.admit(pool_);
     if (!pool_.has_box()) return admitted > 0 || !found.covers_all ? std::nullopt : failure();
-    const bool needs_box = leans_on_box && (found.gaining > 0 || !found.covers_all);
-    radius_ = std::min(round_growth * radius_, most_radius_);
-    needs_box ? pool_.place_box(radius_) : pool_.remove_box();
+    resize_box(leans_on_box ? round_growth : 1 / round_growth);
+    found.gaining > 0 || !found.covers_all ? pool_.place_box(radius_) : pool_.remove_box();
     return std::nullopt;
   }
 
@@ -84,8 +84,14 @@ class ColumnGeneration {
                               std::max(own.violation, found.ray.violation)};
     if (found.is_checked && whole.proves()) return verdict(pool_.answer(result));
     if (source_.admit(pool_) == 0 && found.covers_all) return failure();
-    pool_.place_box(radius_ = std::min(ray_growth * radius_, most_radius_));
+    resize_box(ray_growth);
+    pool_.place_box(radius_);
     return std::nullopt;
+  }
+
+  void resize_box(double factor) {
+    radius_ =
+        std::clamp(factor * radius_, first_radius_ / most_shrinkage, first_radius_ * most_growth);
   }
 
   /// The quality on the whole model, as far as it is known.
@@ -142,7 +148,7 @@ class ColumnGeneration {
   ColumnSource& source_;
   bool has_begun_ = false;
   double radius_ = 0;
-  double most_radius_ = 0;
+  double first_radius_ = 0;
   double bound_ = -infinity;
   double shrunk_at_ = infinity;  // The objective, when the pool was last full.
   Index least_capacity_ = 0;

@@ -23,7 +23,8 @@ PoolColumn column_of(std::string_view source, const SourceColumns& columns, Inde
 
 /// The master's columns after the stored ones: those of the source, and those of the *box*. That
 /// is a pair of elastic columns for each row, whose costs hold its dual near a centre. It stands in
-/// for the columns that a feasible point needs. All but `add` and the accessors is collective.
+/// for the columns that a feasible point needs, and steadies the prices. All but `add` and the
+/// accessors is collective.
 class Pool {
  public:
   struct Member {
