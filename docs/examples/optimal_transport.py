@@ -27,7 +27,7 @@ def centres(points: Floats) -> Floats:
         return np.asarray(points.mean(0, keepdims=True))
     ordered = points[points[:, np.ptp(points, 0).argmax()].argsort()]
     half = (len(points) + 7) // 8 * 4
-    return np.r_[centres(ordered[:half]), centres(ordered[half:])]
+    return np.vstack([centres(ordered[:half]), centres(ordered[half:])])
 
 
 def potentials(points: Floats, others: Floats, theirs: Floats) -> Floats:
