@@ -261,11 +261,17 @@ Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, doubl
   try {
     const auto pivot = [&](SmallProgram& correction) {
       constexpr double rough = 1e-9;
-      SmallProgram as_given = correction;
-      const Pivoting by_dual = Simplex(correction, rough, heartbeat).optimize();
-      if (by_dual.is_optimal || !heartbeat.beat()) return by_dual;
-      as_given.start = SmallProgram::Start::point;
-      return Simplex(correction = std::move(as_given), rough, heartbeat).optimize();
+      const SmallProgram as_given = correction;
+      Pivoting step = Simplex(correction, rough, heartbeat).optimize();
+      // A chain of growing values may be too ill-conditioned from this basis, and not from scratch.
+      for (const bool is_afresh : {false, true}) {
+        if (step.is_optimal || !heartbeat.beat()) break;
+        correction = as_given;
+        if (is_afresh) forget_basis(correction);
+        if (!is_afresh) correction.start = SmallProgram::Start::point;
+        step = Simplex(correction, rough, heartbeat).optimize();
+      }
+      return step;
     };
     if (program.care == Care::afresh) forget_basis(whole);
     if (comm.is_root()) {

@@ -60,6 +60,20 @@ TEST(Crossover, FindsTheTrueOptimumOfASensitiveChain) {
   EXPECT_EQ(solve(model, {.presolve = false, .crossover = true}).quality.objective, 32);
 }
 
+// Each column is at least a tiny side plus all before it, so the values double.
+TEST(Crossover, FindsTheTrueOptimumWhereEachColumnFeedsAllLaterOnes) {
+  if (!has_simplex()) GTEST_SKIP() << "this build has no Clp";
+  for (const std::int32_t links : {34, 38, 42}) {
+    Draft lp(links);
+    for (std::int32_t k = 0; k <= links; ++k) {
+      lp.column(1, 0, 100, {{lp.row(std::ldexp(1, 3 - links), infinity), 1}});
+      for (std::int32_t before = 0; before < k; ++before) lp.columns[before].entries.push_back({k, -1});
+    }
+    Model model = lp.build();
+    EXPECT_NEAR(solve(model, {.presolve = false, .crossover = true}).quality.objective, 16, 1e-8);
+  }
+}
+
 TEST(Proof, BlamesACapBeforeTheManyRowsThatItCaps) {
   Draft lp(1);
   const std::int32_t cap = lp.row(-infinity, 100);
