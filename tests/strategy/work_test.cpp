@@ -140,7 +140,7 @@ class Work : public testing::TestWithParam<Family> {
     base_ = solve_counting(plain_);
   }
 
-  [[nodiscard]] Draft changed(std::initializer_list<Change> changes) const {
+  [[nodiscard]] Draft changed(const std::vector<Change>& changes) const {
     Draft lp = plain_;
     for (const Change change : changes) change(lp);
     return lp;
@@ -157,15 +157,15 @@ class Work : public testing::TestWithParam<Family> {
 TEST_P(Work, IsTheSameForEveryStatementOfTheModel) {
   const Outcome whole = on_all_columns(plain_);
   EXPECT_LT(2 * base_.work, whole.work);
-  const std::vector<std::initializer_list<Change>> forms = {{define_objective_by_row},
-                                                            {write_bounds_as_rows},
-                                                            {add_slacks},
-                                                            {split_equations},
-                                                            {take_dual},
-                                                            {change_units},
-                                                            {soften_rows},
-                                                            {split_equations, take_dual},
-                                                            {write_bounds_as_rows, soften_rows}};
+  const std::vector<std::vector<Change>> forms = {{define_objective_by_row},
+                                                  {write_bounds_as_rows},
+                                                  {add_slacks},
+                                                  {split_equations},
+                                                  {take_dual},
+                                                  {change_units},
+                                                  {soften_rows},
+                                                  {split_equations, take_dual},
+                                                  {write_bounds_as_rows, soften_rows}};
   for (int k = 0; const auto& form : forms) {
     SCOPED_TRACE(k++);
     const auto [objective, work] = solve_counting(changed(form));

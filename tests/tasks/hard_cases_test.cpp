@@ -67,7 +67,8 @@ TEST(Crossover, FindsTheTrueOptimumWhereEachColumnFeedsAllLaterOnes) {
     Draft lp(links);
     for (std::int32_t k = 0; k <= links; ++k) {
       lp.column(1, 0, 100, {{lp.row(std::ldexp(1, 3 - links), infinity), 1}});
-      for (std::int32_t before = 0; before < k; ++before) lp.columns[before].entries.push_back({k, -1});
+      for (std::int32_t before = 0; before < k; ++before)
+        lp.columns[before].entries.push_back({k, -1});
     }
     Model model = lp.build();
     EXPECT_NEAR(solve(model, {.presolve = false, .crossover = true}).quality.objective, 16, 1e-8);
