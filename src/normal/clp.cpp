@@ -29,6 +29,7 @@ constexpr Index pivots_per_variable = 20;
 constexpr Index many_rows = 10'000;
 constexpr int pivots_per_factor = 1000;
 constexpr double largest_cost = 1e20;  // Clp aborts the process at 1e25.
+constexpr int with_values = 1;         // Clp's pass that lets given duals choose the pivots.
 // Clp's crash basis, which halves the pivots on a graph. Boxes up to this wide may flip.
 constexpr double flipped_gap = 1000;
 constexpr int with_pivots = 1;
@@ -195,7 +196,9 @@ class Simplex {
       clp_.setSpecialOptions(clp_.specialOptions() | dense_start | trusts_updates);
     if (program_.start == SmallProgram::Start::slack_basis) clp_.crash(flipped_gap, with_pivots);
     const bool is_dual = program_.start != SmallProgram::Start::point || !program_.duals.empty();
-    is_dual ? clp_.dual() : clp_.primal();
+    const bool is_guided = !program_.duals.empty() && !program_.is_regular;
+    if (is_guided) std::ranges::copy(program_.duals, clp_.dualRowSolution());
+    is_dual ? clp_.dual(is_guided ? with_values : 0) : clp_.primal();
     outcome.pivots += clp_.numberIterations();
     // The primal method lets nonbasic variables stray within its tolerance, of the scaled program.
     if (const bool is_exact = take_point();

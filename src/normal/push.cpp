@@ -9,6 +9,9 @@ namespace {
 
 constexpr double least_pivot = 1e-7;  // Of the largest entry of its column or row, or of 1.
 
+/// For each column. With more, each of the many pushes has a dense column, and few pivots would do.
+constexpr Index most_vacancies = 20;
+
 /// How far an entry's variable can go before it blocks a step.
 struct Headroom {
   Entry entry;
@@ -208,6 +211,7 @@ Index push_to_basis(SmallProgram& program, double tolerance,
   const Index surplus =
       count_basic(program.columns) + count_basic(program.rows) - std::ssize(program.rows);
   if (surplus == 0 || (surplus < 0 && program.duals.empty())) return 0;
+  if (-surplus > most_vacancies * std::ssize(program.columns)) return 0;
   Index pushes = 0;
   bool is_going = true;
   const auto counts_and_goes_on = [&](double cost) { return ++pushes, is_going = goes_on(cost); };
