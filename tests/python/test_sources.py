@@ -20,16 +20,15 @@ def test_transport_is_the_optimal_assignment(run_script):
     sources, sinks = example("optimal_transport")["clouds"](510)
     costs = ((sources[:, None] - sinks) ** 2).sum(2)
     source = f"""
-        import runpy, widelp
+        import os, runpy
         names = runpy.run_path({str(EXAMPLES / "optimal_transport.py")!r})
         result = names["transport"](*names["clouds"](510))
-        print(result.status, result.objective, flush=True)
+        if os.environ["OMPI_COMM_WORLD_RANK"] == "0":
+            print(result.status, result.objective)
     """
-    status, objective = run_script(source, ranks=2).splitlines()[0].split()[:2]
+    status, objective = run_script(source, ranks=2).split()
     assert status == "optimal"
-    assert float(objective.removesuffix("optimal")) == approx(
-        costs[optimize.linear_sum_assignment(costs)].sum()
-    )
+    assert float(objective) == approx(costs[optimize.linear_sum_assignment(costs)].sum())
 
 
 def test_cutting_stock_is_as_good_as_with_all_patterns():
