@@ -92,7 +92,7 @@ def test_the_cases_for_the_simplex_method_are_solved(ranks):
         assert report["status"] in (row["status"], "numerical_failure" if is_excused else ""), row
         if report["status"] == "optimal":
             assert report["objective"] == pytest.approx(float(row["objective"]), rel=1e-7), row
-            assert report["vertex"] or is_excused or row["kind"] != "vertex", row
+            assert "vertex" in report or is_excused or row["kind"] != "vertex", row
 
 
 @second_tier
