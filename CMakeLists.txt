@@ -29,6 +29,7 @@ endif()
 
 if(PROJECT_IS_TOP_LEVEL AND WIDELP_BUILD_PROGRAM)
   add_subdirectory(jobs/benchmark)
+  add_subdirectory(jobs/probe)
 endif()
 
 if(WIDELP_INSTALL)

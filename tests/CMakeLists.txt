@@ -77,6 +77,11 @@ widelp_compile_settings(mpi_probe)
 target_link_libraries(mpi_probe PRIVATE MPI::MPI_CXX)
 set_target_properties(mpi_probe PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+add_executable(relay jobs/relay.cpp)
+widelp_compile_settings(relay)
+target_link_libraries(relay PRIVATE MPI::MPI_CXX)
+set_target_properties(relay PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
 # End-to-end tests of the built program: one ctest entry for each test_*.py of the folder.
 # Further arguments add to their environment.
 find_program(WIDELP_PYTEST pytest)

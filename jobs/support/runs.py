@@ -96,13 +96,17 @@ def announce(run: Run) -> None:
 
 
 def write_csv(path: Path, runs: Sequence[Run]) -> None:
-    """Replaces the file whole, so that a measurement that is cut off keeps what it has."""
     rows = []
     for run in runs:
         row = {"format_version": CSV_VERSION, **asdict(run)}
         for name, phase in row.pop("phases").items():
             row |= {f"{name}_{key}": value for key, value in phase.items()}
         rows.append(row)
+    write_rows(path, rows)
+
+
+def write_rows(path: Path, rows: Sequence[dict[str, Any]]) -> None:
+    """Replaces the file whole, so that a measurement that is cut off keeps what it has."""
     partial = path.with_suffix(".partial")
     with partial.open("w", newline="") as file:
         writer = csv.DictWriter(file, rows[0], lineterminator="\n")

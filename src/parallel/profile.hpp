@@ -19,6 +19,10 @@ inline double wall_seconds() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
+/// These tell a preloaded profiler, such as jobs/probe, that a phase goes on, or a solve begins.
+void announce(Phase phase);
+void announce_solve();
+
 /// Where one rank's time and traffic went. Times are exclusive: an inner phase pauses the outer.
 /// A collective is counted under the phase that called it.
 class Profile {
@@ -42,8 +46,12 @@ class Profile {
    public:
     Scope(Profile& profile, Phase phase) : profile_(profile), outer_(profile.switch_to(phase)) {
       ++profile.current().calls;
+      announce(phase);
     }
-    ~Scope() { profile_.switch_to(outer_); }
+    ~Scope() {
+      profile_.switch_to(outer_);
+      announce(outer_);
+    }
     Scope(const Scope&) = delete;
     Scope& operator=(const Scope&) = delete;
 
@@ -67,6 +75,7 @@ class Profile {
     switch_to(phase_);
     totals_ = {};
     work = {};
+    announce_solve();
   }
 
  private:

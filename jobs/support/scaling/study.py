@@ -1,6 +1,6 @@
 """The runs of a study, grouped by rank count."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..runs import PHASES, Run, typical
@@ -67,3 +67,12 @@ def group_runs(runs: Sequence[Run]) -> Study:
         return [Point([run for run in chosen if run.cores == ranks]) for ranks in counts]
 
     return Study(by_ranks(False), by_ranks(True))
+
+
+def limiting_part(
+    first: Mapping[str, float], last: Mapping[str, float], ideal: float
+) -> tuple[str, float]:
+    """The part of `last` that most exceeds `ideal` times that of `first`, and by what seconds."""
+    excess = {name: seconds - ideal * first[name] for name, seconds in last.items()}
+    name = max(excess, key=lambda part: excess[part])
+    return name, excess[name]
