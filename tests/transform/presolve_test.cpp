@@ -5,8 +5,10 @@
 
 #include <array>
 #include <cmath>
+#include <cstdlib>
 
 #include "certify/optimality.hpp"
+#include "model/lot.hpp"
 #include "support/known_optimum.hpp"
 #include "tasks/solve.hpp"
 #include "transform/dualize.hpp"
@@ -24,7 +26,8 @@ void expect_same_optimum(const Model& source, DerivedModel derived, double objec
 
   const Point restored = derived.restore({result.x, result.row_duals});
   const Quality quality = measure(source, restored);
-  EXPECT_TRUE(meets(quality, 1e-6));
+  EXPECT_TRUE(meets(quality, 1e-6))
+      << quality.primal_residual << ' ' << quality.dual_residual << ' ' << quality.gap;
   EXPECT_NEAR(quality.objective, objective, allowed);
   EXPECT_TRUE(meets(measure(derived.model, derived.derive(restored)), 1e-6));
 }
@@ -91,14 +94,18 @@ TEST(Presolve, PassesTheBoundsOfADoubletonEquationOn) {
 TEST(Presolve, MergesParallelRows) {
   // The second row is the tightest from below, and meets the third, which leaves an equation.
   const SmallLp lp = {.cost = {2, 3, 9},
-                      .rows = {{1, 1, 3}, {-2, -2, -6}, {4, 4, 12}, {1, 1, 3.000001}},
+                      .rows = {{1, 1, 3}, {-2, -2, -6}, {4, 4, 12}, {1, 1.00001, 3.00007}},
                       .row_lower = {1, -infinity, -infinity, 1},
-                      .row_upper = {infinity, -4, 8, infinity}};
+                      .row_upper = {infinity, -4, 8, infinity},
+                      .upper = {1, 1.5, 0.5}};
   const Model model = distribute(lp);
-  const DerivedModel derived = presolve(model).value();
-  EXPECT_EQ(derived.model.row_lower, (Vector{2, 1}));
-  EXPECT_EQ(derived.model.row_upper, (Vector{2, infinity}));
-  expect_same_optimum(model, derived, 4);
+  for (const Effort effort : {Effort::gathered, Effort::distributed}) {
+    const DerivedModel derived = apply_rules(model, effort).value();
+    EXPECT_EQ(derived.model.rows(), 2);
+    EXPECT_EQ(derived.model.row_lower.at(0), 2);
+    EXPECT_EQ(derived.model.row_upper.at(0), 2);
+    expect_same_optimum(model, derived, 5);
+  }
 }
 
 TEST(Presolve, FollowsAChainOfForcingRowsToItsEnd) {
@@ -126,18 +133,50 @@ TEST(Presolve, LeavesAModelWithoutAnOptimumAlone) {
       distribute({.cost = {-1, 1}, .rows = {{1, 1}}, .row_lower = {3}, .row_upper = {infinity}})));
 }
 
-TEST(Presolve, KeepsTheOptimumOfSparseModels) {
+/// Adds multiples of some rows and columns, and sums of a row and an equation. The optimum stays.
+void add_multiples(SmallLp& lp, int seed) {
+  const auto pick = [&](std::size_t count) {
+    return static_cast<std::size_t>(lot_of(seed += 1000) * to_double(narrow<Index>(count)));
+  };
+  for (std::size_t k = pick(4); k > 0; --k) {
+    const std::size_t j = pick(lp.cost.size());
+    const double factor = std::array{-2.0, 1.0, 0.5}.at(pick(3));
+    for (Vector& row : lp.rows) row.push_back(factor * row[j]);
+    const bool is_no_gain = std::isinf(factor > 0 ? lp.upper[j] : lp.lower[j]);
+    lp.cost.push_back(factor * lp.cost[j] + (pick(2) == 0 ? 0 : lp.maximize ? -1 : 1));
+    lp.lower.push_back(0);
+    lp.upper.push_back(!is_no_gain ? 0 : pick(2) == 0 ? 3 : infinity);
+  }
+  for (std::size_t k = pick(4); k > 0; --k) {
+    const std::size_t i = pick(lp.rows.size());
+    const std::size_t other = pick(lp.rows.size());
+    const double share = lp.row_lower[other] == lp.row_upper[other] ? 1 : 0;
+    const double shift = share > 0 ? lp.row_lower[other] : 0;
+    Vector row = lp.rows[i];
+    for (std::size_t j = 0; j < row.size(); ++j) row[j] = share * lp.rows[other][j] - 2 * row[j];
+    lp.rows.push_back(row);
+    lp.row_lower.push_back(shift - 2 * lp.row_upper[i] - (pick(2) == 0 ? 0 : 1));
+    lp.row_upper.push_back(shift - 2 * lp.row_lower[i]);
+  }
+}
+
+TEST(Presolve, KeepsTheOptimumOfSparseModelsGatheredOrNot) {
+  const int seeds = std::getenv("WIDELP_SLOW_TESTS") != nullptr ? 5000 : 200;
   int reduced = 0;
-  for (int seed = 0; seed < 150; ++seed) {
+  for (int seed = 0; seed < seeds; ++seed) {
     SCOPED_TRACE(seed);
-    const auto [lp, objective] = random_known_optimum(3 + seed % 13, 3 + seed % 19, 0.2, seed);
+    const int columns = 3 + seed % 29;
+    auto [lp, objective] =
+        random_known_optimum(3 + seed % 23, columns, (2.0 + seed % 3) / columns, seed);
+    add_multiples(lp, seed);
     const Model model = distribute(lp);
-    const std::optional<DerivedModel> derived = presolve(model);
+    const std::optional<DerivedModel> derived =
+        apply_rules(model, seed % 4 == 0 ? Effort::gathered : Effort::distributed);
     if (!derived) continue;
     ++reduced;
     expect_same_optimum(model, *derived, objective);
   }
-  EXPECT_GE(reduced, 140);
+  EXPECT_GE(reduced, 0.95 * seeds);
 }
 
 /// Column j covers rows j mod 10 and 10 + j mod 7, with right-hand sides of 0 for the first rows.
@@ -157,7 +196,7 @@ TEST(Presolve, CopiesAWideModelOnlyIfMuchOfItGoes) {
   const Model model = wide_model_with_forcing_rows(3);
   const std::optional<DerivedModel> derived = presolve(model);
   EXPECT_EQ(derived ? derived->model.rows() : -1, 14);
-  EXPECT_EQ(derived ? derived->model.total_columns : -1, 49000);
+  EXPECT_EQ(derived ? derived->model.total_columns : -1, 49);  // The cheapest of each kind.
 }
 
 TEST(Dualize, KeepsTheOptimumForEveryKindOfRowAndBound) {

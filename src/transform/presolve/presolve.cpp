@@ -1,327 +1,254 @@
 #include "transform/presolve/presolve.hpp"
 
-#include <deque>
+#include <array>
 #include <memory>
-#include <utility>
 
-#include "model/vector_math.hpp"
 #include "parallel/memory.hpp"
-#include "transform/dualize.hpp"
-#include "transform/presolve/parallel_columns.hpp"
+#include "transform/presolve/first_look.hpp"
 #include "transform/presolve/rules.hpp"
-#include "transform/presolve/substitution.hpp"
 
 namespace widelp {
 namespace {
 
-constexpr int most_rounds = 30;
-constexpr int most_substitutions = 4;      ///< Each keeps a copy of the model.
-constexpr double least_round_gain = 0.01;  ///< Of a large model: less does not pay another round.
-/// Below this many non-zeros presolve costs nothing worth saving, and any reduction is taken.
-constexpr double small_model = 1e5;
-/// Otherwise this share of the non-zeros must go, or half this share of the rows.
-constexpr double worthwhile_share = 0.15;
-
-/// Whether a row may define a part of the objective, by a free column of its own on this rank.
-bool may_define_objective(const Model& model) {
-  bool does = false;
-  const auto is_free = [](Index /*j*/, double lower, double upper) {
-    return upper - lower == infinity && lower < 0 && upper > 0;
-  };
-  for_each_where(model, {0, model.local_columns()}, is_free,
-                 [&](Index j) { does |= model.cost[j] != 0 && model.matrix.length(j) <= 2; });
-  return does;
-}
-
-/// Collective. Whether one column in `stride` shows enough that the rules would remove. A row's
-/// sample may look forcing, redundant or short though the row is not; that costs one sweep.
-bool sample_is_promising(const Model& model, Index stride) {
-  std::vector<RowReach> reaches(model.rows());
-  RowFingerprints fingerprints(model);
-  double settled = may_define_objective(model) ? infinity : 0;
-  for (const Index j : sample_columns(model, stride)) {
-    const double lower = model.lower[j];
-    const double upper = model.upper[j];
-    Locks locks;
-    model.matrix.for_each_entry(j, [&](Index i, double a) {
-      locks.add(a, model.row_lower[i], model.row_upper[i]);
-      reaches[i].add(a, lower, upper);
-    });
-    fingerprints.add(j, [](Index /*i*/) { return true; });
-    if (std::isfinite(dominant_value(model.sense() * model.cost[j], lower, upper, locks))) {
-      settled += to_double(model.matrix.length(j));
-    }
-  }
-  reaches.push_back({.length = settled});  // It rides along.
-  sum_reaches(model.comm, reaches);
-  settled = reaches.back().length;
-
-  double sampled = 0;
-  double short_rows = 0;
-  for (Index i = 0; i < model.rows(); ++i) {
-    RowReach whole = reaches[i];
-    sampled += whole.length;
-    short_rows += whole.length <= 1 ? 1 : 0;
-    whole.least.sum *= to_double(stride);
-    whole.most.sum *= to_double(stride);
-    const RowKind kind = classify_row(whole, model.row_lower[i], model.row_upper[i], 0);
-    if (kind == RowKind::redundant) settled += whole.length;
-    if (kind == RowKind::forced_least || kind == RowKind::forced_most) settled += 2 * whole.length;
-  }
-  // Rows are worth removing for their own sake only where a factorization outweighs a pass.
-  const double m = to_double(model.rows());
-  return settled > worthwhile_share * sampled ||
-         (short_rows > m / 4 && m * m * m > 100 * to_double(model.total_nonzeros)) ||
-         to_double(std::ssize(fingerprints.suspects(model.comm))) > m / 4;
-}
-
-/// Collective. Of the entries that are not of elastic columns.
-bool is_mostly_boxed(const Model& model) {
-  Index balance = 0;
-  for (Index j = 0; j < model.local_columns(); ++j) {
-    const Index length = model.matrix.length(j);
-    if (length > 1) balance += model.upper[j] - model.lower[j] < infinity ? length : -length;
-  }
-  return model.comm.sum(balance) > 0;
-}
-
-bool is_worth_sweeping(const Model& model) {
-  constexpr Index least_stride = 24;  // A denser sample would cost a good part of the sweep.
-  if (to_double(model.total_nonzeros) < small_model) return true;
-  // Its dual is presolved instead, with far fewer rows. But only boxes show that rows are
-  // redundant.
-  if (is_tall(model)) return is_mostly_boxed(model);
-  const Index stride = model.total_nonzeros / (6 * model.rows() + 2000);
-  return stride < least_stride || sample_is_promising(model, stride);
-}
+/// A gathered model gives the rules more to work on, but every rank then does all the work. These
+/// many non-zeros take about a second, and a twentieth of one, which a wide model's solve can bear.
+constexpr Index largest_gathered = 20'000'000;
+constexpr Index largest_gathered_wide = 1'000'000;
+constexpr Index work_between_polls = 20'000'000;  // Entries read.
+constexpr double least_round_gain = 0.05;         // Less gives a pass too little that is new.
 
 struct Size {
   double rows = 0;
   double columns = 0;
   double nonzeros = 0;
-};
 
-/// Whether the rows are many enough for their removal to repay some passes over the columns.
-bool has_short_rows(const Size& size) {
-  constexpr double long_row = 15;
-  return size.nonzeros < small_model || size.nonzeros < long_row * size.rows;
-}
-
-/// Collective. Returns what is left.
-Size survey(Reduction& r) {
-  fix_columns_and_survey(r);
-  Size size{.columns = r.model.comm.sum(to_double(std::ssize(r.kept_columns)))};
-  for (Index i = 0; i < r.model.rows(); ++i) {
-    size.rows += r.is_kept(i) ? 1 : 0;
-    size.nonzeros += r.reaches[i].length;
-  }
-  return size;
-}
-
-/// The share of the rows or of the non-zeros that has gone, whichever counts for more.
-double share_removed(const Size& before, const Size& after) {
-  return std::max(2 * (before.rows - after.rows) / std::max(1.0, before.rows),
-                  (before.nonzeros - after.nonzeros) / std::max(1.0, before.nonzeros));
-}
-
-/// Collective. Whether a copy of this size leaves most of the free memory to the solve.
-bool copy_fits(const Model& model, const Size& size) {
-  const double bytes = (12 * size.nonzeros + 48 * size.columns) / model.comm.size();
-  return fits_on_each_rank(model.comm, bytes, 1.0 / 3);
-}
-
-/// The maps between the points of a model and of what presolve has left of it.
-struct Postsolve {
-  struct KeptRow {
-    Index row;
-    double least_dual;
-    double most_dual;
-  };
-
-  const Model& model;
-  std::vector<KeptRow> kept_rows;
-  std::vector<Index> kept_columns;
-  Point fixed;
-  decltype(Reduction::undo) undo;
-  std::vector<Multiple> merged_rows;
-
-  [[nodiscard]] Point restore(const Point& reduced) const {
-    Restoration restored{model, fixed};
-    auto& [x, y] = restored.point;
-    for (std::size_t k = 0; k < kept_columns.size(); ++k) x[kept_columns[k]] = reduced.x[k];
-    for (std::size_t k = 0; k < kept_rows.size(); ++k) {
-      const auto [row, least, most] = kept_rows[k];
-      y[row] = clip(model.sense() * reduced.y[k], least, most);
-    }
-    for (auto step = undo.rbegin(); step != undo.rend(); ++step) (*step)(restored);
-    for (double& value : y) value *= model.sense();
-    return std::move(restored.point);
-  }
-
-  [[nodiscard]] Point reduce(const Point& point) const {
-    Point reduced;
-    for (const Index j : kept_columns) reduced.x.push_back(point.x[j]);
-    Vector y = point.y;
-    for (const auto& [row, leader, factor] : merged_rows) y[leader] += factor * y[row];
-    for (const KeptRow& kept : kept_rows) reduced.y.push_back(y[kept.row]);
-    return reduced;
+  /// The share that has gone of the rows, the columns or the non-zeros, whichever is greatest.
+  [[nodiscard]] double gain_from(const Size& before) const {
+    const auto share = [](double now, double was) { return (was - now) / std::max(1.0, was); };
+    return std::max({share(rows, before.rows), share(columns, before.columns),
+                     share(nonzeros, before.nonzeros)});
   }
 };
-
-/// Collective. Copies what the last survey has left. The reduction is spent.
-DerivedModel reduced_model(Reduction& r, const Size& size) {
-  const Model& model = r.model;
-  const auto maps = std::make_shared<Postsolve>(Postsolve{model});
-  Model reduced(model.comm, std::llround(size.rows));
-  reduced.maximize = model.maximize;
-  reduced.offset = model.offset + model.sense() * model.comm.sum(r.own_offset);
-  std::vector<std::int32_t> new_rows(model.rows());
-  for (Index i = 0; i < model.rows(); ++i) {
-    if (!r.is_kept(i)) continue;
-    new_rows[i] = narrow<std::int32_t>(maps->kept_rows.size());
-    reduced.row_lower[new_rows[i]] = r.left_of(r.row_lower[i], i);
-    reduced.row_upper[new_rows[i]] = r.left_of(r.row_upper[i], i);
-    maps->kept_rows.push_back(
-        {i, r.row_upper[i] < infinity ? -infinity : 0, r.row_lower[i] > -infinity ? infinity : 0});
-  }
-  std::vector<Entry> column;
-  for_each_polling(model, std::ssize(r.kept_columns), r.poll, [&](Index k) {
-    const Index j = r.kept_columns[k];
-    column.clear();
-    model.matrix.for_each_entry(j, [&](Index i, double a) {
-      if (r.is_kept(i)) column.push_back({new_rows[i], a});
-    });
-    reduced.add_column(model.sense() * r.cost(j), r.lower[j], r.upper[j], column);
-  });
-  reduced.number_columns();
-  reduced.matrix.slice();
-  maps->kept_columns = std::move(r.kept_columns);
-  maps->fixed = {std::move(r.fixed_x), std::move(r.fixed_y)};
-  maps->undo = std::move(r.undo);
-  maps->merged_rows = std::move(r.merged_rows);
-  return {std::move(reduced), [maps](const Point& point) { return maps->restore(point); },
-          [maps](const Point& point) { return maps->reduce(point); }};
-}
 
 Size size_of(const Model& model) {
   return {to_double(model.rows()), to_double(model.total_columns), to_double(model.total_nonzeros)};
 }
 
-bool apply_quick_rules(Reduction& r) {
-  bool changed = drop_redundant_rows(r);
-  changed |= apply_forcing_rows(r, r.kept_columns);
-  changed |= apply_singleton_rows(r, r.kept_columns);
-  changed |= absorb_slack_columns(r);
-  return changed;
-}
-
-/// Collective. Applies the rules that leave the entries as they are. `no_optimum` is set if one
-/// finds that there is none.
-std::optional<DerivedModel> shrink(const Model& model, const std::function<void()>& poll,
-                                   bool& no_optimum) {
-  const Size whole = size_of(model);
-  const bool is_small = whole.nonzeros < small_model;
-  Reduction reduction(model, poll);
-  Size size = survey(reduction);
-  const auto gains = [&] {
-    const Size before = std::exchange(size, survey(reduction));
-    return is_small || share_removed(before, size) >= least_round_gain;
-  };
-  const auto run_rounds = [&] {
-    for (int round = 0; round < most_rounds && !reduction.no_optimum; ++round) {
-      if (!apply_quick_rules(reduction) || !gains()) break;
-    }
-  };
-  run_rounds();
-  for (const auto rule : {follow_chains, merge_parallel_rows, follow_chains}) {
-    if (reduction.no_optimum || (rule == follow_chains && !has_short_rows(size))) continue;
-    if (rule(reduction) && gains()) run_rounds();
-  }
-  no_optimum = reduction.no_optimum;
-  const bool pays = is_small
-                        ? size.rows < whole.rows || size.columns < whole.columns
-                        : share_removed(whole, size) >= worthwhile_share || reduction.costs_changed;
-  if (no_optimum || !pays || !copy_fits(model, size)) return std::nullopt;
-  return reduced_model(reduction, size);
-}
-
-/// Collective. Where many bounds are written as rows, those go before any survey, which would cost
-/// far more for each row than for each entry.
-std::optional<DerivedModel> take_bounds_from_rows(const Model& model,
-                                                  const std::function<void()>& poll) {
-  const Size whole = size_of(model);
-  if (whole.nonzeros < small_model || whole.rows < worthwhile_share * whole.columns) return {};
-  constexpr Index entry = Index{1} << 32;  // Slacks are counted below it.
-  std::vector<Index> counts(model.rows());
-  std::vector<Reduction::Singleton> slacks;
-  for (Index j = 0; j < model.local_columns(); ++j) {
-    const bool is_slack = model.matrix.length(j) == 1 && model.cost[j] == 0;
-    model.matrix.for_each_entry(j, [&](Index i, double a) {
-      if (is_slack) slacks.push_back({j, i, a});
-      if (counts[i] <= entry + 1) counts[i] += is_slack ? 1 : entry;
-    });
-  }
-  model.comm.sum_each(counts);
-  const auto is_bound = [&](Index i) { return counts[i] == entry || counts[i] == entry + 1; };
-  const auto bounds =
-      to_double(std::ranges::count(counts, entry) + std::ranges::count(counts, entry + 1));
-  const Size size = {whole.rows - bounds, whole.columns, whole.nonzeros - bounds};
-  if (bounds < whole.rows / 4 || !copy_fits(model, size)) return std::nullopt;
-
-  Reduction r(model, poll);
-  std::erase_if(slacks, [&](const auto& slack) { return !is_bound(slack.row); });
-  r.singletons = std::move(slacks);
-  if (absorb_slack_columns(r)) std::erase_if(r.kept_columns, [&](Index j) { return r.is_gone[j]; });
-  for (Index i = 0; i < model.rows(); ++i) {
-    if (is_bound(i)) r.kinds[i] = RowKind::singleton;
-  }
-  apply_singleton_rows(r, r.kept_columns);
-  for (const Index j : r.kept_columns) r.no_optimum |= r.lower[j] > r.upper[j];
-  if (model.comm.any(r.no_optimum)) return std::nullopt;
-  return reduced_model(r, size);
+bool answers_for(const Reduction& r, Id i) {
+  return !r.rows.is_gone(i) && (!r.row[i].is_shared || r.model.comm.is_root());
 }
 
 /// Collective.
-std::optional<DerivedModel> substitute(const Model& model, const std::function<void()>& poll) {
-  const Size size = size_of(model);
-  if (!has_short_rows(size) || !copy_fits(model, size)) return std::nullopt;
-  const double share = size.nonzeros < small_model ? least_round_gain : worthwhile_share / 2;
-  return substitute_columns(model, 1 + std::llround(share * size.rows), poll);
+Size size_of(const Reduction& r) {
+  std::array<Index, 3> counts{};
+  for (Id i = 0; i < r.rows.count(); ++i) counts[0] += answers_for(r, i) ? 1 : 0;
+  for (Id j = 0; j < r.columns.count(); ++j) {
+    counts[1] += r.columns.is_gone(j) ? 0 : 1;
+    counts[2] += r.columns.length(j);
+  }
+  if (!r.postsolve.is_gathered) r.model.comm.sum_each(counts);
+  return {to_double(counts[0]), to_double(counts[1]), to_double(counts[2])};
 }
 
-/// One model after another, each derived from the last, as if it were one step.
-DerivedModel joined(const std::shared_ptr<std::deque<DerivedModel>>& steps) {
-  return {std::move(steps->back().model),
-          [steps](Point point) {
-            for (auto step = steps->rbegin(); step != steps->rend(); ++step)
-              point = step->restore(point);
-            return point;
-          },
-          [steps](Point point) {
-            for (const DerivedModel& step : *steps) point = step.derive(point);
-            return point;
-          }};
+/// Collective. Whether a share of the model over so many ranks, by rows, by columns and as it is
+/// left, takes at most half of the free memory.
+bool fits(const Model& model, int ranks) {
+  const Size size = size_of(model);
+  return fits_on_each_rank(
+      model.comm, (50 * size.nonzeros + 130 * size.columns) / ranks + 160 * size.rows, 0.5);
+}
+
+void visit_row(Reduction& r, Id i) {
+  if (r.row[i].is_shared || settle_row(r, i, r.survey(i)) || substitute_doubleton(r, i)) return;
+  // Its new reach may make a column implied free. Only a short one could then be substituted.
+  constexpr Id short_line = 3;
+  const bool is_short = r.rows.length(i) <= short_line && r.row[i].sides.is_point();
+  if (r.columns.is_untouched()) return;
+  for (const auto [j, a] : r.rows[i]) {
+    if (is_short || r.columns.length(j) <= short_line) r.columns.touch(j);
+  }
+}
+
+void visit_column(Reduction& r, Id j) {
+  r.columns.forget_changes(j);
+  Locks locks;
+  for (const auto [i, a] : r.columns[j])
+    locks.add(i, a, r.row[i].sides.lower, r.row[i].sides.upper);
+  if (settle_column(r, j, locks)) return;
+  if (r.columns.length(j) == 1) {
+    const Id i = r.columns.front(j).first;
+    if (r.row[i].is_shared) return;
+    if (const auto slack = as_slack(r, j, r.reach(i))) return absorb_slack(r, *slack);
+  }
+  substitute_column(r, j, locks);
+}
+
+/// Applies the rules in order of cost. Its functions are collective.
+class Presolver {
+ public:
+  Presolver(Reduction& r, const std::function<void()>& poll) : r_(r), poll_(poll) {}
+
+  /// Returns what is left, unless there is no optimum. A pass is repeated once the others have
+  /// removed enough to give it something new.
+  std::optional<Size> run(bool is_thorough) {
+    constexpr int most_rounds = 20;
+    struct Pass {
+      void (*apply)(Reduction&);
+      std::optional<Size> left;
+    };
+    std::vector<Pass> passes = {{merge_parallel_rows}};
+    if (is_thorough)
+      passes.insert(passes.end(), {{merge_parallel_columns}, {apply_dual_bounds}, {sparsify}});
+    if (!r_.postsolve.is_gathered && r_.model.comm.size() > 1) share_rows(r_);
+    if (!settle()) return std::nullopt;
+    Size size = size_of(r_);
+    for (int round = 0; round < most_rounds; ++round) {
+      for (auto& [apply, left] : passes) {
+        if (left && size.gain_from(*left) < least_round_gain) continue;
+        apply(r_);
+        if (!settle()) return std::nullopt;
+        left = size = size_of(r_);
+      }
+    }
+    return size;
+  }
+
+ private:
+  /// Visits this rank's lines until none is due, or it is time to poll. Returns whether any is
+  /// left.
+  bool visit_lines() {
+    const Index limit = r_.matrix.work() + work_between_polls;
+    const auto goes_on = [&] { return r_.matrix.work() < limit && !r_.no_optimum; };
+    while (goes_on()) {
+      // Rows first, since they change the bounds that the rules for columns rely on.
+      if (const Id i = r_.rows.take_due(); i >= 0) {
+        visit_row(r_, i);
+      } else if (const Id j = r_.columns.take_due(); j >= 0) {
+        visit_column(r_, j);
+      } else if (r_.matrix.work() > patience_ ||
+                 !(r_.rows.make_deferred_due() || r_.columns.make_deferred_due())) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /// Follows every cascade to its end. Returns false if there is no optimum.
+  bool settle() {
+    constexpr int most_exchanges = 30;
+    const Communicator& comm = r_.model.comm;
+    for (int exchange = 0;; ++exchange) {
+      std::array<double, 2> news{};
+      do {
+        if (poll_) poll_();
+        news = {visit_lines() ? 1.0 : 0.0, r_.no_optimum ? 1.0 : 0.0};
+        comm.max_each(news);
+        if (news[1] > 0) return false;
+      } while (news[0] > 0);
+      if (r_.shared_rows.empty()) return true;
+      if (exchange == most_exchanges) break;
+      if (!comm.any(settle_shared_rows(r_) || r_.rows.has_due() || r_.columns.has_due()))
+        return true;
+    }
+    survey_shared_rows(r_);
+    return true;
+  }
+
+  Reduction& r_;
+  const std::function<void()>& poll_;
+  /// The work after which a few changes no longer earn a long line a visit: each could start the
+  /// next link of a cascade, at the cost of the whole line.
+  Index patience_ = 1'000'000 + 100 * r_.model.total_nonzeros;
+};
+
+/// Collective. Of all ranks, in order.
+std::vector<Postsolve::KeptRow> kept_rows(const Reduction& r) {
+  std::vector<Postsolve::KeptRow> kept;
+  for (Id i = 0; i < r.rows.count(); ++i) {
+    if (answers_for(r, i)) kept.push_back({i, true, r.row[i].sides, r.row[i].shift});
+  }
+  if (r.postsolve.is_gathered || r.model.comm.size() == 1) return kept;
+  kept = r.model.comm.gather_joined<Postsolve::KeptRow>(kept);
+  std::ranges::sort(kept, {}, &Postsolve::KeptRow::row);
+  for (auto& row : kept) row.is_own = answers_for(r, row.row);
+  return kept;
+}
+
+/// Collective. A gathered model's columns are dealt out evenly. The reduction is spent.
+DerivedModel reduced_model(Reduction& r, const Size& size, const std::function<void()>& poll) {
+  const Model& model = r.model;
+  const Communicator& comm = model.comm;
+  const auto maps = std::make_shared<Postsolve>(Postsolve{model, r.postsolve.is_gathered});
+  maps->kept_rows = kept_rows(r);
+  Model reduced(comm, std::ssize(maps->kept_rows));
+  reduced.maximize = model.maximize;
+  reduced.offset =
+      model.offset + model.sense() * (maps->is_gathered ? r.offset : comm.sum(r.offset));
+  bool needs_matrix = false;
+  std::vector<Id> new_rows(model.rows());
+  for (Id k = 0; const auto& kept : maps->kept_rows) {
+    reduced.row_lower[k] = kept.sides.lower;
+    reduced.row_upper[k] = kept.sides.upper;
+    needs_matrix |= r.row[kept.row].needs_activity;
+    new_rows[kept.row] = k++;
+  }
+  for (Id j = 0; j < r.columns.count(); ++j) {
+    if (!r.columns.is_gone(j)) maps->kept_columns.push_back(j);
+  }
+  const Index count = std::ssize(maps->kept_columns);
+  const Range own =
+      maps->is_gathered ? even_share(count, comm.rank(), comm.size()) : Range{0, count};
+  reduced.matrix.reserve(own.size(), std::llround(size.nonzeros / comm.size()));
+  std::vector<Entry> entries;
+  for_each_polling(model, own.size(), poll, [&](Index k) {
+    const Id j = maps->kept_columns[own.begin + k];
+    entries.resize(r.columns.length(j));
+    for (Entry* next = entries.data(); const auto [i, a] : r.columns[j]) *next++ = {new_rows[i], a};
+    if (!std::ranges::is_sorted(entries, {}, &Entry::row)) canonicalize(entries);
+    const auto& [bounds, cost, needs_price] = r.column[j];
+    reduced.add_column(model.sense() * cost, bounds.lower, bounds.upper, entries);
+    needs_matrix |= needs_price;
+  });
+  DerivedModel derived = finished(
+      std::move(reduced), [maps](const Point& point) { return maps->restore(point); },
+      [maps](const Point& point) { return maps->derive(point); });
+  maps->own_columns = own;
+  maps->steps = std::move(r.postsolve.steps);
+  maps->entries = std::move(r.postsolve.entries);
+  maps->fixed_x = std::move(r.postsolve.fixed_x);
+  if (comm.any(needs_matrix)) {
+    maps->matrix = derived.model.matrix;
+    maps->costs.resize(own.size());
+    for (Index k = 0; k < own.size(); ++k) maps->costs[k] = model.sense() * derived.model.cost[k];
+  }
+  return derived;
 }
 
 }  // namespace
 
 std::optional<DerivedModel> presolve(const Model& model, const std::function<void()>& poll) {
-  const auto steps = std::make_shared<std::deque<DerivedModel>>();
-  const auto last = [&]() -> const Model& { return steps->empty() ? model : steps->back().model; };
-  const auto take = [&](std::optional<DerivedModel> step) {
-    if (step) steps->push_back(std::move(*step));
-    return step.has_value();
-  };
-  bool no_optimum = false;
-  take(take_bounds_from_rows(model, poll));
-  for (int round = 0; is_worth_sweeping(last()); ++round) {
-    if (round == 0 && !is_tall(last()) && copy_fits(last(), size_of(last())))
-      take(merge_parallel_columns(last()));
-    take(shrink(last(), poll, no_optimum));
-    if (no_optimum || round == most_substitutions || !take(substitute(last(), poll))) break;
+  const FirstLook look = take_first_look(model);
+  if (!look.is_promising) return std::nullopt;
+  if (model.total_nonzeros <= (look.is_wide ? largest_gathered_wide : largest_gathered) &&
+      fits(model, 1)) {
+    return apply_rules(model, Effort::gathered, poll);
   }
-  if (no_optimum || steps->empty()) return std::nullopt;
-  return steps->size() == 1 ? std::move(steps->front()) : joined(steps);
+  if (!fits(model, model.comm.size())) return std::nullopt;
+  return apply_rules(model, look.is_wide ? Effort::canonical : Effort::distributed, poll);
+}
+
+std::optional<DerivedModel> apply_rules(const Model& model, Effort effort,
+                                        const std::function<void()>& poll) {
+  constexpr double least_gain = 0.01;  // Of a large model: less does not pay for the copy.
+  Reduction r(model, effort == Effort::gathered && model.comm.size() > 1, poll);
+  const std::optional<Size> size = Presolver(r, poll).run(effort != Effort::canonical);
+  if (!size) return std::nullopt;
+  const Size whole = size_of(model);
+  const double gain = size->gain_from(whole);
+  if (gain <= (model.total_nonzeros < small_presolve ? 0 : least_gain) &&
+      !model.comm.any(r.costs_changed))
+    return std::nullopt;
+  return reduced_model(r, *size, poll);
 }
 
 }  // namespace widelp

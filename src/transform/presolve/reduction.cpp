@@ -1,88 +1,135 @@
 #include "transform/presolve/reduction.hpp"
 
-#include <algorithm>
-#include <numeric>
-
 namespace widelp {
 
-Reduction::Reduction(const Model& source, std::function<void()> limits)
-    : model(source),
-      poll(std::move(limits)),
-      row_lower(source.row_lower),
-      row_upper(source.row_upper),
-      fixed_activity(long_vector(source.rows())),
-      fixed_magnitude(long_vector(source.rows())),
-      fixed_y(long_vector(source.rows())),
-      kinds(source.rows(), RowKind::ordinary),
-      kept_columns(source.local_columns()),
-      is_gone(source.local_columns()),
-      lower(source.lower),
-      upper(source.upper),
-      fixed_x(long_vector(source.local_columns())) {
-  std::iota(kept_columns.begin(), kept_columns.end(), 0);
+Reduction::Reduction(const Model& source, bool gathered, const std::function<void()>& poll)
+    : model(source), matrix(source, gathered, poll), postsolve{source, gathered} {
+  reaches_.extend(model.rows());
+  row.extend(model.rows());
+  for (Index i = 0; i < model.rows(); ++i) row[i] = {{model.row_lower[i], model.row_upper[i]}};
+  column.extend(columns.count());
+  const Index first = gathered ? model.first_column : 0;
+  for (Index j = 0; j < model.local_columns(); ++j)
+    column[first + j] = {{model.lower[j], model.upper[j]}, model.sense() * model.cost[j]};
+  postsolve.fixed_x = long_vector(columns.count());
+  if (!gathered) return;
+  Column* next = column.data();
+  for (int rank = 0; const Index count : model.comm.gather_each(model.local_columns()))
+    model.comm.broadcast(std::span(std::exchange(next, next + count), count), rank++);
 }
 
-double Reduction::left_of(double bound, Index i) const {
-  const double left = bound - fixed_activity[i];
-  return std::abs(left) <= cancellation * fixed_magnitude[i] ? 0 : left;
-}
-
-double Reduction::cost(Index j) const {
-  if (!costs_changed) return model.sense() * model.cost[j];
-  const double reduced = minimizing_reduced_cost(model, j, fixed_y);
-  return std::abs(reduced) <= cancellation * std::abs(model.cost[j]) ? 0 : reduced;
-}
-
-void Reduction::classify(Index i, double activity, double magnitude) {
-  fixed_activity[i] += activity;
-  fixed_magnitude[i] += magnitude;
-  if (!is_kept(i)) return;
-  kinds[i] = classify_row(reaches[i], left_of(row_lower[i], i), left_of(row_upper[i], i),
-                          fixed_magnitude[i]);
-  no_optimum |= kinds[i] == RowKind::unsatisfiable;
-}
-
-bool Reduction::remove_rows(RowKind kind) {
-  const bool any = std::ranges::count(kinds, kind) > 0;
-  std::ranges::replace(kinds, kind, RowKind::removed);
-  return any;
-}
-
-double minimizing_reduced_cost(const Model& model, Index j, const Vector& y) {
-  double reduced = model.sense() * model.cost[j];
-  model.matrix.for_each_entry(j, [&](Index i, double a) { reduced -= a * y[i]; });
-  return reduced;
-}
-
-void undo_pins(const std::vector<Pin>& pins, Restoration& restored, bool fixed) {
-  constexpr double margin = 1e-13;  // Of the terms of a reduced cost, if they are above the next.
-  constexpr double large_terms = 1e4;
-  const Model& model = restored.model;
-  Vector& y = restored.point.y;
-  struct Change {
-    Index row;
-    double side;
-    double size;
-  };
-  std::vector<Change> changes;
-  for (const auto& [j, i, a, side] : pins) {
-    double terms = 0;
-    if (fixed)
-      model.matrix.for_each_entry(
-          j, [&](Index row, double value) { terms += std::abs(value * y[row]); });
-    const double size = minimizing_reduced_cost(model, j, y) / (side * a) +
-                        (terms > large_terms ? margin * terms / std::abs(a) : 0);
-    if (size > 0) changes.push_back({i, side, size});
+// A reach is summed anew, never updated: so it carries no errors of terms that have gone.
+const RowReach& Reduction::survey(Id i) {
+  if (rows.has_changed(i)) {
+    RowReach reach;
+    for (const auto [j, a] : rows[i]) reach.add(a, column[j].bounds.lower, column[j].bounds.upper);
+    reaches_[i] = reach;
+    rows.forget_changes(i);
   }
-  changes = model.comm.gather_joined<Change>(changes);
-  const auto bound = [](const Change& change) { return std::pair(change.row, change.side); };
-  if (fixed) {  // Only then can a row hold several columns.
-    std::ranges::sort(changes, std::greater(),
-                      [&](const Change& c) { return std::pair(bound(c), c.size); });
-    const auto is_same = [&](const Change& a, const Change& b) { return bound(a) == bound(b); };
-    changes.erase(std::unique(changes.begin(), changes.end(), is_same), changes.end());
+  return reaches_[i];
+}
+
+const RowReach* Reduction::reach(Id i) {
+  constexpr Id short_row = 16;
+  if (row[i].is_shared || (rows.has_changed(i) && rows.length(i) > short_row)) return nullptr;
+  return &survey(i);
+}
+
+Interval Reduction::implied_bounds(Id j, double a, Interval sides, RowReach reach) const {
+  reach.add(a, column[j].bounds.lower, column[j].bounds.upper, -1);
+  const double least = sum_or_zero(sides.lower, -reach.most.value_or(infinity)) / a;
+  const double most = sum_or_zero(sides.upper, -reach.least.value_or(-infinity)) / a;
+  return a > 0 ? Interval{least, most} : Interval{most, least};
+}
+
+Interval Reduction::needed_bounds(Id j) {
+  Interval needed = column[j].bounds;
+  for (const auto [i, a] : columns[j]) {
+    if (needed.is_free()) break;
+    const RowReach* of_row = reach(i);
+    if (of_row == nullptr || std::min(of_row->least.unlimited, of_row->most.unlimited) > 1)
+      continue;
+    const Interval implied = implied_bounds(j, a, row[i].sides, *of_row);
+    if (sum_or_zero(implied.lower, -needed.lower) >= 0) needed.lower = -infinity;
+    if (sum_or_zero(implied.upper, -needed.upper) <= 0) needed.upper = infinity;
   }
-  for (const auto& [row, side, size] : changes) y[row] += side * size;
+  return needed;
+}
+
+void Reduction::shift_row(Id i, double amount) {
+  if (amount == 0) return;
+  if (!row[i].is_shared) return apply_shift(i, {amount, std::abs(amount)});
+  unsent_shifts[i].sum += amount;
+  unsent_shifts[i].scale += std::abs(amount);
+}
+
+void Reduction::apply_shift(Id i, Shift shift) {
+  Row& changed = row[i];
+  changed.shift += shift.sum;
+  changed.scale += shift.scale;
+  for (double* side : {&changed.sides.lower, &changed.sides.upper}) {
+    *side -= shift.sum;
+    if (std::abs(*side) <= cancellation * changed.scale) *side = 0;
+  }
+}
+
+void Reduction::set_sides(Id i, Interval sides) {
+  const Interval old = std::exchange(row[i].sides, sides);
+  rows.touch(i);
+  if (std::isinf(old.lower) != std::isinf(sides.lower) ||
+      std::isinf(old.upper) != std::isinf(sides.upper)) {
+    rows.touch_across(i);
+  }
+}
+
+void Reduction::set_bounds(Id j, Interval bounds) {
+  column[j].bounds = bounds;
+  columns.touch_across(j);
+  columns.make_due(j);
+}
+
+void Reduction::tighten(Interval bounds, step::Pin pin) {
+  const Id j = pin.column;
+  const Interval old = column[j].bounds;
+  const bool raises = bounds.lower > old.lower;
+  const bool lowers = bounds.upper < old.upper;
+  if (!raises && !lowers) return;
+  column[j].needs_price = true;
+  if (raises) record(pin);
+  pin.side = -pin.side;
+  if (lowers) record(pin);
+  bounds = {std::max(bounds.lower, old.lower), std::min(bounds.upper, old.upper)};
+  const double scale = std::abs(bounds.lower) + row[pin.row].scale / std::abs(pin.coefficient);
+  if (std::abs(bounds.upper - bounds.lower) < cancellation * scale)
+    bounds.lower = bounds.upper = raises ? bounds.upper : bounds.lower;
+  no_optimum |= bounds.lower > bounds.upper;
+  set_bounds(j, bounds);
+}
+
+void Reduction::remove_row(Id i) {
+  if (const Row& old = row[i]; old.needs_activity) {
+    const double shift =
+        old.is_shared ? unsent_shifts[i].sum + (model.comm.is_root() ? old.shift : 0) : old.shift;
+    record(step::SummedRow{i, old.is_shared, shift, postsolve.keep(rows[i])});
+  }
+  rows.remove(i);
+}
+
+void Reduction::remove_column(Id j) {
+  if (column[j].needs_price)
+    record(step::PricedColumn{j, column[j].cost, postsolve.keep(columns[j])});
+  columns.remove(j);
+}
+
+void Reduction::fix_column(Id j, double value) {
+  no_optimum |= std::isinf(value);
+  if (std::isinf(value)) return;
+  if (value != 0) {
+    postsolve.fixed_x[j] = value;
+    offset += column[j].cost * value;
+    for (const auto [i, a] : columns[j]) shift_row(i, a * value);
+  }
+  remove_column(j);
 }
 
 }  // namespace widelp

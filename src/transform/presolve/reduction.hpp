@@ -1,93 +1,82 @@
 #pragma once
 
-#include <functional>
-#include <optional>
-
+#include "transform/presolve/postsolve.hpp"
 #include "transform/presolve/row_survey.hpp"
 
 namespace widelp {
 
-/// A point of the original model while the rules are undone, the last first. Its multipliers are
-/// those of the minimization, whatever the model's sense.
-struct Restoration {
-  const Model& model;
-  Point point;
-  Vector own_activity;  ///< This rank's share of A x, once a rule has needed it.
-};
+/// A difference below this share of its terms is rounding error.
+inline constexpr double cancellation = 1e-14;
 
-/// Row `row` is `factor` times row `leader`.
-struct Multiple {
-  Index row;
-  Index leader;
-  double factor;
-};
+/// a + b, without what is only the rounding error of a zero.
+inline double sum_or_zero(double a, double b) {
+  return std::abs(a + b) < cancellation * std::abs(b) ? 0 : a + b;
+}
 
-/// What is left of a model while the rules work on it. The matrix is only read.
+/// What is left of a model while the rules work on it, as a minimization.
+///
+/// A gathered model is whole on every rank, and all take the same steps. Otherwise a rank has its
+/// own columns. A row with entries on several ranks is then *shared*: the rules read its sides and
+/// may change its entries, but it takes all ranks together to change more (shared_rows.cpp).
 struct Reduction {
-  /// A column with one entry left.
-  struct Singleton {
-    Index column;
-    Index row;
-    double coefficient;
+  struct Row {
+    Interval sides;
+    double shift = 0;  ///< What has been moved from the activity into the sides.
+    double scale = 0;  ///< The magnitude of that, whose rounding errors the sides carry.
+    bool is_shared = false;
+    bool needs_activity = false;  ///< On the way back.
+  };
+  struct Column {
+    Interval bounds;
+    double cost;
+    bool needs_price = false;  ///< Its reduced cost, on the way back.
+  };
+  struct Shift {
+    double sum = 0;
+    double scale = 0;
   };
 
-  /// `source` must outlive this.
-  Reduction(const Model& source, std::function<void()> limits);
+  /// Collective. `source` must outlive this.
+  Reduction(const Model& source, bool gathered, const std::function<void()>& poll);
 
-  [[nodiscard]] bool is_kept(Index i) const { return kinds[i] != RowKind::removed; }
-  /// What the fixed columns leave of a bound of row i.
-  [[nodiscard]] double left_of(double bound, Index i) const;
-  /// The cost to minimize, after the rows that were substituted into the objective.
-  [[nodiscard]] double cost(Index j) const;
-  /// Takes in what newly fixed columns add to row i, and finds its kind from its reach.
-  void classify(Index i, double activity, double magnitude);
-  /// Returns whether there were any.
-  bool remove_rows(RowKind kind);
+  /// Of this rank's entries.
+  const RowReach& survey(Id i);
+  /// Null if the row is shared, or has changed and is too long to survey for one column's sake.
+  const RowReach* reach(Id i);
+  /// The bounds that an entry's row puts on its column, if the activity is within `sides`.
+  [[nodiscard]] Interval implied_bounds(Id j, double a, Interval sides, RowReach row) const;
+  /// The bounds of column j, without those that one of its rows implies.
+  Interval needed_bounds(Id j);
+
+  /// Moves a constant from the row's activity into its sides.
+  void shift_row(Id i, double amount);
+  void apply_shift(Id i, Shift shift);
+  void set_sides(Id i, Interval sides);
+  void set_bounds(Id j, Interval bounds);
+  /// Takes these bounds where they are tighter. `pin` is of the row that implies them.
+  void tighten(Interval bounds, step::Pin pin);
+  void remove_row(Id i);
+  void remove_column(Id j);
+  /// An infinite value shows that there is no optimum.
+  void fix_column(Id j, double value);
+  void record(const Postsolve::Step& step) { postsolve.steps.push_back(step); }
 
   const Model& model;
-  std::function<void()> poll;  ///< Collective. It may throw Stopped.
-  bool no_optimum = false;     ///< On this rank, until the next survey.
+  LinkedMatrix matrix;
+  Lines& rows = matrix.rows;
+  Lines& columns = matrix.columns;
+  Buffer<Row> row;
+  Buffer<Column> column;
+  double offset = 0;  ///< What this rank has taken out of the objective.
   bool costs_changed = false;
-  double own_offset = 0;  ///< This rank's share of what has left the minimized objective.
-  std::vector<std::function<void(Restoration&)>> undo;  ///< Collective.
+  bool no_optimum = false;  ///< As far as this rank knows.
+  Postsolve postsolve;
 
-  // By row. The bounds still include `fixed_activity`. Kinds and reaches are of the last survey.
-  Vector row_lower;
-  Vector row_upper;
-  Vector fixed_activity;
-  Vector fixed_magnitude;
-  Vector fixed_y;  ///< The multipliers that the costs of slack columns dictate; else 0.
-  std::vector<RowKind> kinds;
-  std::vector<RowReach> reaches;
-  std::vector<Multiple> merged_rows;
+  std::vector<Id> shared_rows;
+  Buffer<Shift> unsent_shifts;  ///< By row, if any is shared.
 
-  std::vector<Index> kept_columns;
-  std::vector<Singleton> singletons;
-  std::vector<bool> is_gone;  ///< Though it may still be among those kept, until the next survey.
-  CompactVector lower;
-  CompactVector upper;
-  Vector fixed_x;  ///< 0 but for the fixed columns.
+ private:
+  Buffer<RowReach> reaches_;
 };
-
-/// A difference below this share of its terms is rounding error, and one above the next is real.
-inline constexpr double cancellation = 1e-14;
-inline constexpr double contradiction = 1e-11;
-
-/// sense · cost − a_jᵀy.
-double minimizing_reduced_cost(const Model& model, Index j, const Vector& y);
-
-/// A row that held a column at a bound, and then left. If the reduced cost leans on that bound, the
-/// row's multiplier takes it over.
-struct Pin {
-  Index column;
-  Index row;
-  double coefficient;
-  double side;  ///< 1 if the row's lower bound holds the column, −1 if its upper bound does.
-};
-
-/// Each row takes the least multiplier that leaves the reduced costs of its columns right.
-/// Multipliers can grow along a chain of rows until their rounding errors exceed the costs. If the
-/// columns are `fixed`, a little more does no harm, and keeps those errors on the right side.
-void undo_pins(const std::vector<Pin>& pins, Restoration& restored, bool fixed = false);
 
 }  // namespace widelp

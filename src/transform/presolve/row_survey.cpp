@@ -1,9 +1,5 @@
 #include "transform/presolve/row_survey.hpp"
 
-#include <limits>
-
-#include "model/vector_math.hpp"
-
 namespace widelp {
 
 RowKind classify_row(const RowReach& reach, double lower, double upper, double scale) {
@@ -29,20 +25,6 @@ void sum_reaches(const Communicator& comm, std::vector<RowReach>& reaches) {
   static_assert(sizeof(RowReach) == 5 * sizeof(double));
   // NOLINTNEXTLINE(*-reinterpret-cast): a copy would cost as much as the survey.
   comm.sum_each(std::span(reinterpret_cast<double*>(reaches.data()), 5 * reaches.size()));
-}
-
-double dominant_value(double cost, double lower, double upper, Locks locks) {
-  if (lower == upper) return lower;
-  if (cost > 0 && !locks.down) return lower;
-  if (cost < 0 && !locks.up) return upper;
-  if (cost == 0) {
-    // With nothing to gain, a remote bound would only cost digits.
-    constexpr double remote = 1e6;
-    if (!locks.down && !locks.up) return clip(0, lower, upper);
-    if (!locks.down && lower > -remote) return lower;
-    if (!locks.up && upper < remote) return upper;
-  }
-  return std::numeric_limits<double>::quiet_NaN();
 }
 
 }  // namespace widelp

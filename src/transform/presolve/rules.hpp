@@ -1,48 +1,41 @@
-// The presolve rules, a file of rules/ each. A rule is collective, records how it is undone, and
-// returns whether it has changed anything.
+// The presolve rules, each of which records how it is undone. None is collective unless it says so.
 #pragma once
 
-#include "model/lot.hpp"
 #include "transform/presolve/reduction.hpp"
 
 namespace widelp {
 
-/// Fixed, empty and dominated columns go. The same pass surveys what is left for the other rules.
-void fix_columns_and_survey(Reduction& reduction);
-/// The same for one column, which is added to `sums`: the rows' activities, then their magnitudes.
-/// Not collective.
-bool fix_column(Reduction& r, Index j, Vector& sums);
+// These are applied to each line that has changed.
 
-bool drop_redundant_rows(Reduction& reduction);
-// `columns` must include all kept columns of such rows.
-bool apply_forcing_rows(Reduction& reduction, std::span<const Index> columns);
-bool apply_singleton_rows(Reduction& reduction, std::span<const Index> columns);
-bool absorb_slack_columns(Reduction& reduction);
+/// Redundant, forcing and singleton rows, and redundant sides. `reach` is of all ranks' entries.
+/// Returns whether the row has gone.
+bool settle_row(Reduction& r, Id i, const RowReach& reach);
 
-// These need a fresh survey, and take several passes.
-bool follow_chains(Reduction& reduction);
-bool merge_parallel_rows(Reduction& reduction);
+/// Fixed, empty and dominated columns. Returns whether the column has gone, as do the next two.
+bool settle_column(Reduction& r, Id j, const Locks& locks);
+bool substitute_column(Reduction& r, Id j, const Locks& locks);
+bool substitute_doubleton(Reduction& r, Id i);
 
-/// Two sums of each row with random weights, which show the rows that may be multiples of others.
-class RowFingerprints {
- public:
-  explicit RowFingerprints(const Model& model) : model_(model), sums_(2 * model.rows()) {}
-  /// Takes in local column j, in the rows that `count`.
-  void add(Index j, const auto& counts) {
-    const double first = lot_of(2 * (model_.first_column + j)) - 0.5;
-    const double second = lot_of(2 * (model_.first_column + j) + 1) - 0.5;
-    model_.matrix.for_each_entry(j, [&](Index i, double a) {
-      if (!counts(i)) return;
-      sums_[2 * i] += first * a;
-      sums_[2 * i + 1] += second * a;
-    });
-  }
-  /// Collective. Each with the first row that it resembles, and with no factor yet.
-  std::vector<Multiple> suspects(const Communicator& comm);
+/// If singleton column j can become the slack of its row. Without a `reach`, only if it is free or
+/// has no cost.
+std::optional<step::Slack> as_slack(const Reduction& r, Id j, const RowReach* reach);
+/// For a shared row, all ranks must call it.
+void absorb_slack(Reduction& r, step::Slack slack);
 
- private:
-  const Model& model_;
-  Vector sums_;
-};
+// These take a pass over all that is left.
+
+void merge_parallel_rows(Reduction& r);  ///< Collective.
+void merge_parallel_columns(Reduction& r);
+void apply_dual_bounds(Reduction& r);
+void sparsify(Reduction& r);
+
+// Collective, for a model that is not gathered.
+
+/// Gives each row that has entries on one rank alone to that rank. The others are shared.
+void share_rows(Reduction& r);
+/// Brings the sides of the shared rows up to date, and returns their reaches.
+std::vector<RowReach> survey_shared_rows(Reduction& r);
+/// Returns whether a rule has changed any.
+bool settle_shared_rows(Reduction& r);
 
 }  // namespace widelp

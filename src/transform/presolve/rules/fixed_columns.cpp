@@ -1,59 +1,45 @@
-// A column is fixed if its bounds meet, or if its cost and all its rows favour the same bound.
+// A column is fixed if its bounds meet, or if its cost and all its rows favour the same bound. If
+// there is no such bound and no cost, the column can satisfy all its rows, and they go with it.
 #include "transform/presolve/rules.hpp"
 
 namespace widelp {
 namespace {
 
-void survey_column(Reduction& r, Index j) {
-  Index length = 0;
-  Reduction::Singleton last{};
-  r.model.matrix.for_each_entry(j, [&, lower = r.lower[j], upper = r.upper[j]](Index i, double a) {
-    if (!r.is_kept(i)) return;
-    r.reaches[i].add(a, lower, upper);
-    last = {j, i, a};
-    ++length;
-  });
-  if (length == 1) r.singletons.push_back(last);
+bool free_rows(Reduction& r, Id j, double direction) {
+  for (const auto [i, a] : r.columns[j]) {
+    if (r.row[i].is_shared) return false;
+  }
+  Postsolve& postsolve = r.postsolve;
+  const Range entries = postsolve.keep(r.columns[j]);
+  const Range sides = postsolve.keep(r.columns[j]);
+  postsolve.fixed_x[j] = r.column[j].bounds.nearest(0);
+  r.record(step::FreeingColumn{j, direction, entries, sides});
+  r.remove_column(j);
+  for (Index k = sides.begin; k < sides.end; ++k) {
+    const auto [i, a] = postsolve.entries[k];
+    Reduction::Row& row = r.row[i];
+    postsolve.entries[k].value =
+        row.shift + (direction * a > 0 ? row.sides.lower : row.sides.upper);
+    row.needs_activity = true;
+    r.remove_row(i);
+  }
+  return true;
 }
 
 }  // namespace
 
-bool fix_column(Reduction& r, Index j, Vector& sums) {
-  Locks locks;
-  r.model.matrix.for_each_entry(j, [&](Index i, double a) {
-    if (r.is_kept(i)) locks.add(a, r.row_lower[i], r.row_upper[i]);
-  });
-  const double cost = r.cost(j);
-  const double value = dominant_value(cost, r.lower[j], r.upper[j], locks);
-  r.no_optimum |= std::isinf(value) || r.lower[j] > r.upper[j];
-  if (!std::isfinite(value) || value == 0) return value == 0;
-  r.fixed_x[j] = value;
-  r.own_offset += cost * value;
-  r.model.matrix.for_each_entry(j, [&](Index i, double a) {
-    sums[i] += a * value;
-    sums[r.model.rows() + i] += std::abs(a * value);
-  });
-  return true;
-}
-
-void fix_columns_and_survey(Reduction& reduction) {
-  Reduction& r = reduction;
-  const Index m = r.model.rows();
-  r.reaches.assign(m, {});
-  r.singletons.clear();
-  Vector sums = long_vector(2 * m);
-  Index kept = 0;
-  for_each_polling(r.model, std::ssize(r.kept_columns), r.poll, [&](Index k) {
-    const Index j = r.kept_columns[k];
-    if (r.is_gone[j] || fix_column(r, j, sums)) return;
-    survey_column(r, j);
-    r.kept_columns[kept++] = j;
-  });
-  r.kept_columns.resize(kept);
-  r.model.comm.sum_each(sums);
-  sum_reaches(r.model.comm, r.reaches);
-  for (Index i = 0; i < m; ++i) r.classify(i, sums[i], sums[m + i]);
-  r.no_optimum = r.model.comm.any(r.no_optimum);
+bool settle_column(Reduction& r, Id j, const Locks& locks) {
+  const auto [lower, upper] = r.column[j].bounds;
+  const double cost = r.column[j].cost;
+  r.no_optimum |= lower > upper;
+  const double value = dominant_value(cost, lower, upper, locks);
+  if (!std::isnan(value)) {
+    r.fix_column(j, value);
+    return true;
+  }
+  if (cost != 0) return false;
+  if (locks.up.count == 0 && upper == infinity) return free_rows(r, j, 1);
+  return locks.down.count == 0 && lower == -infinity && free_rows(r, j, -1);
 }
 
 }  // namespace widelp

@@ -1,0 +1,195 @@
+// The rules need a copy of the model by rows and by columns, which costs as much as dozens of
+// passes. So the signs of what they would remove are counted first, on the model as it lies.
+#include "transform/presolve/first_look.hpp"
+
+#include "model/lot.hpp"
+#include "transform/dualize.hpp"
+#include "transform/presolve/multiples.hpp"
+#include "transform/presolve/row_survey.hpp"
+
+namespace widelp {
+namespace {
+
+/// The shares of the non-zeros that must be seen to go, or twice those of the rows. The solve of a
+/// wide model may take only a few dozen passes; that of another takes factorizations.
+constexpr double worthwhile_if_wide = 0.15;
+constexpr double worthwhile_otherwise = 0.005;
+
+/// Whether a row may define a part of the objective, by a free column of its own on this rank.
+bool may_define_objective(const Model& model) {
+  bool does = false;
+  const auto is_free = [](Index /*j*/, double lower, double upper) {
+    return upper - lower == infinity && lower < 0 && upper > 0;
+  };
+  for_each_where(model, {0, model.local_columns()}, is_free,
+                 [&](Index j) { does |= model.cost[j] != 0 && model.matrix.length(j) <= 2; });
+  return does;
+}
+
+/// What one column in `stride` shows. Its functions are collective.
+class Sample {
+ public:
+  Sample(const Model& model, Index stride)
+      : model_(model), stride_(stride), reaches_(model.rows()), prints_(model.rows()) {
+    if (stride > 1) {
+      for (const Index j : sample_columns(model, stride)) add(j);
+    } else {
+      for (Index j = 0; j < model.local_columns(); ++j) add(j);
+    }
+    reaches_.push_back({.length = may_define_objective(model) ? infinity : settled_});
+    sum_reaches(model.comm, reaches_);  // The last rides along.
+    sum_fingerprints(model.comm, prints_);
+    settled_ = reaches_.back().length;
+  }
+
+  /// A row's sample may look forcing, redundant or short though the row is not.
+  [[nodiscard]] bool shows_much() const {
+    constexpr double doubt = 2;  // By this factor a few entries may understate an activity.
+    double settled = settled_;
+    double sampled = 0;
+    double short_rows = 0;
+    for (Index i = 0; i < model_.rows(); ++i) {
+      RowReach whole = reaches_[i];
+      sampled += whole.length;
+      short_rows += whole.length <= 1 ? 1 : 0;
+      for (double* sum : {&whole.least.sum, &whole.most.sum}) *sum *= doubt * to_double(stride_);
+      const RowKind kind = classify_row(whole, model_.row_lower[i], model_.row_upper[i], 0);
+      if (kind == RowKind::redundant) settled += whole.length;
+      if (is_forcing(kind)) settled += 2 * whole.length;
+    }
+    // Rows are worth removing for their own sake only where a factorization outweighs a pass.
+    const double m = to_double(model_.rows());
+    return settled > worthwhile_if_wide * sampled ||
+           (short_rows > m / 4 && m * m * m > 100 * to_double(model_.total_nonzeros)) ||
+           to_double(std::ssize(find_suspects(prints_))) > m / 4;
+  }
+
+  /// If all columns were taken. One forcing row may start a cascade, unless the model is `wide`.
+  [[nodiscard]] bool shows_enough(bool wide) const {
+    constexpr double short_row = 16;
+    double settled = settled_ + parallel_entries();
+    double rows = to_double(std::ssize(find_suspects(prints_)));
+    for (Index i = 0; i < model_.rows(); ++i) {
+      const RowReach& reach = reaches_[i];
+      const RowKind kind = classify_row(reach, model_.row_lower[i], model_.row_upper[i], 0);
+      if (is_forcing(kind) && !wide) return true;
+      if (kind != RowKind::ordinary) settled += (is_forcing(kind) ? 2 : 1) * reach.length;
+      const bool defines_column =
+          model_.row_lower[i] == model_.row_upper[i] && reach.length <= short_row &&
+          (reach.length == 2 || reach.least.unlimited == 1 || reach.most.unlimited == 1);
+      rows += kind != RowKind::ordinary || defines_column ? 1 : 0;
+    }
+    const double share = wide ? worthwhile_if_wide : worthwhile_otherwise;
+    return settled > share * to_double(model_.total_nonzeros) ||
+           2 * rows > share * to_double(model_.rows());
+  }
+
+ private:
+  static bool is_forcing(RowKind kind) {
+    return kind == RowKind::forced_least || kind == RowKind::forced_most;
+  }
+
+  void add(Index j) {
+    const double lower = model_.lower[j];
+    const double upper = model_.upper[j];
+    const double cost = model_.sense() * model_.cost[j];
+    const Fingerprint weights = Fingerprint::weights(model_.first_column + j);
+    Locks locks;
+    Index length = 0;
+    model_.matrix.for_each_entry(j, [&](Index i, double a) {
+      locks.add(static_cast<Id>(i), a, model_.row_lower[i], model_.row_upper[i]);
+      reaches_[i].add(a, lower, upper);
+      prints_[i].add(a, weights);
+      ++length;
+    });
+    const Locks::Rows& against_cost = cost > 0 ? locks.down : locks.up;
+    const Id i = against_cost.last;
+    const bool may_be_substituted =
+        length == 1 ? cost == 0
+                    : against_cost.count == 1 && model_.row_lower[i] < model_.row_upper[i];
+    if (std::isfinite(dominant_value(cost, lower, upper, locks))) {
+      settled_ += to_double(length);
+    } else if (may_be_substituted && stride_ == 1) {
+      settled_ += 1;
+    }
+  }
+
+  /// An estimate for the columns that are multiples of others, and if boxed have costs to match.
+  [[nodiscard]] double parallel_entries() const {
+    constexpr Index wanted = 2000;  // Fingerprints. They are chosen by value, so that pairs meet.
+    const Index mask = narrow<Index>(std::bit_ceil<std::size_t>(model_.total_columns / wanted)) - 1;
+    Vector firsts(model_.rows());
+    Vector seconds(model_.rows());
+    for (Index i = 0; i < model_.rows(); ++i) {
+      const Fingerprint weights = Fingerprint::weights(i);
+      firsts[i] = weights.first;
+      seconds[i] = weights.second;
+    }
+    Vector first(ColumnMatrix::tile_columns);
+    Vector second(ColumnMatrix::tile_columns);
+    std::vector<Fingerprint> chosen;
+    for (Index t = 0; t < model_.matrix.tiles(); ++t) {
+      const Range tile = model_.matrix.tile(t);
+      model_.matrix.tile_products(t, firsts, std::span(first).first(tile.size()));
+      model_.matrix.tile_products(t, seconds, std::span(second).first(tile.size()));
+      for (Index j = tile.begin; j < tile.end; ++j) {
+        const double cost = model_.upper[j] - model_.lower[j] < infinity ? model_.cost[j] : 0;
+        const Fingerprint print{first[j - tile.begin], second[j - tile.begin] + cost};
+        if (model_.matrix.length(j) > 1 &&
+            (ratio_digits(print.first, print.second) >> 12 & mask) == 0)
+          chosen.push_back(print);
+      }
+    }
+    chosen.resize(std::min<std::size_t>(chosen.size(), 4 * wanted));
+    const Index found = std::ssize(find_suspects(model_.comm.gather_joined<Fingerprint>(chosen)));
+    return to_double(found * (mask + 1)) * to_double(model_.total_nonzeros) /
+           to_double(model_.total_columns);
+  }
+
+  const Model& model_;
+  Index stride_;
+  std::vector<RowReach> reaches_;
+  std::vector<Fingerprint> prints_;
+  double settled_ = 0;  // Entries.
+};
+
+/// Collective. Of the entries that are not of elastic columns.
+bool is_mostly_boxed(const Model& model) {
+  Index balance = 0;
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    const Index length = model.matrix.length(j);
+    if (length > 1) balance += model.upper[j] - model.lower[j] < infinity ? length : -length;
+  }
+  return model.comm.sum(balance) > 0;
+}
+
+/// Collective. The rows with one entry, but for slacks.
+Index count_bound_rows(const Model& model) {
+  std::vector<std::int32_t> lengths(model.rows());
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    if (model.matrix.length(j) == 1 && model.cost[j] == 0) continue;
+    model.matrix.for_each_entry(j, [&](Index i, double /*a*/) { ++lengths[i]; });
+  }
+  model.comm.sum_each(lengths);
+  return std::ranges::count(lengths, 1);
+}
+
+}  // namespace
+
+FirstLook take_first_look(const Model& model) {
+  constexpr Index least_stride = 24;  // A denser sample would cost a good part of a pass.
+  const Index m = model.rows();
+  const bool wide = is_wide(m, model.total_columns);
+  if (model.total_nonzeros < small_presolve) return {true, wide};
+  const Index bounds = wide ? 0 : count_bound_rows(model);
+  if (4 * bounds > m) return {true, is_wide(m - bounds, model.total_columns)};
+  // Its dual is presolved instead, with far fewer rows. But only boxes show that rows are
+  // redundant.
+  if (is_tall(model) && !is_mostly_boxed(model)) return {};
+  if (bounds > 0) return {true, false};  // One may start a cascade.
+  const Index stride = model.total_nonzeros / (6 * m + 2000);
+  if (stride >= least_stride) return {Sample(model, stride).shows_much(), wide};
+  return {Sample(model, 1).shows_enough(wide), wide};
+}
+
+}  // namespace widelp

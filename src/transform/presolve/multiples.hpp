@@ -1,0 +1,39 @@
+// Lines that are multiples of each other. Two sums with random weights name the suspects.
+#pragma once
+
+#include "transform/presolve/linked_matrix.hpp"
+
+namespace widelp {
+
+/// Line `line` is `factor` times line `leader`.
+struct Multiple {
+  Id line;
+  Id leader;
+  double factor;
+};
+
+/// Of a line's entries, with two weights for each line across it.
+struct Fingerprint {
+  double first = 0;
+  double second = 0;
+
+  static Fingerprint weights(Index across);
+  void add(double a, Fingerprint weight) {
+    first += a * weight.first;
+    second += a * weight.second;
+  }
+};
+
+/// Collective. Adds up the ranks' shares.
+void sum_fingerprints(const Communicator& comm, std::vector<Fingerprint>& prints);
+
+/// Each position with the first that it resembles, and with no factor yet.
+std::vector<Multiple> find_suspects(std::span<const Fingerprint> prints);
+
+/// Those among the `listed` lines, whose entries have been compared, by leader. If `comm` is given,
+/// this is collective, and each rank holds a part of every line.
+std::vector<Multiple> find_multiples(const Lines& lines, const Lines& across,
+                                     std::span<const Id> listed,
+                                     const Communicator* comm = nullptr);
+
+}  // namespace widelp
