@@ -7,10 +7,11 @@ endif()
 include(${CMAKE_CURRENT_LIST_DIR}/Petsc.cmake)
 find_package(LAPACK REQUIRED)
 find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
 
-# Optional: without CHOLMOD there is no `sparse` or `blocks` linear solver. PETSc may have installed it.
-find_path(CHOLMOD_INCLUDE_DIR cholmod.h HINTS ${PETSC_INCLUDE_DIRS} PATH_SUFFIXES suitesparse)
-find_library(CHOLMOD_LIBRARY cholmod HINTS ${PETSC_LIBRARY_DIRS})
+# Optional: without CAMD there is no `sparse` or `blocks` linear solver. PETSc may have installed it.
+find_path(CAMD_INCLUDE_DIR camd.h HINTS ${PETSC_INCLUDE_DIRS} PATH_SUFFIXES suitesparse)
+find_library(CAMD_LIBRARY camd HINTS ${PETSC_LIBRARY_DIRS})
 # Optional: without METIS there is no nested dissection, and no block is cut.
 find_path(METIS_INCLUDE_DIR metis.h HINTS ${PETSC_INCLUDE_DIRS})
 find_library(METIS_LIBRARY metis HINTS ${PETSC_LIBRARY_DIRS})

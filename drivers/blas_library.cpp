@@ -28,11 +28,6 @@ OneThread::OneThread() {
   set_unless_chosen("MKL_NUM_THREADS", "MKL_Get_Max_Threads", "MKL_Set_Num_Threads", 1);
   set_unless_chosen("BLIS_NUM_THREADS", "bli_thread_get_num_threads", "bli_thread_set_num_threads",
                     std::int64_t{1});
-  // CHOLMOD asks for its own number of threads, which only this setting overrules.
-  if (loaded_blas().threads <= 1) {
-    set_unless_chosen("OMP_MAX_ACTIVE_LEVELS", "omp_get_max_active_levels",
-                      "omp_set_max_active_levels", 0);
-  }
 }
 
 OneThread::~OneThread() {

@@ -1,11 +1,11 @@
 # For the wheel, one shared library holds all code but the entry points of the program and of the
 # Python module. So the loader can choose among builds of it for several processors.
-add_library(widelp_engine SHARED ${CMAKE_CURRENT_LIST_DIR}/supernodes.cpp)
+add_library(widelp_engine SHARED)
+set_target_properties(widelp_engine PROPERTIES LINKER_LANGUAGE CXX)
 foreach(part drivers reproduce api model)
   target_sources(widelp_engine PRIVATE $<TARGET_OBJECTS:widelp_${part}>)
 endforeach()
 widelp_compile_settings(widelp_engine)
-target_include_directories(widelp_engine SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
 target_link_libraries(widelp_engine PRIVATE widelp_reproduce)
 target_link_options(widelp_engine PRIVATE LINKER:-Bsymbolic-functions)
 install(TARGETS widelp_engine DESTINATION widelp/lib)

@@ -16,7 +16,7 @@ build_dir=$build_dir/wheel
 install_python_packages jobs/wheel/requirements.txt
 cd "$build_dir"
 work=$PWD
-export LD_LIBRARY_PATH=$work/venv/lib:$work/lib:$work/petsc/lib
+export LD_LIBRARY_PATH=$work/venv/lib:$work/petsc/lib
 
 # Debian's PETSc brings seventy libraries, some under the GPL. This one needs only BLAS and MPI.
 build_petsc() {
@@ -33,27 +33,10 @@ build_petsc() {
   ) >petsc.log 2>&1 || { tail -n 30 petsc.log && false; }
 }
 
-# Of Debian's CHOLMOD only two modules under the LGPL, as a library that a user can replace. They
-# call supernodes.cpp in place of the one under the GPL. The lists of apt stay as they are.
-build_cholmod() {
-  [[ ! -f lib/libcholmod_lgpl.so ]] || return 0
-  local apt=(apt-get -qq -o "Dir::Etc::SourceList=$work/sources.list" -o Dir::Etc::SourceParts=/dev/null
-    -o "Dir::State::Lists=$work/apt" -o "Dir::Cache=$work/apt")
-  mkdir -p lib apt/partial
-  apt-get indextargets --format 'deb-src $(REPO_URI) $(RELEASE) main' 'Origin: Debian' |
-    sort -u >sources.list
-  "${apt[@]}" update
-  "${apt[@]}" source "suitesparse=$(dpkg-query -W -f '${source:Version}' libsuitesparse-dev)" >apt.log
-  gcc -O3 -shared -fPIC -fexceptions -DDLONG -DNCHECK -DNPARTITION -DNCAMD -I/usr/include/suitesparse \
-    -I suitesparse-*/CHOLMOD/Include suitesparse-*/CHOLMOD/{Core,Cholesky}/cholmod_*.c \
-    -o lib/libcholmod_lgpl.so -Wl,-soname,libcholmod_lgpl.so -lamd -lcolamd -lsuitesparseconfig -lm
-}
-
 # The whole package for any x86-64, and the engine again for AVX2, where glibc's loader looks first.
 build_widelp() {
   local options=(-DWIDELP_WHEEL=ON -DWIDELP_PORTABLE=ON -DBLA_VENDOR=OpenBLAS
-    "-DMPI_CXX_COMPILER=$work/venv/bin/mpicxx" "-DPETSC_DIR=$work/petsc" -DPETSC_ARCH=
-    "-DCHOLMOD_LIBRARY=$work/lib/libcholmod_lgpl.so")
+    "-DMPI_CXX_COMPILER=$work/venv/bin/mpicxx" "-DPETSC_DIR=$work/petsc" -DPETSC_ARCH=)
   rm -rf plain repaired tree
   pip wheel --quiet --disable-pip-version-check --no-deps --no-build-isolation --wheel-dir plain \
     -Cbuild-dir="$work/baseline" -Cwheel.py-api=cp311 "${options[@]/#/-Ccmake.args=}" "$checkout"
@@ -74,16 +57,16 @@ add_notices() {
   cp petsc-3.26.2/LICENSE "$1/petsc.txt"
   cp venv/lib/python*/site-packages/nanobind-*.dist-info/licenses/LICENSE "$1/nanobind.txt"
   cp /usr/share/common-licenses/{Apache-2.0,GPL-3,LGPL-2.1} "$1"
-  packages=(libsuitesparse-dev libfast-float-dev nlohmann-json3-dev)
+  packages=(libfast-float-dev nlohmann-json3-dev)
   for library in tree/*/widelp.libs/*; do
     library=$(basename "$library" | sed -E 's/-[0-9a-f]{8}\././')
-    [[ $library == libpetsc.* || $library == libcholmod_lgpl.* ]] ||
+    [[ $library == libpetsc.* ]] ||
       packages+=("$(dpkg-query --search "*/$library" | sed 's/:.*//;q')")
   done
   for package in "${packages[@]}"; do cp "/usr/share/doc/$package/copyright" "$1/$package.txt"; done
   {
-    echo "Of CHOLMOD, this wheel holds only modules under the LGPL. The source of PETSc 3.26.2 is the"
-    echo "package petsc on PyPI. That of the other libraries is in Debian 12, unchanged:"
+    echo "The source of PETSc 3.26.2 is the package petsc on PyPI."
+    echo "That of the other libraries is in Debian 12, unchanged:"
     dpkg-query --show --showformat='  apt-get source ${source:Package}=${source:Version}\n' \
       "${packages[@]}" | sort -u
   } >"$1/SOURCES.txt"
@@ -110,6 +93,5 @@ bundle() {
 }
 
 build_petsc
-build_cholmod
 build_widelp
 bundle

@@ -15,14 +15,15 @@ inline constexpr double streamed_entry = 0.4;   ///< Read or written in order.
 inline constexpr double scattered_entry = 0.9;  ///< Added at a computed address.
 inline constexpr double short_loop = 4;         ///< One whose end the processor cannot foresee.
 inline constexpr double blas_call = 250;
-inline constexpr double reduced_entry = 3;     ///< Summed over the ranks.
-inline constexpr double analyzed_entry = 60;   ///< Of a pattern that is ordered.
-inline constexpr double indexed_entry = 20;    ///< Of A, entered in an index by rows.
-inline constexpr double listed_entry = 4;      ///< Of a pattern that is built, merged or copied.
-inline constexpr double factor_entry = 12;     ///< The overhead of an entry of a sparse factor.
-inline constexpr double supernodal_row = 400;  ///< And of a row of a factor by supernodes.
+inline constexpr double reduced_entry = 3;    ///< Summed over the ranks.
+inline constexpr double analyzed_entry = 60;  ///< Of a pattern that is ordered.
+inline constexpr double indexed_entry = 20;   ///< Of A, entered in an index by rows.
+inline constexpr double listed_entry = 4;     ///< Of a pattern that is built, merged or copied.
+inline constexpr double factor_entry = 6;     ///< The overhead of an entry of a sparse factor,
+inline constexpr double factor_column = 20;   ///< and of a column.
 
-inline constexpr double usual_solves = 3;  ///< With one factor.
+inline constexpr double usual_solves = 4;       ///< With one factor.
+inline constexpr double usual_iterations = 25;  ///< Of the interior method.
 
 inline constexpr double krylov_row = 3;          ///< The vector operations of an iteration.
 inline constexpr double krylov_iteration = 3e3;  ///< Its calls and collectives.
@@ -40,6 +41,7 @@ inline double latency(int ranks) {
   constexpr double hop = 8e3;
   return hop * std::max(0, static_cast<int>(std::bit_width(static_cast<unsigned>(ranks))) - 2);
 }
+inline double collective(int ranks) { return ranks > 1 ? 2e3 + latency(ranks) : 0; }
 
 inline constexpr double distributed_flop = 1.5 * dense_flop;
 inline constexpr double sent_entry = 150;        ///< Handed to PETSc for another rank.
@@ -51,7 +53,6 @@ inline double ordering(double rows, double entries) {
 }
 
 // Multiples of that.
-inline constexpr double dissection = 12;
 inline constexpr double bisection = 1.5;
 inline constexpr double symbolic = 0.3;  ///< For a given order.
 

@@ -6,14 +6,10 @@
 #include <cmath>
 
 #include "model/lot.hpp"
+#include "normal/ldl/ordering.hpp"
 #include "normal/packed_triangle.hpp"
-#include "normal/pattern.hpp"
 #include "normal/shared_cholesky.hpp"
 #include "parallel/memory.hpp"
-
-#ifdef WIDELP_HAVE_CHOLMOD
-#include "normal/cholmod_library.hpp"
-#endif
 
 namespace widelp {
 namespace {
@@ -46,8 +42,6 @@ FactorEstimate estimate_of(const Communicator& comm, FactorSize size) {
   const double bytes = sizeof(double) * size.entries / comm.size();
   return {size.flops * cost::dense_flop, fits_on_each_rank(comm, bytes)};
 }
-
-#ifdef WIDELP_HAVE_CHOLMOD
 
 /// Columns up to `longest` entries are sampled, and rows with probability `share`.
 struct Sampling {
@@ -119,24 +113,18 @@ Pattern sampled_pattern(const Model& model, Sampling sampling) {
 /// split then shows as one of p·k rows, while small blocks, trees and thin bands fall apart. So the
 /// sample's factor, scaled up by 1/p, errs on the low side.
 FactorSize estimate_size(const Model& model) {
+  if (!has_sparse_cholesky()) return dense_size(to_double(model.rows()));
   const Sampling sampling = plan_sampling(model);
   const Pattern pattern = sampled_pattern(model, sampling);
   if (pattern.entries() == pattern.columns()) return {};
-  Cholmod cholmod;
-  const Cholmod::Size size = cholmod.analyze(pattern, {}).size;
+  const Pattern graph = graph_of(pattern, pattern.columns());
+  const FactorSize size = EliminationTree(graph, minimum_degree(graph)).factor_size();
   // A column with c entries below the diagonal stands for 1/p of them, each with c/p; and it is
   // c (c − 1), not c², that estimates the square of a sampled count.
   const double rows = to_double(pattern.columns());
   const double p = rows / to_double(model.rows());
-  return {(size.flops - 3 * size.entries + 2 * rows) / (p * p * p),
-          (size.entries - rows) / (p * p)};
+  return {(size.flops - size.entries + rows) / (p * p * p), (size.entries - rows) / (p * p)};
 }
-
-#else
-
-FactorSize estimate_size(const Model& model) { return dense_size(to_double(model.rows())); }
-
-#endif
 
 using SampleSet = std::uint8_t;  // A bit for each sampled row.
 constexpr int sampled_rows = 8;
@@ -219,27 +207,31 @@ Factorization::Estimate estimate_scalapack_cholesky(const NormalMatrix& matrix) 
               sizeof(double) * (m * m / ranks + 3 * own_entries + 4 * statistics.nonzeros / ranks)};
 }
 
-Factorization::Estimate estimate_mumps_cholesky(const NormalMatrix& matrix, FactorSize size) {
+Factorization::Estimate estimate_mumps_cholesky(const NormalMatrix& matrix) {
+  constexpr double row_overhead = 400;
+  const double m = to_double(matrix.rows());
+  const double entries = std::min(matrix.statistics().nonzeros + m, dense_size(m).entries);
+  const FactorSize size = {entries * entries / m, entries};
   const double ranks = matrix.comm().size();
   const double own_entries = std::min(matrix.statistics().pairs / ranks, size.entries);
-  const double per_row = cost::supernodal_row * to_double(matrix.rows()) + cost::distributed_call;
+  const double per_row = row_overhead * m + cost::distributed_call;
   return {
       .factor = distributed_assembly_cost(matrix, own_entries) + mumps_cost(size, ranks) + per_row,
       .solve = 2 * size.entries / busy_ranks(ranks) + per_row,
       .bytes = sizeof(double) * (3 * size.entries / ranks + 10 * own_entries)};
 }
 
-Factorization::Estimate estimate_sparse_analysis(const NormalMatrix& matrix) {
-  constexpr double pattern_bytes = 40;  // With the copies that the ordering makes.
-  constexpr double index_bytes = 32;
+Factorization::Estimate estimate_sparse_analysis(const NormalMatrix& matrix, double pairs) {
+  constexpr double pattern_bytes = 32;  // With the copies that the ordering makes.
+  constexpr double index_bytes = 48;
   const Statistics& statistics = matrix.statistics();
   const double ranks = matrix.comm().size();
   const double m = to_double(matrix.rows());
   const double most = dense_size(m).entries;
-  return {.factor = (2 * statistics.pairs + cost::indexed_entry * statistics.nonzeros) / ranks +
-                    cost::ordering(m, std::min(statistics.pairs - statistics.nonzeros, most)),
-          .bytes = pattern_bytes * std::min(statistics.pairs, most) +
-                   index_bytes * statistics.nonzeros / ranks};
+  const double edges = std::clamp(pairs - statistics.nonzeros, 0.0, most);
+  return {.factor = (2 * pairs + cost::indexed_entry * statistics.nonzeros) / ranks +
+                    cost::ordering(m, edges),
+          .bytes = pattern_bytes * edges + index_bytes * statistics.nonzeros / ranks};
 }
 
 double border_cost(const Communicator& comm, double size) {

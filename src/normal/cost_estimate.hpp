@@ -4,6 +4,7 @@
 
 #include "model/model.hpp"
 #include "normal/dense_cholesky.hpp"
+#include "normal/ldl/elimination_tree.hpp"
 
 namespace widelp {
 
@@ -25,20 +26,16 @@ FactorEstimate dense_factor_estimate(const Model& model);
 /// product, where an ordering costs dozens.
 bool looks_inseparable(const NormalMatrix& matrix);
 
-struct FactorSize {
-  double flops;
-  double entries;
-};
 inline FactorSize dense_size(double rows) { return {rows * rows * rows / 3, rows * rows / 2}; }
 
 // The rest is for one rank.
 
 Factorization::Estimate estimate_dense_cholesky(const NormalMatrix& matrix, Precision precision);
 Factorization::Estimate estimate_scalapack_cholesky(const NormalMatrix& matrix);
-/// From the size of a factor that another analysis has found.
-Factorization::Estimate estimate_mumps_cholesky(const NormalMatrix& matrix, FactorSize size);
-/// Of the analysis alone. Its bytes are a bound.
-Factorization::Estimate estimate_sparse_analysis(const NormalMatrix& matrix);
+/// Before MUMPS has analyzed the matrix: about the least that it can be.
+Factorization::Estimate estimate_mumps_cholesky(const NormalMatrix& matrix);
+/// Of the analysis alone, with so many of the matrix's `pairs`. Its bytes are a bound.
+Factorization::Estimate estimate_sparse_analysis(const NormalMatrix& matrix, double pairs);
 
 /// What it costs to sum and factor a dense border.
 double border_cost(const Communicator& comm, double size);

@@ -10,16 +10,10 @@
 namespace widelp {
 namespace {
 
-/// Each rank finds the single rows among its own, with no word to the others.
 Layout own_layout(const StandardForm& form) {
-  NormalMatrix alone(Communicator(MPI_COMM_SELF), form.matrix);
-  alone.update(Vector(form.columns(), 1), Vector(form.rows()));
-  Layout layout = find_roles(alone, {.threshold = form.rows()}, 0);
-  const auto linking = layout.roles.begin() + form.row_space.local_rows;
-  std::replace(layout.roles.begin(), linking, Layout::Role::linking, Layout::Role::inner);
-  std::fill(linking, layout.roles.end(), Layout::Role::linking);
-  layout.owners.assign(form.rows(), form.comm.rank());
-  layout.dense_columns.count = form.row_space.dense_column_pieces.columns();
+  Layout layout = {.dense_columns = {form.rows(), form.row_space.dense_column_pieces.columns()},
+                   .owners = std::vector(form.row_space.local_rows, form.comm.rank())};
+  layout.owners.resize(form.rows() + layout.dense_columns.count, Layout::shared);
   return layout;
 }
 
@@ -37,9 +31,8 @@ OwnMatrix own_matrix_of(const StandardForm& form) {
   for (Index k = 0; k < std::ssize(long_scale); ++k) {
     form.row_space.dense_column_pieces.copy_column(k, column);
     for (Entry& entry : column) entry.value /= long_scale[k];
-    own.add_long_piece(k, column);
+    own.add_long_column(form.rows() + k, column);
   }
-  own.finish();
   return own;
 }
 
@@ -49,7 +42,7 @@ LocalEquations::LocalEquations(const StandardForm& form, const NormalSettings& s
     : form_(form), poller_(std::in_place, form.comm, settings.before_work) {
   constexpr double expected_factorizations = 40;
   const auto timer = form.comm.time(Phase::factorization);
-  blocks_ = make_block_cholesky(*poller_, own_matrix_of(form), expected_factorizations);
+  blocks_ = std::make_shared<BlockCholesky>(*poller_, own_matrix_of(form), expected_factorizations);
   rows_ = blocks_->own_matrix().rows();
   if (const double bytes = blocks_->estimate().bytes; bytes > trifling_bytes)
     require_memory(form.comm, bytes, "the factor of the blocks");
@@ -81,7 +74,7 @@ void LocalEquations::update(std::span<const double> weights, std::span<const dou
   for (Index k = 0; k < dense_columns.size(); ++k)
     dense_weights[k] = unscaled(dense_columns.begin + k);
   OwnMatrix& own = blocks_->own_matrix();
-  const Index first = form_.columns() - std::ssize(own.short_columns().weights);
+  const Index first = form_.columns() - own.columns();
   own.update([&](Index k) { return unscaled(first + k); },
              form_.row_space.shared(form_.comm, dense_weights), by_node(shifts));
   is_factored_.reset();

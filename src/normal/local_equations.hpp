@@ -19,7 +19,7 @@ class LocalEquations final : public Equations {
  public:
   /// Analyzes the form's blocks, and refuses those whose factor does not fit in memory.
   LocalEquations(const StandardForm& form, const NormalSettings& settings);
-  /// For a form whose rows are the nodes of `blocks`, and whose last columns are its vectors.
+  /// For a form whose rows are those of `blocks`, and whose last columns are its columns.
   LocalEquations(const StandardForm& form, std::shared_ptr<BlockCholesky> blocks);
 
   void update(std::span<const double> weights, std::span<const double> shifts) override;

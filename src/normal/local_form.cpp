@@ -1,5 +1,5 @@
-// The rows are the nodes of `OwnMatrix`. The columns are the long ones, on rank 0, and then its
-// vectors. Those of these that stand for a piece of a dense column are empty, and fixed at zero.
+// The rows are those of `OwnMatrix`. The columns are the shared ones, on rank 0, and then its own.
+// Those of these that stand for a piece of a shared column are empty, and fixed at zero.
 #include "normal/local_form.hpp"
 
 #include <algorithm>
@@ -11,23 +11,21 @@
 namespace widelp {
 
 std::unique_ptr<LocalForm> LocalForm::find(const FormMap& whole, NormalEquations& equations) {
-  constexpr Index many_rows = 5000;  // Fewer are summed in no time.
   constexpr double most_linking = 0.5;
   constexpr double most_imbalance = 1.4;
   const StandardForm& form = whole.form();
-  if (form.rows() < many_rows) return nullptr;
   std::shared_ptr<BlockCholesky> blocks = equations.plan_blocks();
   if (!blocks) return nullptr;
   const OwnMatrix& own = blocks->own_matrix();
   const double load = to_double(own.entries());
   const double heaviest = form.comm.max(load);
   if (heaviest > most_imbalance * form.comm.sum(load) / form.comm.size() ||
-      to_double(own.linking().size()) > most_linking * to_double(form.rows()))
+      to_double(std::ssize(own.rows()) - own.local_rows()) > most_linking * to_double(form.rows()))
     return nullptr;
   // The copy, and the method's vectors, which must still fit beside it.
   constexpr double bytes_per_entry = 12;
   constexpr double bytes_per_column = 40 * sizeof(double);
-  const double columns = to_double(std::ssize(own.short_columns().weights));
+  const double columns = to_double(own.columns());
   const double bytes = form.comm.max(bytes_per_entry * load + bytes_per_column * columns);
   if (!fits_on_each_rank(form.comm, bytes)) return nullptr;
   return std::make_unique<LocalForm>(whole, std::move(blocks));
@@ -50,26 +48,21 @@ LocalForm::LocalForm(const FormMap& whole, std::shared_ptr<BlockCholesky> blocks
 void LocalForm::copy_matrix(const Vector& scale) {
   const OwnMatrix& own = blocks_->own_matrix();
   RowSpace& space = form_.row_space;
-  Vector long_scale(own.dense_columns().size());
+  Vector long_scale(own.dense_nodes().size());
   const Range dense_columns = {0, form_.comm.is_root() ? std::ssize(long_scale) : 0};
-  space = {true, own.inner().end, dense_columns, ColumnMatrix(form_.rows())};
+  space = {true, own.local_rows(), dense_columns, ColumnMatrix(form_.rows())};
   std::copy_n(scale.begin(), dense_columns.size(), long_scale.begin());
   form_.comm.broadcast(std::span(long_scale));
-  for (std::vector<Entry>& piece : own.dense_column_pieces()) {
-    for (Entry& entry : piece) entry.value *= long_scale[space.dense_column_pieces.columns()];
-    space.dense_column_pieces.append(piece);
+  std::vector<Entry> column;
+  for (Index k = 0; k < std::ssize(long_scale); ++k) {
+    own.copy_piece(k, column);
+    for (Entry& entry : column) entry.value *= long_scale[k];
+    space.dense_column_pieces.append(column);
   }
 
   ColumnMatrix matrix(form_.rows());
   while (matrix.columns() < dense_columns.size()) matrix.append({});
-  const OuterProducts& vectors = own.short_columns();
-  std::vector<Entry> column;
-  for (Index k = 0; k < std::ssize(vectors.weights); ++k) {
-    column.clear();
-    const double* value = vectors.values(k);
-    for (const std::int32_t node : vectors.nodes(k)) column.push_back({node, *value++});
-    matrix.append(column);
-  }
+  own.append_columns_to(matrix);
   form_.matrix.adopt(std::move(matrix), scale);
 }
 

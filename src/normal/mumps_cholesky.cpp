@@ -54,13 +54,13 @@ class MumpsCholesky final : public DistributedCholesky {
     check_petsc(MatFactorInfoInitialize(&info));
     if (h.factor == nullptr) {
       const double entries = to_double(comm().sum(pattern().entries()));
-      poller.run(Poller::Call::minimum_degree,
-                 cost::ordering(to_double(pattern().columns()), entries), [&] {
-                   check_petsc(MatGetFactor(h.matrix, MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY,
-                                            h.factor.address()));
-                   check_petsc(MatMumpsSetIcntl(h.factor, spare_memory_control, spare_percent_));
-                   check_petsc(MatCholeskyFactorSymbolic(h.factor, h.matrix, nullptr, &info));
-                 });
+      poller.run(
+          Poller::Call::analysis, cost::ordering(to_double(pattern().columns()), entries), [&] {
+            check_petsc(
+                MatGetFactor(h.matrix, MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY, h.factor.address()));
+            check_petsc(MatMumpsSetIcntl(h.factor, spare_memory_control, spare_percent_));
+            check_petsc(MatCholeskyFactorSymbolic(h.factor, h.matrix, nullptr, &info));
+          });
     }
     PetscReal flops = 0;
     check_petsc(MatMumpsGetRinfog(h.factor, flops_result, &flops));

@@ -8,11 +8,11 @@
 #include "model/vector_math.hpp"
 #include "normal/approximation.hpp"
 #include "normal/cost.hpp"
+#include "normal/ldl/ordering.hpp"
 #include "normal/mumps_cholesky.hpp"
 #include "normal/patience.hpp"
 #include "normal/planner.hpp"
 #include "normal/scalapack_cholesky.hpp"
-#include "normal/sparse_cholesky.hpp"
 #include "parallel/stopped.hpp"
 
 namespace widelp {
@@ -93,6 +93,8 @@ class NormalEquations::State {
     factor_tried_ = false;
     planner_.release_memory();
   }
+
+  double foresee(double bearable) { return planner_.foresee(cost::usual_iterations, bearable); }
 
   std::shared_ptr<BlockCholesky> plan_blocks() {
     planner_.plan();
@@ -276,10 +278,12 @@ void NormalEquations::solve_trusting(std::span<const double> rhs, std::span<doub
   state_->solve(rhs, d, tolerance, true);
 }
 
-std::shared_ptr<BlockCholesky> NormalEquations::plan_blocks() {
+double NormalEquations::foresee(double bearable) {
   update(Vector(matrix_.columns(), 1), 0.0);
-  return state_->plan_blocks();
+  return state_->foresee(bearable);
 }
+
+std::shared_ptr<BlockCholesky> NormalEquations::plan_blocks() { return state_->plan_blocks(); }
 
 void NormalEquations::release_memory() { state_->release_memory(); }
 

@@ -82,8 +82,12 @@ class NormalEquations final : public Equations {
   /// The back end of the last solve: one of `built_in_back_ends`.
   [[nodiscard]] std::string_view back_end() const;
 
-  /// Before the first update: chooses the back end for all the columns, and returns it if that is
-  /// `blocks`. This must outlive the result.
+  /// For the interior method on all the columns, before the first update: about what a factor and
+  /// its solves will cost, or infinity if none fits. Beyond `bearable`, no better order is sought
+  /// yet.
+  double foresee(double bearable = infinity);
+  /// After that: chooses the back end, and returns it if it is `blocks`. This must outlive the
+  /// result.
   std::shared_ptr<BlockCholesky> plan_blocks();
 
  private:

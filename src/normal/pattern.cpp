@@ -1,7 +1,5 @@
 #include "normal/pattern.hpp"
 
-#include <numeric>
-
 #include "normal/cost.hpp"
 
 namespace widelp {
@@ -49,48 +47,60 @@ Pattern unite_share(Poller& poller, const Pattern& own, double pass_cost) {
 
 }  // namespace
 
-Permuted permute(const Pattern& pattern, std::span<const Index> order, Triangle triangle) {
-  const Index m = pattern.columns();
-  std::vector<Index> place(m);
-  for (Index k = 0; k < m; ++k) place[order[k]] = k;
-  const auto for_each_entry = [&, lower = triangle == Triangle::lower](auto visit) {
-    for (Index j = 0; j < m; ++j) {
-      for (Index k = pattern.starts[j]; k < pattern.starts[j + 1]; ++k) {
-        const Index a = place[pattern.rows[k]];
-        const Index column = lower ? std::min(a, place[j]) : std::max(a, place[j]);
-        visit(k, a + place[j] - column, column);
-      }
-    }
-  };
-  std::vector<Index> starts(m + 1);
-  for_each_entry([&](Index /*k*/, Index /*row*/, Index column) { ++starts[column + 1]; });
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  Permuted permuted = {{starts, std::vector<Index>(pattern.entries())},
-                       std::vector<Index>(pattern.entries())};
-  for_each_entry([&](Index k, Index row, Index column) {
-    permuted.positions[k] = starts[column]++;
-    permuted.pattern.rows[permuted.positions[k]] = row;
-  });
-  return permuted;
+std::vector<Node> natural_order(Index count) {
+  std::vector<Node> order(narrow<Node>(count));
+  std::iota(order.begin(), order.end(), 0);
+  return order;
 }
 
-Pattern unite(const Pattern& first, const Pattern& second) {
-  Pattern both;
-  both.rows.reserve(first.entries() + second.entries());
-  PatternBuilder builder(first.columns());
-  for (Index j = 0; j < first.columns(); ++j) {
-    const auto rows = first.column(j);
-    if (second.column(j).size() == 1) {
-      both.rows.insert(both.rows.end(), rows.begin(), rows.end());
-      both.starts.push_back(std::ssize(both.rows));
-      continue;
+std::vector<Node> places_in(std::span<const Node> order) {
+  std::vector<Node> places(order.size());
+  for (Node k = 0; k < std::ssize(order); ++k) places[order[k]] = k;
+  return places;
+}
+
+Pattern transpose(const Pattern& pattern, Index rows) {
+  return collect(rows, [&](auto add) {
+    for (Node j = 0; j < pattern.columns(); ++j) {
+      for (const Node i : pattern.column(j)) add(i, j);
     }
+  });
+}
+
+Pattern triangle_of(Poller& poller, const Pattern& cliques, Node columns, Node nodes) {
+  std::vector<Index> starts;
+  std::vector<std::span<const Node>> tails;
+  sort_into(columns, starts, tails, [&](auto add) {
+    for (Node k = 0; k < cliques.columns(); ++k) {
+      for (auto tail = cliques.column(k); tail.size() > 1 && tail[0] < columns;) {
+        const Node first = tail[0];
+        add(first, tail = tail.subspan(1));
+      }
+    }
+  });
+  double pairs = 0;
+  for (const auto tail : tails) pairs += to_double(std::ssize(tail));
+  Pattern triangle;
+  triangle.starts.reserve(columns + 1);
+  PatternBuilder builder(nodes);
+  poller.for_each(columns, poller.comm().max(pairs) * cost::scattered_entry, [&](Index j) {
     builder.start(j);
-    builder.add(rows);
-    builder.add(second.column(j));
-    builder.append_to(both);
-  }
-  return both;
+    for (Index k = starts[j]; k < starts[j + 1]; ++k) builder.add(tails[k]);
+    builder.append_to(triangle);
+  });
+  return triangle;
+}
+
+Pattern graph_of(const Pattern& triangle, Node nodes) {
+  return collect(nodes, [&](auto add) {
+    for (Node j = 0; j < triangle.columns(); ++j) {
+      for (const Node i : triangle.column(j)) {
+        if (i == j) continue;
+        add(i, j);
+        add(j, i);
+      }
+    }
+  });
 }
 
 Pattern unite(Poller& poller, Pattern own) {
@@ -105,11 +115,8 @@ Pattern unite(Poller& poller, Pattern own) {
   Pattern whole;
   whole.rows.reserve(joined.size());
   std::span unread(joined);
-  poller.for_each(m, to_double(std::ssize(joined)) * cost::listed_entry, [&](Index /*j*/) {
-    const auto rows = take_column(unread);
-    whole.rows.insert(whole.rows.end(), rows.begin(), rows.end());
-    whole.starts.push_back(std::ssize(whole.rows));
-  });
+  poller.for_each(m, to_double(std::ssize(joined)) * cost::listed_entry,
+                  [&](Index /*j*/) { whole.append(take_column(unread)); });
   return whole;
 }
 

@@ -6,6 +6,7 @@
 
 #include "normal/blocks/partition.hpp"
 #include "normal/cost_estimate.hpp"
+#include "normal/ldl/ordering.hpp"
 #include "normal/mumps_cholesky.hpp"
 #include "normal/scalapack_cholesky.hpp"
 #include "parallel/memory.hpp"
@@ -22,24 +23,10 @@ double total_cost(const Factorization::Estimate& estimate) {
   return estimate.factor + cost::usual_solves * estimate.solve;
 }
 
-/// Whether a few linking rows hold a good part of the matrix. A sparse factor is slow on them.
-bool has_dense_rows(const Layout& layout) {
-  constexpr double good_part = 0.1;
-  double all = 0;
-  double linking = 0;
-  for (std::size_t i = 0; i < layout.loads.size(); ++i) {
-    all += layout.loads[i];
-    linking += layout.roles[i] == Layout::Role::linking ? layout.loads[i] : 0;
-  }
-  return linking > good_part * all && layout.border() * layout.border() < std::ssize(layout.loads);
-}
-
 }  // namespace
 
 Planner::Planner(const NormalMatrix& matrix, LinearSolver solver, double uses)
     : matrix_(matrix), solver_(solver), uses_(uses) {}
-
-double Planner::analysis_cost() const { return estimate_sparse_analysis(matrix_).factor; }
 
 double Planner::dense_cost() const {
   const double full = total_cost(estimate_dense_cholesky(matrix_, Precision::full));
@@ -56,49 +43,35 @@ bool Planner::single_precision_pays() const {
          total_cost(estimate_dense_cholesky(matrix_, Precision::full));
 }
 
-/// What an earlier analysis shows that a factor costs at least: more columns will not lower it.
-double Planner::least_cost(const Precedent& precedent) const {
+/// With its analysis. More columns will not lower what an earlier one has found.
+double Planner::least_sparse_cost(const DenseColumns& dense_columns) const {
   constexpr double alike = 0.7;  // A matrix with fewer pairs than this share is another case.
-  return matrix_.statistics().pairs >= alike * precedent.pairs ? precedent.cost : 0;
+  const bool has_precedent = matrix_.statistics().pairs >= alike * precedent_.pairs;
+  const double assembly = dense_columns.pairs / matrix_.comm().size() * cost::scattered_entry;
+  return std::max(has_precedent ? precedent_.cost : 0, assembly) +
+         estimate_sparse_analysis(matrix_, dense_columns.pairs).factor / uses_;
 }
 
-/// Whether a sparse factor may cost less than `rival`, its analysis included.
-bool Planner::analysis_may_pay(double rival) const {
-  if (!may_be_sparse()) return false;
+/// Whether a sparse factor may cost less than `rival`.
+bool Planner::analysis_may_pay(const DenseColumns& dense_columns, double rival) const {
+  constexpr Index fewest_rows = 100;  // Below this a dense factor takes microseconds.
+  if (!has_sparse_cholesky() || matrix_.rows() < fewest_rows) return false;
   const Statistics& statistics = matrix_.statistics();
-  // Dense columns that cover the band many times over leave a sparse factor little to save.
+  // Long columns that cover the band many times over leave a sparse factor little to save.
   const double band = to_double(matrix_.rows()) * to_double(statistics.bandwidth + 1) / 2;
   constexpr double covers = 8;
   constexpr double long_tail = 15;  // Pairs for each non-zero.
-  if (std::isfinite(rival) && statistics.pairs > covers * band &&
-      statistics.pairs > long_tail * statistics.nonzeros)
+  if (std::isfinite(rival) && dense_columns.pairs > covers * band &&
+      dense_columns.pairs > long_tail * statistics.nonzeros)
     return false;
-  const double assembly = statistics.pairs / matrix_.comm().size() * cost::scattered_entry;
-  return std::max(least_cost(sparse_precedent_), assembly) + analysis_cost() / uses_ <
-         worthwhile * rival;
-}
-
-bool Planner::may_be_sparse() const {
-  constexpr Index fewest_rows = 100;  // Below this a dense factor takes microseconds.
-  return has_sparse_cholesky() && matrix_.rows() >= fewest_rows;
-}
-
-/// What `blocks` costs at least, with these columns in its border.
-double Planner::least_block_cost(const DenseColumns& dense_columns) const {
-  const double passes = cost::indexed_entry * matrix_.statistics().nonzeros + dense_columns.pairs;
-  return std::max(
-      least_cost(block_precedent_),
-      passes / matrix_.comm().size() + border_cost(matrix_.comm(), to_double(dense_columns.count)));
+  return least_sparse_cost(dense_columns) < worthwhile * rival;
 }
 
 double Planner::likely_cost() const {
   if (planned_version_ == matrix_.version()) return choice_.cost;
-  double likely = dense_cost();
-  if (analysis_may_pay(likely)) likely = analysis_cost() / uses_ + least_cost(sparse_precedent_);
-  const DenseColumns dense_columns = choose_dense_columns(matrix_.extent(), 0);
-  if (may_be_sparse() && (dense_columns.count > 0 || blocks_))
-    likely = std::min(likely, least_block_cost(dense_columns));
-  return likely;
+  const double dense = dense_cost();
+  const DenseColumns dense_columns = choose_dense_columns(matrix_.extent(), dense_budget_);
+  return analysis_may_pay(dense_columns, dense) ? least_sparse_cost(dense_columns) : dense;
 }
 
 bool Planner::fits(double bytes) {
@@ -113,98 +86,70 @@ bool Planner::consider(LinearSolver solver, const Factorization::Estimate& estim
   return true;
 }
 
-SparseCholesky::Analysis Planner::analyze() {
-  if (!sparse_ || !sparse_->follow()) {
-    sparse_.reset();
-    sparse_ = make_sparse_cholesky(matrix_, uses_);
+bool Planner::consider_analyzed(LinearSolver solver, const Factorization::Estimate& estimate,
+                                const DenseColumns& dense_columns) {
+  if (solver_ != LinearSolver::automatic) {
+    choice_ = {solver, estimate};
+    return true;
   }
-  return sparse_->analysis();
+  // A matrix that has changed is likely to change again, and must then be analyzed again.
+  const double upkeep = lifetime_ < uses_ || uses_ == 1
+                            ? cost::symbolic *
+                                  estimate_sparse_analysis(matrix_, dense_columns.pairs).factor /
+                                  lifetime_
+                            : 0;
+  precedent_ = {matrix_.statistics().pairs, std::min(total_cost(estimate), choice_.cost)};
+  return consider(solver, estimate, total_cost(estimate) + upkeep);
 }
 
-/// Null if the analysis itself would not fit in memory.
-std::unique_ptr<BlockCholesky> Planner::analyze_blocks(Layout& layout, double cut_budget) {
-  const auto analysis = estimate_block_analysis(matrix_, layout);
-  if (solver_ == LinearSolver::automatic && !fits(analysis.bytes)) return nullptr;
-  // Cutting costs about two analyses of the whole, and a factorization at least half of one.
-  const double whole = analysis.factor * matrix_.comm().size();
-  const bool cut = solver_ != LinearSolver::automatic ||
-                   lifetime_ * std::max(block_precedent_.cost, whole / 2) > 2 * whole;
-  const double border = border_cost(matrix_.comm(), to_double(layout.border()));
-  redistribute_blocks(matrix_, cut ? border + std::max(cut_budget, analysis.factor) : 0, layout);
-  return make_block_cholesky(matrix_, layout, lifetime_);
-}
-
-void Planner::consider_blocks(Layout layout, double cut_budget) {
-  // Unlike `sparse`, it starts afresh with each version.
-  const double upkeep = estimate_block_analysis(matrix_, layout).factor / lifetime_;
-  if (upkeep + border_cost(matrix_.comm(), to_double(layout.border())) > worthwhile * choice_.cost)
-    return;
-  auto blocks = analyze_blocks(layout, cut_budget);
-  if (!blocks) return;
-  block_precedent_ = {matrix_.statistics().pairs, total_cost(blocks->estimate())};
-  if (consider(LinearSolver::blocks, blocks->estimate(), block_precedent_.cost + upkeep))
+void Planner::consider_blocks(const Layout& layout) {
+  auto blocks = std::make_shared<BlockCholesky>(matrix_, layout, lifetime_);
+  if (consider_analyzed(LinearSolver::blocks, blocks->estimate(), layout.dense_columns))
     blocks_ = std::move(blocks);
 }
 
-/// Looks for what makes an ordering of the whole needless: dense columns that would cost more in a
-/// factor than the analysis does, dense rows, or single rows with a border that costs less than
-/// that ordering.
-void Planner::consider_plain_blocks() {
-  const DenseColumns dense_columns = choose_dense_columns(matrix_.extent(), 0);
-  const double least = least_block_cost(dense_columns);
-  if (least > worthwhile * choice_.cost) return;
-  if (dense_columns.fill > least) {
-    consider_blocks(find_roles(matrix_, dense_columns, 0), 0);
-  } else if (!sparse_ && analysis_may_pay(choice_.cost)) {
-    const double ordering =
-        cost::ordering(to_double(matrix_.rows()), matrix_.statistics().nonzeros / 2);
-    Layout layout = find_roles(matrix_, dense_columns, ordering);
-    const bool is_plain = layout.count(Layout::Role::inner) == 0;
-    if (is_plain ? 2 * layout.border() <= matrix_.rows() : has_dense_rows(layout))
-      consider_blocks(std::move(layout), 0);
-  }
+/// Whether `blocks` would repay the copy of the columns, beside `sparse`.
+bool Planner::moving_pays() const {
+  constexpr double moved_entry = 4 * cost::indexed_entry;
+  const Statistics& statistics = matrix_.statistics();
+  const double ranks = matrix_.comm().size();
+  const double rows = to_double(matrix_.rows());
+  const double shared = whole_.shared_cost() + statistics.pairs / ranks * cost::scattered_entry +
+                        (ranks > 1 ? cost::usual_solves * cost::reduced_entry * rows : 0);
+  return lifetime_ * (total_cost(SparseCholesky::estimate(matrix_, whole_)) - shared) >
+         moved_entry * statistics.nonzeros / ranks;
 }
 
-/// Looks for any border that costs less than `budget`, which is most of what a sparse factor does.
-void Planner::consider_blocks_within(double budget) {
-  border_budget_ = budget;
-  const DenseColumns dense_columns = choose_dense_columns(matrix_.extent(), budget / 2);
-  Layout layout = find_roles(matrix_, dense_columns, budget);
-  if (auto split = split_at_heavy_rows(matrix_, budget / 4, layout)) {
-    consider_blocks(std::move(*split), 0);
-    constexpr double clear_win = 0.5;  // No other border is worth its analysis then.
-    if (choice_.cost < clear_win * budget) return;
+/// By blocks if they show without an ordering of the whole, and else by that.
+void Planner::consider_sparse(const DenseColumns& dense_columns) {
+  const bool must_move = solver_ == LinearSolver::blocks || dense_columns.count > 0;
+  const bool may_move = must_move || solver_ == LinearSolver::automatic;
+  if (!std::exchange(is_put_off_, false)) {
+    const Ties ties(matrix_, dense_columns);
+    if (may_move && !is_connected_) {
+      if (const auto layout = find_blocks(matrix_, dense_columns, ties))
+        return consider_blocks(*layout);
+    }
+    is_connected_ = true;
+    whole_.follow(matrix_, ties, lifetime_);
   }
-  const bool shares_work =
-      matrix_.comm().size() > 1 && lifetime_ * budget > cost::dissection * analysis_cost() / 2;
-  // A dense border that beats the sparse factor may still lose to the blocks within it.
-  if ((dense_columns.count > 0 || shares_work) && layout.count(Layout::Role::inner) == 0 &&
-      !blocks_won_) {
-    Layout finer = find_roles(matrix_, dense_columns, 0);
-    if (finer.count(Layout::Role::inner) > 0) consider_blocks(std::move(finer), budget / 2);
+  is_put_off_ = std::min(whole_.shared_cost(), choice_.cost) > bearable_;
+  if (is_put_off_) return;
+  whole_.improve(matrix_.poller(), lifetime_);
+  const double least_bytes = sizeof(double) * whole_.size().entries / matrix_.comm().size();
+  if (solver_ == LinearSolver::automatic &&
+      (whole_.shared_cost() > choice_.cost || !fits(least_bytes))) {
+    precedent_ = {matrix_.statistics().pairs, std::min(whole_.shared_cost(), choice_.cost)};
+  } else if (must_move || (may_move && (is_final_ || moving_pays()))) {
+    const Layout layout = {dense_columns, whole_.cut().owners, whole_.tree().order};
+    whole_.release_memory();
+    consider_blocks(layout);
+  } else if (consider_analyzed(LinearSolver::sparse, SparseCholesky::estimate(matrix_, whole_),
+                               dense_columns)) {
+    if (!sparse_) sparse_ = std::make_unique<SparseCholesky>(matrix_);
+    sparse_->analyze(whole_);
   }
-  if (blocks_won_ || shares_work || dense_columns.count > 0 ||
-      layout.count(Layout::Role::inner) == 0) {
-    consider_blocks(std::move(layout), budget / 2);
-  }
-}
-
-void Planner::consider_sparse() {
-  if (!analysis_may_pay(choice_.cost) || !fits(estimate_sparse_analysis(matrix_).bytes)) return;
-  // Asked only where the rival is cheap, so that a wrong guess is too.
-  if (!sparse_ && choice_.cost < analysis_cost() && looks_inseparable(matrix_)) {
-    sparse_precedent_ = {matrix_.statistics().pairs, choice_.cost};
-    return;
-  }
-  // A pattern that has grown is likely to grow again, and must then be analyzed again.
-  const double upkeep = sparse_ ? analysis_cost() / uses_ : 0;
-  const SparseCholesky::Analysis analysis = analyze();
-  sparse_precedent_ = {matrix_.statistics().pairs, total_cost(analysis.estimate)};
-  consider(LinearSolver::sparse, analysis.estimate, sparse_precedent_.cost + upkeep);
-  if (matrix_.comm().size() > 1 && has_mumps()) {
-    const auto estimate = estimate_mumps_cholesky(matrix_, analysis.size);
-    consider(LinearSolver::mumps, estimate, total_cost(estimate) + analysis_cost());
-  }
+  whole_.release_memory();
 }
 
 void Planner::plan_automatically() {
@@ -213,20 +158,30 @@ void Planner::plan_automatically() {
     const auto estimate = estimate_scalapack_cholesky(matrix_);
     consider(LinearSolver::scalapack, estimate, total_cost(estimate));
   }
-  if (!may_be_sparse()) return;
-  if (blocks_won_) {
-    consider_blocks_within(border_budget_);
-  } else {
-    consider_plain_blocks();
-    if (blocks_) return;
+  const DenseColumns dense_columns = choose_dense_columns(matrix_.extent(), dense_budget_);
+  const auto analysis = estimate_sparse_analysis(matrix_, dense_columns.pairs);
+  if (!analysis_may_pay(dense_columns, choice_.cost) || !fits(analysis.bytes)) return;
+  // Asked only where the rival is cheap, so that a wrong guess is too.
+  if (dense_columns.count == 0 && !is_connected_ && choice_.cost < analysis.factor &&
+      looks_inseparable(matrix_)) {
+    precedent_ = {matrix_.statistics().pairs, choice_.cost};
+    return;
   }
-  consider_sparse();
-  // A search that has failed is repeated only when twice as much is at stake.
-  const double budget = worthwhile * std::min(choice_.cost, sparse_precedent_.cost);
-  const bool search = sparse_ && choice_.solver != LinearSolver::blocks &&
-                      budget > 2 * border_budget_ && budget > least_block_cost({.pairs = 0});
-  if (search) consider_blocks_within(budget);
-  blocks_won_ = (search || blocks_won_) && choice_.solver == LinearSolver::blocks;
+  consider_sparse(dense_columns);
+
+  // An expensive factor may have room for more dense columns. A trial that has failed is repeated
+  // only when twice as much is at stake.
+  const double cost = choice_.cost;
+  const DenseColumns more = choose_dense_columns(matrix_.extent(), cost / 2);
+  if (is_put_off_ || cost < 2 * tried_budget_ || more.pairs > worthwhile * dense_columns.pairs ||
+      lifetime_ * cost / 4 < estimate_sparse_analysis(matrix_, more.pairs).factor) {
+    return;
+  }
+  tried_budget_ = cost;
+  is_connected_ = false;
+  bearable_ = infinity;
+  consider_sparse(more);
+  if (choice_.cost < cost) dense_budget_ = cost / 2;
 }
 
 void Planner::plan_as_told() {
@@ -236,19 +191,13 @@ void Planner::plan_as_told() {
   } else if (solver_ == LinearSolver::scalapack) {
     choice_.estimate = estimate_scalapack_cholesky(matrix_);
   } else if (solver_ == LinearSolver::mumps) {
-    // Only MUMPS will know the size of its factor; this is about the least that it can be.
-    const double m = to_double(matrix_.rows());
-    const double entries = std::min(matrix_.statistics().nonzeros + m, dense_size(m).entries);
-    choice_.estimate = estimate_mumps_cholesky(matrix_, {entries * entries / m, entries});
+    choice_.estimate = estimate_mumps_cholesky(matrix_);
   } else if (solver_ != LinearSolver::cg) {
-    const DenseColumns dense_columns = choose_dense_columns(matrix_.extent(), 0);
-    if (solver_ == LinearSolver::sparse && dense_columns.count == 0) {
-      choice_.estimate = analyze().estimate;
-    } else {
-      Layout layout = find_roles(matrix_, dense_columns, 0);
-      blocks_ = analyze_blocks(layout, 0);
-      choice_ = {LinearSolver::blocks, blocks_->estimate()};
+    if (!has_sparse_cholesky()) {
+      throw Error(Error::Kind::input,
+                  "the sparse and blocks linear solvers need CAMD, which this build lacks");
     }
+    consider_sparse(choose_dense_columns(matrix_.extent(), 0));
   }
   if (fits(choice_.estimate.bytes)) return;
   require_memory(matrix_.comm(), choice_.estimate.bytes,
@@ -258,6 +207,8 @@ void Planner::plan_as_told() {
 
 void Planner::forget() {
   planned_version_ = -1;
+  whole_ = {};
+  is_put_off_ = false;
   sparse_.reset();
   blocks_.reset();
   dense_.reset();
@@ -265,9 +216,10 @@ void Planner::forget() {
 }
 
 void Planner::plan() {
+  const bool has_planned = planned_version_ >= 0;
   if (std::exchange(planned_version_, matrix_.version()) == matrix_.version()) return;
   const auto timer = matrix_.comm().time(Phase::factorization);
-  lifetime_ = factorizations_ > 0 ? std::min(factorizations_, uses_) : uses_;
+  lifetime_ = is_final_ || !has_planned ? uses_ : clip(factorizations_, 1, uses_);
   factorizations_ = 0;
   choice_ = {};
   blocks_.reset();
@@ -280,6 +232,20 @@ void Planner::plan() {
   if (choice_.solver != LinearSolver::dense) dense_.reset();
   if (choice_.solver != LinearSolver::sparse) sparse_.reset();
   if (choice_.solver != LinearSolver::blocks) blocks_.reset();
+}
+
+double Planner::foresee(double uses, double bearable) {
+  constexpr double usual_gain = 1.5;  // Of a dissection.
+  uses_ = uses;
+  is_final_ = true;
+  bearable_ = solver_ == LinearSolver::automatic ? bearable : infinity;
+  plan();
+  bearable_ = infinity;
+  if (!is_put_off_) return choice_.cost;
+  planned_version_ = -1;
+  const double least_bytes =
+      sizeof(double) * whole_.size().entries / matrix_.comm().size() / usual_gain;
+  return std::min(choice_.cost, fits(least_bytes) ? whole_.shared_cost() / usual_gain : infinity);
 }
 
 Factorization* Planner::factorization(Precision least) {

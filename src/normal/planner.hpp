@@ -23,6 +23,11 @@ class Planner {
   /// Chooses, and allocates no factor yet. Collective.
   void plan();
 
+  /// Tells that the columns will not change, and that a method may move its vectors to the blocks.
+  /// Returns about what a factorization and its solves will cost: infinity if none fits. If that is
+  /// over `bearable`, the rest of the analysis waits for `plan`. Collective.
+  double foresee(double uses, double bearable);
+
   /// The chosen factorization, or null if none is allowed or fits in memory. It is in single
   /// precision only if that is `least` and pays. Collective.
   Factorization* factorization(Precision least);
@@ -51,22 +56,18 @@ class Planner {
     double cost = 0;
   };
 
-  [[nodiscard]] double analysis_cost() const;
   [[nodiscard]] double dense_cost() const;
-  [[nodiscard]] double least_cost(const Precedent& precedent) const;
-  [[nodiscard]] double least_block_cost(const DenseColumns& dense_columns) const;
-  [[nodiscard]] bool may_be_sparse() const;
-  [[nodiscard]] bool analysis_may_pay(double rival) const;
   [[nodiscard]] bool single_precision_pays() const;
+  [[nodiscard]] double least_sparse_cost(const DenseColumns& dense_columns) const;
+  [[nodiscard]] bool analysis_may_pay(const DenseColumns& dense_columns, double rival) const;
   bool fits(double bytes);
   /// Returns whether it is now the choice.
   bool consider(LinearSolver solver, const Factorization::Estimate& estimate, double cost);
-  SparseCholesky::Analysis analyze();
-  std::unique_ptr<BlockCholesky> analyze_blocks(Layout& layout, double cut_budget);
-  void consider_blocks(Layout layout, double cut_budget);
-  void consider_plain_blocks();
-  void consider_blocks_within(double budget);
-  void consider_sparse();
+  bool consider_analyzed(LinearSolver solver, const Factorization::Estimate& estimate,
+                         const DenseColumns& dense_columns);
+  void consider_blocks(const Layout& layout);
+  [[nodiscard]] bool moving_pays() const;
+  void consider_sparse(const DenseColumns& dense_columns);
   void plan_automatically();
   void plan_as_told();
 
@@ -82,10 +83,14 @@ class Planner {
   Factorization::Estimate given_estimate_;
   double factorizations_ = 0;  // Of the planned version.
   double lifetime_ = 1;        // Those expected of it.
-  Precedent sparse_precedent_;
-  Precedent block_precedent_;
-  double border_budget_ = 0;      // Of the last search for a border.
-  bool blocks_won_ = false;       // In that search.
+  Precedent precedent_;
+  WholeOrder whole_;
+  bool is_final_ = false;
+  double bearable_ = infinity;
+  bool is_put_off_ = false;    // With the order of the present version made.
+  bool is_connected_ = false;  // Whether the last search for blocks has failed.
+  double dense_budget_ = 0;    // For which more dense columns have proved better.
+  double tried_budget_ = 0;
   std::optional<double> memory_;  // What a rank had to spare when that was first in doubt.
 };
 

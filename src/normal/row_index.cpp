@@ -33,7 +33,7 @@ RowIndex::RowIndex(const NormalMatrix& matrix, Index longest, Index capacity)
   follow();
 }
 
-void RowIndex::follow(Pattern* added) {
+void RowIndex::follow() {
   if (std::exchange(generation_, matrix_.generation()) != matrix_.generation()) {
     segments_.clear();
     indexed_ = {};
@@ -46,9 +46,6 @@ void RowIndex::follow(Pattern* added) {
   matrix_.poller().in_pieces(columns,
                              (indexed_.nonzeros - before.nonzeros) / ranks * cost::indexed_entry,
                              [&](Range piece) { add_segments(piece); });
-  if (added != nullptr)
-    *added =
-        pattern_of(std::span(segments_).subspan(kept), pass_cost(indexed_) - pass_cost(before));
   if (segments_.size() != kept + 1) return;
 
   const std::size_t last = segments_.size() - 1;
@@ -143,17 +140,17 @@ void RowIndex::sort_tails(const std::vector<std::int32_t>& column_starts, Segmen
   }
 }
 
-double RowIndex::pass_cost(const Statistics& statistics) const {
-  const double pairs = std::min(statistics.pairs, statistics.nonzeros * to_double(longest_));
+double RowIndex::pass_cost() const {
+  const double pairs = std::min(indexed_.pairs, indexed_.nonzeros * to_double(longest_));
   return pairs / matrix_.comm().size() * cost::listed_entry;
 }
 
-Pattern RowIndex::pattern_of(std::span<const Segment> segments, double cost) const {
+Pattern RowIndex::pattern() const {
   Pattern pattern;
   PatternBuilder builder(matrix_.rows());
-  matrix_.poller().for_each(matrix_.rows(), cost, [&](Index j) {
+  matrix_.poller().for_each(matrix_.rows(), pass_cost(), [&](Index j) {
     builder.start(j);
-    for (const Segment& segment : segments) {
+    for (const Segment& segment : segments_) {
       for (const Tail& tail : segment.tails_of(j)) {
         __builtin_prefetch(segment.rows.data() + (&tail)[read_ahead].first);
         builder.add(std::span(segment.rows.data() + tail.first + 1, tail.length - 1));
@@ -203,7 +200,7 @@ void RowIndex::add_column(Index j, std::span<double> sums) const {
 void RowIndex::assemble(const Pattern& pattern, std::span<double> values) const {
   const Vector& scale = matrix_.row_scale();
   Vector sums(pattern.columns());
-  matrix_.poller().for_each(pattern.columns(), pass_cost(indexed_), [&](Index j) {
+  matrix_.poller().for_each(pattern.columns(), pass_cost(), [&](Index j) {
     add_column(j, sums);
     for (Index k = pattern.starts[j]; k < pattern.starts[j + 1]; ++k) {
       const Index row = pattern.rows[k];

@@ -20,11 +20,11 @@ class RowIndex {
   /// and columns: it has 32-bit offsets, and its making cannot be stopped.
   RowIndex(const NormalMatrix& matrix, Index longest, Index capacity = 1 << 23);
 
-  /// Takes in the columns that have become active. `added`, if given, receives their pattern.
-  void follow(Pattern* added = nullptr);
+  /// Takes in the columns that have become active.
+  void follow();
 
   /// The entries to which this rank contributes, and the diagonal.
-  [[nodiscard]] Pattern pattern() const { return pattern_of(segments_, pass_cost(indexed_)); }
+  [[nodiscard]] Pattern pattern() const;
 
   /// Adds this rank's share of column j, without the row scale, into `sums`, indexed by row.
   void add_column(Index j, std::span<double> sums) const;
@@ -59,8 +59,7 @@ class RowIndex {
   [[nodiscard]] bool fits_a_segment(Range columns) const;
   [[nodiscard]] Segment index_columns(Range columns) const;
   void sort_tails(const std::vector<std::int32_t>& column_starts, Segment& segment) const;
-  [[nodiscard]] double pass_cost(const Statistics& statistics) const;
-  [[nodiscard]] Pattern pattern_of(std::span<const Segment> segments, double cost) const;
+  [[nodiscard]] double pass_cost() const;
 
   const NormalMatrix& matrix_;
   Index longest_;

@@ -2,102 +2,75 @@
 
 #include <algorithm>
 
-#include "normal/cost.hpp"
-#include "normal/row_index.hpp"
-
-#ifdef WIDELP_HAVE_CHOLMOD
-#include "normal/cholmod_factor.hpp"
-#endif
-
 namespace widelp {
 
-#ifdef WIDELP_HAVE_CHOLMOD
+SparseCholesky::SparseCholesky(const NormalMatrix& matrix)
+    : poller_(matrix.poller()), index_(matrix, matrix.rows()), x_(matrix.rows()) {}
 
-namespace {
-
-class CholmodCholesky final : public SparseCholesky {
- public:
-  CholmodCholesky(const NormalMatrix& matrix, double uses)
-      : matrix_(matrix),
-        generation_(matrix.generation()),
-        index_(matrix, matrix.rows()),
-        pattern_(unite(matrix.poller(), index_.pattern())),
-        factor_(matrix.poller()) {
-    factor_.analyze(pattern_, uses);
-  }
-
-  [[nodiscard]] std::string_view name() const override { return "sparse"; }
-
-  bool follow() override {
-    if (generation_ != matrix_.generation()) return false;
-    Pattern added;
-    index_.follow(&added);
-    Pattern grown = unite(pattern_, unite(matrix_.poller(), std::move(added)));
-    if (grown.entries() > pattern_.entries()) {
-      pattern_ = std::move(grown);
-      factor_.reanalyze(pattern_);
-    }
-    return true;
-  }
-
-  [[nodiscard]] Analysis analysis() const override {
-    const Statistics& statistics = matrix_.statistics();
-    const Cholmod::Size& size = factor_.size();
-    const int ranks = matrix_.comm().size();
-    const double entries = to_double(pattern_.entries());
-    const double assembly =
-        (std::max(entries, statistics.pairs) + cost::short_loop * statistics.nonzeros) / ranks *
-            cost::scattered_entry +
-        entries * (cost::listed_entry + (ranks > 1 ? cost::reduced_entry : 0));
-    return {.estimate = {.factor = assembly + size.cost,
-                         .solve = 2 * size.entries,
-                         .bytes = sizeof(double) * (2 * size.entries + 6 * entries)},
-            .size = {size.flops, size.entries}};
-  }
-
- private:
-  Vector assemble(NormalMatrix& matrix) override {
-    values_.resize(pattern_.entries());
-    index_.assemble(pattern_, values_);
-    matrix.comm().sum_each(values_);
-    Vector diagonal = matrix.shifts();
-    for (Index j = 0; j < matrix.rows(); ++j) {
-      diagonal[j] = values_[pattern_.starts[j]] += diagonal[j];
-    }
-    return diagonal;
-  }
-
-  bool decompose(Poller& /*poller*/, double regularization) override {
-    return factor_.factor(pattern_, values_, scale(), regularization);
-  }
-
-  void substitute(std::span<double> x) override { factor_.solve(x); }
-
-  const NormalMatrix& matrix_;
-  Index generation_;
-  RowIndex index_;
-  Pattern pattern_;
-  Vector values_;
-  CholmodFactor factor_;
-};
-
-}  // namespace
-
-bool has_sparse_cholesky() { return true; }
-
-std::unique_ptr<SparseCholesky> make_sparse_cholesky(const NormalMatrix& matrix, double uses) {
-  return std::make_unique<CholmodCholesky>(matrix, uses);
+Factorization::Estimate SparseCholesky::estimate(const NormalMatrix& matrix,
+                                                 const WholeOrder& whole) {
+  const Statistics& statistics = matrix.statistics();
+  const int ranks = matrix.comm().size();
+  const double entries = to_double(whole.triangle().entries());
+  const double assembly =
+      (std::max(entries, statistics.pairs) + cost::short_loop * statistics.nonzeros) / ranks *
+          cost::scattered_entry +
+      entries * (cost::listed_entry + (ranks > 1 ? cost::reduced_entry : 0));
+  return {.factor = assembly + whole.size().factor_cost(),
+          .solve = whole.size().solve_cost(),
+          .bytes = sizeof(double) * (2 * whole.size().entries + 4 * entries)};
 }
 
-#else
-
-bool has_sparse_cholesky() { return false; }
-
-std::unique_ptr<SparseCholesky> make_sparse_cholesky(const NormalMatrix& /*matrix*/,
-                                                     double /*uses*/) {
-  throw Error(Error::Kind::input, "the sparse linear solver needs CHOLMOD, which this build lacks");
+void SparseCholesky::analyze(const WholeOrder& whole) {
+  ldl_.reset();
+  index_.follow();
+  triangle_ = whole.triangle();
+  SymbolicFactor symbolic = widelp::analyze(whole.graph(), whole.tree());
+  order_ = symbolic.supernodes.order;
+  const std::vector<Node> places = places_in(order_);
+  const auto for_each_entry = [&](auto visit) {
+    for (Node j = 0; j < triangle_.columns(); ++j) {
+      for (Index k = triangle_.starts[j] + 1; k < triangle_.starts[j + 1]; ++k) {
+        const auto [column, row] = std::minmax(places[j], places[triangle_.rows[k]]);
+        visit(column, row, k);
+      }
+    }
+  };
+  permuted_.pattern = collect(triangle_.columns(), [&](auto add) {
+    for_each_entry([&](Node column, Node row, Index /*k*/) { add(column, row); });
+  });
+  sources_.resize(permuted_.pattern.entries());
+  std::vector<Index> next = permuted_.pattern.starts;
+  for_each_entry([&](Node column, Node /*row*/, Index k) { sources_[next[column]++] = k; });
+  permuted_.values.resize(sources_.size());
+  permuted_.diagonal.resize(order_.size());
+  ldl_.emplace(poller_, std::move(symbolic), permuted_);
 }
 
-#endif
+Vector SparseCholesky::assemble(NormalMatrix& matrix) {
+  values_.resize(triangle_.entries());
+  index_.assemble(triangle_, values_);
+  matrix.comm().sum_each(values_);
+  Vector diagonal = matrix.shifts();
+  for (Index j = 0; j < matrix.rows(); ++j) diagonal[j] += values_[triangle_.starts[j]];
+  return diagonal;
+}
+
+bool SparseCholesky::decompose(Poller& /*poller*/, double regularization) {
+  const Pattern& pattern = permuted_.pattern;
+  std::ranges::transform(order_, x_.begin(), [&](Node row) { return scale()[row]; });
+  for (Node j = 0; j < pattern.columns(); ++j) {
+    for (Index k = pattern.starts[j]; k < pattern.starts[j + 1]; ++k)
+      permuted_.values[k] = values_[sources_[k]] * x_[pattern.rows[k]] * x_[j];
+  }
+  std::ranges::fill(permuted_.diagonal, 1 + regularization);
+  return ldl_.value().factor();
+}
+
+void SparseCholesky::substitute(std::span<double> x) {
+  std::ranges::transform(order_, x_.begin(), [&](Node row) { return x[row]; });
+  ldl_.value().solve(x_);
+  for (std::size_t k = 0; k < order_.size(); ++k) x[order_[k]] = x_[k];
+}
 
 }  // namespace widelp

@@ -1,31 +1,41 @@
 #pragma once
 
-#include <memory>
+#include <optional>
 
-#include "normal/cost_estimate.hpp"
+#include "normal/ldl/ldl.hpp"
+#include "normal/row_index.hpp"
+#include "normal/whole_order.hpp"
 
 namespace widelp {
 
-/// The `sparse` back end: CHOLMOD on every rank.
-class SparseCholesky : public Factorization {
+/// The `sparse` back end: the ranks sum the matrix, and each factors all of it. No column moves, so
+/// it suits a matrix that changes after a few factors. Every function is collective.
+class SparseCholesky final : public Factorization {
  public:
-  struct Analysis {
-    Estimate estimate;
-    FactorSize size;
-  };
+  explicit SparseCholesky(const NormalMatrix& matrix);
 
-  /// Extends the analysis to the present version of the matrix. False if that differs so much that
-  /// this must be made afresh. Collective.
-  [[nodiscard]] virtual bool follow() = 0;
+  /// For the present version of the matrix, whose nodes are its rows. Allocates no factor.
+  void analyze(const WholeOrder& whole);
 
-  [[nodiscard]] virtual Analysis analysis() const = 0;
+  /// What that would give.
+  static Estimate estimate(const NormalMatrix& matrix, const WholeOrder& whole);
+
+  [[nodiscard]] std::string_view name() const override { return "sparse"; }
+
+ private:
+  Vector assemble(NormalMatrix& matrix) override;
+  bool decompose(Poller& poller, double regularization) override;
+  void substitute(std::span<double> x) override;
+
+  Poller& poller_;
+  RowIndex index_;
+  Pattern triangle_;
+  Vector values_;  // In the order of that.
+  std::vector<Node> order_;
+  std::vector<Index> sources_;  // Where each entry of `permuted_` is among those.
+  SymmetricMatrix permuted_;
+  std::optional<Ldl> ldl_;
+  Vector x_;
 };
-
-/// Whether this build has CHOLMOD.
-bool has_sparse_cholesky();
-
-/// Orders the matrix and finds the size of its factor, but does not allocate it. `uses` is the
-/// number of factorizations expected. Collective.
-std::unique_ptr<SparseCholesky> make_sparse_cholesky(const NormalMatrix& matrix, double uses);
 
 }  // namespace widelp

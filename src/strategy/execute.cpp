@@ -18,8 +18,6 @@ namespace widelp {
 namespace {
 
 constexpr double newton_steps = 6;  // On all columns: about the cost of two interior iterations.
-constexpr double pdhg_factors =
-    10;  // Its budget where a factor fits: a third of an interior solve.
 constexpr double start_depth = 0.3;  // The first μ after screening, in typical stakes.
 
 double newton_budget(const Search& search) {
@@ -97,11 +95,35 @@ Termination sift(Search& search, Warmth warmth) {
                    : on_sifted_columns(search, Method::interior, Warmth::warm);
 }
 
-Termination newton_then_interior(Search& search) {
+Termination run_pdhg(Search& search, const Facts& facts, double factor_cost, double budget) {
+  search.control.note(std::isinf(factor_cost)
+                          ? "A factor would not fit in memory"
+                          : fmt::format("A factor would cost about {:.0f} iterations of PDHG",
+                                        factor_cost / pdhg_iteration_cost(facts)));
+  return on_all_columns(search, Method::pdhg, Warmth::warm,
+                        std::isinf(budget) ? std::nullopt : std::optional(budget));
+}
+
+/// Once the ordering has shown what a factor costs, the engines that need none may get a turn.
+Termination interior_after_rivals(Search& search, const Facts& facts) {
+  const auto run = [&](double factor_cost) -> std::optional<Termination> {
+    const double budget = pdhg_budget(facts, factor_cost);
+    std::optional<Snapshot> start = search.position;
+    const Termination end = run_pdhg(search, facts, factor_cost * facts.ranks, budget);
+    if (!has_given_up(end) || std::isinf(budget)) return end;
+    search.go_back_to(std::move(start));
+    return std::nullopt;
+  };
+  return on_all_columns(search, Method::interior, Warmth::warm, std::nullopt,
+                        {bearable_factor_cost(facts, search.options), run});
+}
+
+Termination newton_then_interior(Search& search, const Facts& facts) {
   const Termination end =
       on_all_columns(search, Method::newton, Warmth::cold, newton_budget(search));
   if (!has_given_up(end) || !all_columns_fit(search)) return end;
-  return on_all_columns(search, Method::interior, Warmth::cold);
+  search.go_back_to(std::nullopt);
+  return interior_after_rivals(search, facts);
 }
 
 // A start from the last set's point would save no iterations.
@@ -140,12 +162,8 @@ Termination iterate_policies(Search& search, const std::vector<Index>& side_rows
 }
 
 Termination run_first_order(Search& search, const Facts& facts) {
-  const auto [cost, fits] = facts.factor.value();
-  search.control.note(fits ? fmt::format("A factor would cost about {:.0f} iterations of PDHG",
-                                         cost / pdhg_iteration_cost(facts))
-                           : "A factor would not fit in memory");
-  const Termination end = on_all_columns(search, Method::pdhg, Warmth::warm,
-                                         fits ? std::optional(pdhg_factors * cost) : std::nullopt);
+  const double cost = facts.factor.value().fits ? facts.factor.value().cost : infinity;
+  const Termination end = run_pdhg(search, facts, cost, pdhg_budget(facts, cost / facts.ranks));
   if (end != Termination::slowed) return end;
   search.control.note("The interior method takes over");
   return search.options.working_set ? on_sifted_columns(search, Method::interior, Warmth::warm)
@@ -164,14 +182,13 @@ Termination execute(Search& search, const Plan& plan, const Facts& facts) {
       return run_first_order(search, facts);
     case Engine::newton:
       if (plan.columns == ColumnChoice::sifted) return sift(search, Warmth::warm);
-      if (plan.columns == ColumnChoice::all) return newton_then_interior(search);
+      if (plan.columns == ColumnChoice::all) return newton_then_interior(search, facts);
       return plan.is_by_shape ? screen_gub_rows(search) : screen(search, Warmth::warm);
     case Engine::interior:
       break;
   }
   if (plan.columns == ColumnChoice::bounded) return on_bounded_columns(search);
-  if (plan.columns == ColumnChoice::all)
-    return on_all_columns(search, Method::interior, Warmth::warm);
+  if (plan.columns == ColumnChoice::all) return interior_after_rivals(search, facts);
   const Termination end = on_sifted_columns(search, Method::interior, Warmth::warm);
   return has_given_up(end) ? sift(search, Warmth::cold) : end;
 }

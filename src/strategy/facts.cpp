@@ -47,6 +47,7 @@ Start kind_of_start(const Model& model, const Vector& x) {
 Facts measure_facts(const Search& search) {
   const Model& model = search.model();
   Facts facts{model.rows(), model.total_columns, model.total_nonzeros};
+  facts.ranks = model.comm.size();
   facts.has_split_rows = model.row_space.is_split;
   if (facts.has_split_rows) return facts;
   // The count is a pass over the columns, and of interest only if it may be near that of the rows.
@@ -78,7 +79,7 @@ Facts::Shape find_shape(Search& search) {
   }
   if (model.row_space.is_split) return {};
   if (const auto& bounds = search.variable_bounds()) return {.variable_bounds = bounds->rows};
-  if (model.rows() < fewest_states || model.total_columns <= model.rows() ||
+  if (model.rows() < fewest_states || model.total_columns < model.rows() - most_side_rows ||
       !fits_on_each_rank(model.comm, state_bytes * to_double(model.rows()))) {
     return {};
   }

@@ -14,6 +14,8 @@ constexpr Index many_rows = 1000;         // With fewer, even a dense factor is 
 constexpr double sparse_share = 0.05;     // Of a dense factor. A random pattern has twice that.
 constexpr double affordable_cost = 3e10;  // That of a dense factor of 14,000 rows.
 constexpr double easy_iterations = 1000;  // Of PDHG. An easy model takes about so many.
+constexpr double usual_pdhg_iterations = 10'000;  // A budget for fewer is mostly lost.
+constexpr double pdhg_share = 0.25;  // Of what the interior method would cost.
 
 bool is_wider(const Facts& facts, Index width) {
   return facts.columns > width * facts.rows + few_columns;
@@ -105,6 +107,19 @@ bool is_factor_affordable(const Facts& facts, const Options& options) {
   const auto [cost, fits] = facts.factor.value();
   const double bearable = std::max(affordable_cost, easy_iterations * pdhg_iteration_cost(facts));
   return fits && (cost <= bearable || facts.resumed == Method::interior);
+}
+
+// PDHG gains less from ranks than a factor does, since it sums all rows in each iteration.
+double pdhg_budget(const Facts& facts, double factor_cost) {
+  return pdhg_share * cost::usual_iterations * factor_cost * std::sqrt(facts.ranks);
+}
+
+double bearable_factor_cost(const Facts& facts, const Options& options) {
+  if (options.linear_solver != LinearSolver::automatic || sets_newton(options) || !facts.pdhg_fits ||
+      facts.resumed == Method::interior) {
+    return infinity;
+  }
+  return usual_pdhg_iterations * pdhg_iteration_cost(facts) / pdhg_budget(facts, 1);
 }
 
 // Each of a shape's rows has a column of its own, so the dual of one has hardly more rows.

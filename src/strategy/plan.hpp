@@ -17,6 +17,7 @@ struct Facts {
   Index columns = 0;
   Index nonzeros = 0;
   Index dual_rows = 0;
+  int ranks = 1;
   bool has_split_rows = false;
   bool has_simplex = false;
   bool straddles_zero = false;  ///< Whether many boxed columns have no bound at zero.
@@ -60,6 +61,12 @@ bool needs_factor_estimate(const Facts& facts, const Options& options);
 /// What an iteration of PDHG costs, in the unit of a FactorEstimate.
 double pdhg_iteration_cost(const Facts& facts);
 bool is_factor_affordable(const Facts& facts, const Options& options);
+
+/// What PDHG may spend on all ranks together, before the interior method starts with a factor that
+/// costs this much on the busiest.
+double pdhg_budget(const Facts& facts, double factor_cost);
+/// Up to this cost of a factor, no other engine gets a turn.
+double bearable_factor_cost(const Facts& facts, const Options& options);
 
 /// Whether the dual is worth building to see its shape, and whether it is then the one to solve.
 bool dual_may_pay(const Facts& primal, const Options& options);

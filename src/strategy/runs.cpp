@@ -25,42 +25,71 @@ Setup on_local_rows(Search& search, LocalForm& local, Setup whole) {
           .start = whole.start ? std::optional(local.from_whole(*whole.start)) : std::nullopt};
 }
 
-Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& search, Method method,
-                   Warmth warmth, std::optional<double> budget, const Watch& gives_up = {}) {
+Setup set_up(Search& search, const Formulation& formulation, Method method, Warmth warmth) {
   const StandardForm& form = formulation.form();
-  const bool is_split = form.row_space.is_split;
-  require_room_for_rows(form.comm, is_split ? form.comm.max(form.rows()) : form.rows(),
+  require_room_for_rows(form.comm,
+                        form.row_space.is_split ? form.comm.max(form.rows()) : form.rows(),
                         whole_row_bytes);
-  const MethodEntry& entry = entry_of(method);
   Setup setup = search.setup(formulation);
-  setup.pool = pool;
-  setup.budget = budget;
   if (warmth == Warmth::warm && search.position) {
     setup.start = formulation.from_user(search.position->point);
-    if (search.position->method == entry.info.name) setup.state = search.position->method_state;
+    if (search.position->method == entry_of(method).info.name)
+      setup.state = search.position->method_state;
   }
-  std::optional<NormalEquations> equations;
-  std::optional<LocalEquations> of_split_form;
-  std::unique_ptr<LocalForm> local;
-  if (is_split) {
-    setup.equations = &of_split_form.emplace(form, setup.normal);
-    if (of_split_form->are_expensive() && whole_rows_fit(search.goal.model))
-      return Termination::slowed;
-    require_memory(form.comm, all_columns_bytes(search.model()), "the solver's vectors");
-    search.control.note_back_end("blocks");
-  } else if (method == Method::interior && pool == nullptr) {
-    setup.equations = &equations.emplace(form.comm, form.matrix, setup.normal);
-    local = LocalForm::find(formulation, *equations);
-    if (local) release_free_memory();  // What the search for the blocks took, most on rank 0.
-  }
-  const std::unique_ptr<Algorithm> algorithm =
-      entry.make(local ? on_local_rows(search, *local, std::move(setup)) : std::move(setup));
+  return setup;
+}
+
+Termination start_and_drive(Search& search, Method method, Setup setup, const FormMap& map,
+                            const Watch& gives_up = {}) {
+  const MethodEntry& entry = entry_of(method);
+  const bool is_warm = setup.start.has_value();
+  const bool is_prelude = setup.budget && method != Method::pdhg;
+  ColumnPool* pool = setup.pool;
+  const std::unique_ptr<Algorithm> algorithm = entry.make(std::move(setup));
   if (!algorithm) return Termination::slowed;
   // The position is as long as all the columns, and leaves a hole that little here would fill.
-  if (warmth == Warmth::warm && std::exchange(search.position, std::nullopt)) release_free_memory();
-  const FormMap& map = local ? static_cast<const FormMap&>(*local) : formulation;
-  const bool is_prelude = budget && method != Method::pdhg;
+  if (is_warm && std::exchange(search.position, std::nullopt)) release_free_memory();
   return drive(search, {entry.info.name, *algorithm, map, pool, gives_up, {}, is_prelude});
+}
+
+Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& search, Method method,
+                   Warmth warmth, std::optional<double> budget, const Watch& gives_up = {}) {
+  Setup setup = set_up(search, formulation, method, warmth);
+  setup.pool = pool;
+  setup.budget = budget;
+  return start_and_drive(search, method, std::move(setup), formulation, gives_up);
+}
+
+Termination interior_on_split_rows(Search& search, const Formulation& formulation, Warmth warmth) {
+  Setup setup = set_up(search, formulation, Method::interior, warmth);
+  LocalEquations equations(formulation.form(), setup.normal);
+  if (equations.are_expensive() && whole_rows_fit(search.goal.model)) return Termination::slowed;
+  require_memory(search.model().comm, all_columns_bytes(search.model()), "the solver's vectors");
+  search.control.note_back_end("blocks");
+  setup.equations = &equations;
+  return start_and_drive(search, Method::interior, std::move(setup), formulation);
+}
+
+Termination interior_on_whole_rows(Search& search, const Formulation& formulation, Warmth warmth,
+                                   const Rivals& rivals) {
+  constexpr Index least_rows =
+      1000;  // With fewer, a factor is quick, and rows are summed in no time.
+  const StandardForm& form = formulation.form();
+  if (form.rows() < least_rows)
+    return run_on(formulation, nullptr, search, Method::interior, warmth, {});
+  require_room_for_rows(form.comm, form.rows(), whole_row_bytes);
+  NormalEquations equations(form.comm, form.matrix, search.normal_settings());
+  if (const double cost = equations.foresee(rivals.bearable); cost > rivals.bearable) {
+    if (const std::optional<Termination> end = rivals.run(cost)) return *end;
+    search.announce("interior on all columns");
+  }
+  Setup setup = set_up(search, formulation, Method::interior, warmth);
+  setup.equations = &equations;
+  const std::unique_ptr<LocalForm> local = LocalForm::find(formulation, equations);
+  if (!local) return start_and_drive(search, Method::interior, std::move(setup), formulation);
+  release_free_memory();  // What the search for the blocks took.
+  return start_and_drive(search, Method::interior, on_local_rows(search, *local, std::move(setup)),
+                         *local);
 }
 
 void announce_run(const Search& search, Method method, std::string_view columns, bool is_warm) {
@@ -78,12 +107,16 @@ void require_room_for_rows(const Communicator& comm, Index rows, double row_byte
 }
 
 Termination on_all_columns(Search& search, Method method, Warmth warmth,
-                           std::optional<double> budget) {
+                           std::optional<double> budget, const Rivals& rivals) {
   const bool is_warm = warmth == Warmth::warm && search.position;
   announce_run(search, method, "all columns", is_warm);
-  search.has_run_cold |= method == Method::interior && !is_warm;
   const Formulation formulation(search.model(), search.scaling());
-  return run_on(formulation, nullptr, search, method, warmth, budget);
+  if (method != Method::interior)
+    return run_on(formulation, nullptr, search, method, warmth, budget);
+  search.has_run_cold |= !is_warm;
+  return formulation.form().row_space.is_split
+             ? interior_on_split_rows(search, formulation, warmth)
+             : interior_on_whole_rows(search, formulation, warmth, rivals);
 }
 
 bool all_columns_fit(const Search& search) {

@@ -5,11 +5,18 @@
 
 namespace widelp {
 
+/// The engines that get a turn before the interior method, if its factor costs more than is
+/// `bearable`. Given that cost, `run` returns how they have ended the search, if they have.
+struct Rivals {
+  double bearable = infinity;
+  std::function<std::optional<Termination>(double cost)> run;
+};
+
 enum class Warmth { cold, warm };  ///< Warm is from the search's position, if it has one.
 
 /// `budget` is that of Setup.
 Termination on_all_columns(Search& search, Method method, Warmth warmth,
-                           std::optional<double> budget = {});
+                           std::optional<double> budget = {}, const Rivals& rivals = {});
 Termination on_sifted_columns(Search& search, Method method, Warmth warmth,
                               std::optional<double> budget = {}, const Watch& gives_up = {});
 

@@ -4,7 +4,7 @@
 
 #include "model/counted.hpp"
 #include "model/spread_rows.hpp"
-#include "normal/sparse_cholesky.hpp"
+#include "normal/ldl/ordering.hpp"
 #include "parallel/memory.hpp"
 #include "transform/blocks/split.hpp"
 #include "transform/dualize.hpp"

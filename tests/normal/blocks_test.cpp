@@ -5,15 +5,13 @@
 #include <numeric>
 #include <set>
 
-#include "normal/blocks/partition.hpp"
-#include "normal/metis.hpp"
+#include "normal/ldl/metis.hpp"
 #include "normal/normal_equations.hpp"
 #include "normal/test_system.hpp"
+#include "normal/whole_order.hpp"
 
 namespace widelp::test {
 namespace {
-
-using Role = Layout::Role;
 
 struct Structure {
   Index blocks;
@@ -53,24 +51,28 @@ class Shuffled {
     system.append(columns);
   }
 
-  /// Checks that no short column joins the blocks of two ranks, or two single rows.
+  /// Checks that no short column joins the blocks of two ranks.
   Layout layout() {
+    constexpr double uses = 1000;
     NormalMatrix matrix(world(), system.block());
     matrix.update(system.local_weights(), system.shifts);
-    Layout found = find_roles(matrix, choose_dense_columns(matrix.extent(), 0), 0);
-    redistribute_blocks(matrix, infinity, found);
-    for (const Column& column : columns) {
-      if (std::ssize(column) > found.dense_columns.threshold) continue;
-      std::set<int> owners;
-      int singles = 0;
-      for (const Entry& entry : column) {
-        if (found.roles[entry.row] != Role::linking) owners.insert(found.owners[entry.row]);
-        singles += found.roles[entry.row] == Role::single ? 1 : 0;
-      }
-      EXPECT_LE(owners.size(), 1);
-      EXPECT_LE(singles, 1);
+    const DenseColumns dense = choose_dense_columns(matrix.extent(), 0);
+    const Ties ties(matrix, dense);
+    std::optional<Layout> found = find_blocks(matrix, dense, ties);
+    if (!found) {
+      WholeOrder whole;
+      whole.follow(matrix, ties, uses);
+      whole.improve(matrix.poller(), uses);
+      found = {dense, whole.cut().owners, whole.tree().order};
     }
-    return found;
+    for (const Column& column : columns) {
+      if (std::ssize(column) > dense.threshold) continue;
+      std::set<int> owners;
+      for (const Entry& entry : column) owners.insert(found->owners[entry.row]);
+      owners.erase(Layout::shared);
+      EXPECT_LE(owners.size(), 1);
+    }
+    return *found;
   }
 
   /// The residual that a solve leaves. With a tolerance of 1, no refinement hides a wrong factor.
@@ -97,16 +99,13 @@ class Shuffled {
 };
 
 void expect_even(const Layout& layout) {
-  Vector rows(world().size());
-  for (std::size_t i = 0; i < layout.roles.size(); ++i) {
-    if (layout.roles[i] != Role::linking) ++rows[layout.owners[i]];
-  }
-  EXPECT_LT(std::ranges::max(rows), 1.2 * to_double(std::ssize(layout.roles)) / world().size());
+  for (int rank = 0; rank < world().size(); ++rank)
+    EXPECT_LT(std::ranges::count(layout.owners, rank), 1.3 * to_double(layout.rows()) / world().size());
 }
 
 class Blocks : public testing::Test {
   void SetUp() override {
-    if (std::ranges::count(built_in_back_ends(), "blocks") == 0) GTEST_SKIP() << "no CHOLMOD";
+    if (std::ranges::count(built_in_back_ends(), "blocks") == 0) GTEST_SKIP() << "no CAMD";
   }
 };
 
@@ -114,35 +113,21 @@ TEST_F(Blocks, AreFoundBehindDenseColumnsAndLinkingRows) {
   const Layout layout =
       Shuffled({.blocks = 300, .block_rows = 8, .linking_rows = 5, .dense_columns = 4}).layout();
   EXPECT_EQ(layout.dense_columns.count, 4);
-  EXPECT_EQ(layout.count(Role::linking), 5);
+  EXPECT_EQ(layout.border(), 9);
   expect_even(layout);
-}
-
-// The linking rows are not ten times as heavy as the others.
-TEST_F(Blocks, AreFoundBehindManyLightLinkingRows) {
-  for (const bool chained : {false, true}) {
-    Shuffled model({.blocks = 30, .block_rows = 100, .linking_rows = 150, .chained = chained});
-    NormalMatrix matrix(world(), model.system.block());
-    matrix.update(model.system.local_weights(), model.system.shifts);
-    const Layout roles = find_roles(matrix, choose_dense_columns(matrix.extent(), 0), 0);
-    ASSERT_EQ(roles.count(Role::linking), 0);
-    const std::optional<Layout> split = split_at_heavy_rows(matrix, infinity, roles);
-    EXPECT_EQ(split ? split->count(Role::linking) : 0, chained ? 0 : 150);
-    EXPECT_FALSE(split_at_heavy_rows(matrix, 0, roles).has_value());
-  }
 }
 
 TEST_F(Blocks, OfOneRowNeedNoOrdering) {
   const Layout layout = Shuffled({.blocks = 3000, .block_rows = 1, .linking_rows = 60}).layout();
-  EXPECT_EQ(layout.count(Role::single), 3000);
-  EXPECT_EQ(layout.count(Role::inner), 0);
+  EXPECT_LE(layout.border(), 60);
+  EXPECT_TRUE(layout.order.empty());
   expect_even(layout);
 }
 
 TEST_F(Blocks, AreCutOutOfAChain) {
   if (!metis::is_built_in()) GTEST_SKIP() << "no METIS";
   const Layout layout = Shuffled({.blocks = 500, .block_rows = 6, .chained = true}).layout();
-  EXPECT_LE(layout.count(Role::linking), 8 * (world().size() - 1));
+  EXPECT_LE(layout.border(), 16 * (world().size() - 1));
   expect_even(layout);
 }
 
@@ -153,6 +138,8 @@ TEST_F(Blocks, HaveAnExactFactor) {
                                 {300, 6, 5, 4, true},
                                 {20, 70, 150, 2},
                                 {1500, 1, 400, 140},
+{30, 100, 150, 0, true},
+{10, 300, 900, 3},
                                 {1, 900, 0, 0}}) {
     Shuffled model(shape);
     NormalEquations equations(world(), model.system.block(), {.solver = LinearSolver::blocks});

@@ -83,7 +83,7 @@ TEST(Choice, IteratesOnALargeWellConditionedMatrix) {
 }
 
 TEST(Choice, KeepsDenseColumnsOutOfASparseFactor) {
-  if (lacks_sparse()) GTEST_SKIP() << "no CHOLMOD in this build";
+  if (lacks_sparse()) GTEST_SKIP() << "no CAMD in this build";
   const Index rows = 3000;
   System system(rows);
   system.append_random({.columns = 3 * rows, .length = 3, .window = 8});
@@ -110,7 +110,7 @@ TEST(Choice, RefinesASinglePrecisionFactorAndLeavesItWhenItFails) {
 TEST(Factor, StaysExactWhileColumnsAreAppended) {
   for (const LinearSolver solver : {LinearSolver::dense, LinearSolver::sparse}) {
     if (solver == LinearSolver::sparse && lacks_sparse()) continue;
-    for (const Index length : {2, 6}) {  // A sparse factor by rows, and one by supernodes.
+    for (const Index length : {2, 6}) {  // Thin columns, and supernodes.
       System system(300);
       std::ranges::fill(system.shifts, 1e-2);
       system.append_random({.columns = 600, .length = length});

@@ -6,7 +6,7 @@
 #include <random>
 
 #include "normal/cost.hpp"
-#include "normal/sparse_cholesky.hpp"
+#include "normal/ldl/ordering.hpp"
 #include "support/models.hpp"
 
 namespace widelp::test {
@@ -34,7 +34,7 @@ double estimated_flops(Index columns, int length,
 }
 
 TEST(CostEstimate, FindsTheFactorOfATangleAndOfBlocks) {
-  if (!has_sparse_cholesky()) GTEST_SKIP() << "this build lacks CHOLMOD";
+  if (!has_sparse_cholesky()) GTEST_SKIP() << "this build lacks CAMD";
   const auto dense = [](double rows) { return rows * rows * rows / 3; };
   const double tangle = estimated_flops(
       40'000, 10, [](Index /*j*/, Index draw) { return draw % sampled_model_rows; });

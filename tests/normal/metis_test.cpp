@@ -1,11 +1,10 @@
-#include "normal/metis.hpp"
+#include "normal/ldl/metis.hpp"
 
 #include <gtest/gtest.h>
 
 #include <algorithm>
 #include <csignal>
 #include <cstdlib>
-#include <numeric>
 
 namespace widelp::test {
 namespace {
@@ -20,8 +19,6 @@ TEST(Metis, LeavesTheHostsSignalsAndRandomNumbersAlone) {
     }
     grid.starts.push_back(std::ssize(grid.rows));
   }
-  std::vector<Index> rows(side * side);
-  std::iota(rows.begin(), rows.end(), 0);
 
   struct sigaction own = {};
   struct sigaction before = {};
@@ -30,8 +27,9 @@ TEST(Metis, LeavesTheHostsSignalsAndRandomNumbersAlone) {
   srandom(7);
   const long first = random();
   srandom(7);
-  EXPECT_TRUE(std::ranges::is_permutation(metis::dissect(grid), rows));
-  EXPECT_LE(metis::separate(grid, rows).size(), 2 * side);
+  const auto sides = metis::separate(graph_of(grid, side * side), 0.1);
+  EXPECT_EQ(sides.size(), side * side);
+  EXPECT_LE(std::ranges::count(sides, metis::Side::separator), 2 * side);
   EXPECT_EQ(random(), first);
   ASSERT_EQ(sigaction(SIGTERM, &before, &own), 0);
   EXPECT_EQ(own.sa_flags & SA_RESETHAND, 0U);  // A handler that METIS has put back is one-shot.

@@ -6,7 +6,7 @@
 #include <random>
 
 #include "certify/optimality.hpp"
-#include "normal/sparse_cholesky.hpp"
+#include "normal/ldl/ordering.hpp"
 #include "support/models.hpp"
 #include "tasks/solve.hpp"
 #include "transform/blocks/graph_cut.hpp"
@@ -81,7 +81,7 @@ Point some_point(const Model& model) {
 class SpreadRows : public testing::TestWithParam<Blueprint> {
   void SetUp() override {
     if (world().size() == 1) GTEST_SKIP() << "one rank has all rows";
-    if (!has_sparse_cholesky() || !has_graph_partitioner()) GTEST_SKIP() << "no CHOLMOD or Scotch";
+    if (!has_sparse_cholesky() || !has_graph_partitioner()) GTEST_SKIP() << "no CAMD or Scotch";
   }
 };
 

@@ -124,7 +124,7 @@ class InteriorPoint final : public Algorithm {
 
   /// Gondzio's correctors: the more expensive a factorization, the more of them are tried.
   void correct_centrality() {
-    const double affordable = clip(1 + std::log2(system_.update_cost()), 1, most_correctors);
+    const double affordable = clip(2 * std::log2(system_.iteration_cost()) - 3, 1, most_correctors);
     for (int count = 1; count <= affordable; ++count) {
       const StepLengths step = direction_.longest();
       if (std::min(step.primal, step.dual) > long_step) return;

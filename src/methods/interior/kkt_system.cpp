@@ -45,7 +45,7 @@ void KktSystem::update() {
   if (std::exchange(counted_columns_, form_.total_columns) != form_.total_columns) {
     // A solve passes twice over A, and some times over the vectors.
     solve_cost_ = form_.comm.max(
-        to_double(2 * form_.matrix.nonzeros() + 8 * form_.columns() + 20 * form_.rows() + 1000));
+        to_double(2 * form_.matrix.nonzeros() + 10 * form_.columns() + 5 * form_.rows() + 1000));
   }
   resize_long(weights_, form_.columns());
   resize_long(residual_part_, form_.columns());
@@ -54,6 +54,7 @@ void KktSystem::update() {
   regularization_.set_shifts(point_.iterate.y, residuals_);
   normal_.update(weights_, regularization_.shifts());
   attainable_ = tightest_solve;
+  solves_ = 0;
 
   const double gap = residuals_.complementarity / (1 + std::abs(residuals_.objective));
   allowed_error_ = std::max({share_of_residual * residuals_.primal_norm,
@@ -82,7 +83,10 @@ double KktSystem::length_of(const Vector& rows) const {
   return std::sqrt(form_.row_space.dot(form_.comm, rows, rows));
 }
 
-double KktSystem::update_cost() const { return normal_.work() / solve_cost_; }
+double KktSystem::iteration_cost() const {
+  constexpr double other_passes = 2;  // The weights, the step and the residuals.
+  return (normal_.work() + (solves_ + other_passes) * solve_cost_) / (last_work_ + solve_cost_);
+}
 
 /// Leaves Θ h in `values`, and in the direction's x.
 void KktSystem::find_right_side(Direction& direction, Range columns,
@@ -125,7 +129,10 @@ void KktSystem::solve(const Aim& aim, Direction& direction) {
     row_work_[i] += primal_change_[i];
   }
   direction.y.resize(form_.rows());
+  const double work = normal_.work();
   const double missed = solve_normal(direction.y, attainable_);
+  last_work_ = normal_.work() - work;
+  ++solves_;
   attainable_ = clip(miss_margin * missed, attainable_, most_conceded);
 
   Gauge gauge(point_, direction, aim.kind == Aim::Kind::outliers ? aim.base : nullptr);

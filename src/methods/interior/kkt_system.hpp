@@ -28,8 +28,8 @@ class KktSystem {
   /// Returns false if that failed and ρ was raised for it: then update and solve again.
   bool refine(Direction& direction);
 
-  /// The cost of the last update and the solves since, counted in calls of `solve`.
-  [[nodiscard]] double update_cost() const;
+  /// The cost of an iteration with the solves since the last update, counted in such solves.
+  [[nodiscard]] double iteration_cost() const;
 
   /// The 2-norm of a vector by rows.
   [[nodiscard]] double length_of(const Vector& rows) const;
@@ -58,6 +58,8 @@ class KktSystem {
 
   Index counted_columns_ = -1;  // Of all ranks, when the next was found.
   double solve_cost_ = 0;       // On the busiest rank.
+  double last_work_ = 0;        // Of the normal equations, in the last solve.
+  int solves_ = 0;              // Since the update.
 
   Vector corrected_x_;
   Vector row_work_;

@@ -29,6 +29,10 @@ constexpr Index first_milestone = 4096;
 constexpr int idle_milestones = 7;
 constexpr Index first_look_for_rays = 500;
 
+// Of a budget.
+constexpr double least_earned = 0.3;
+constexpr double most_earned = 3;
+
 constexpr double runaway_growth = 100;  // Of the scaled y, in one step.
 
 // Polishing is tried each time that the iterations have doubled, for a share of them.
@@ -86,7 +90,7 @@ class Pdhg final : public Algorithm {
                               epochs_.iterations() + polishing_iterations_));
     }
     if (may_be_on_ray()) far_on_ray_ = rays_.look(*halpern_, point_);
-    if (work_ >= setup_.budget.value_or(infinity)) assessment.termination = Termination::slowed;
+    if (work_ >= earned_budget()) assessment.termination = Termination::slowed;
     if (far_on_ray_ || error_ == infinity) assessment.termination = Termination::stalled;
     if (epochs_.has_ended() &&
         room_.review(survey_, is_wanting_, halpern_->problem().total_columns)) {
@@ -136,6 +140,14 @@ class Pdhg final : public Algorithm {
       }
     } while (work_ - started < (epochs_.has_ended() ? least : quota));
     return false;
+  }
+
+  /// A run that gains no digits ends early, and one that lacks only the last may go on.
+  [[nodiscard]] double earned_budget() const {
+    const double share_of_digits = std::log(least_error_) / std::log(setup_.options.tolerance);
+    return setup_.budget.value_or(infinity) *
+           clip(most_earned * share_of_digits * std::abs(share_of_digits), least_earned,
+                most_earned);
   }
 
   [[nodiscard]] Index longest_batch() const {

@@ -9,7 +9,6 @@ namespace widelp {
 // Greedily, the row that is fed by the most columns that feed another too.
 std::optional<std::vector<Index>> leontief_side_rows(const Model& model) {
   constexpr Index sampled = 500;
-  constexpr Index most_side_rows = 8;  // Each that binds costs some twenty policies.
   Vector signs(model.rows());
   for (Index i = 0; i < model.rows(); ++i) {
     signs[i] = std::isinf(model.row_lower[i]) ? model.row_upper[i] : model.row_lower[i];

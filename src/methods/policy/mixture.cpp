@@ -8,6 +8,7 @@ constexpr double first_radius = 0.01;  // Of a policy's cost over its side activ
 constexpr double radius_growth = 4;
 constexpr double widest_radius = 1e15;
 constexpr double master_tolerance = 1e-10;
+constexpr double activity_error = 1e-13;  // Relative: what the solve for a policy's values leaves.
 
 }  // namespace
 
@@ -40,7 +41,10 @@ bool Mixture::optimize(Vector& y) {
                       : trust_radius_ * (is_feasible_ ? 1 : radius_growth);
   SmallProgram master = own_;
   for (std::int32_t s = 0; s < count; ++s) {
-    master.rows[s].lower = master.rows[s].upper -= last.activities[s];
+    const double side = own_.rows[s].lower - last.activities[s];
+    const double error = activity_error * std::abs(last.activities[s]);
+    master.rows[s].lower = side - error;
+    master.rows[s].upper = side + error;
   }
   for (const Proposal& one : comm.is_root() ? std::span(proposals_) : std::span<Proposal>()) {
     std::vector<Entry> column = {{count, 1}};

@@ -7,6 +7,8 @@
 
 namespace widelp {
 
+inline constexpr Index most_side_rows = 8;  ///< Each that binds costs some twenty policies.
+
 /// Collective. The rows without which a sample of the columns is of a Leontief model, if a few do.
 std::optional<std::vector<Index>> leontief_side_rows(const Model& model);
 

@@ -2,37 +2,48 @@
 
 #include <memory>
 
-#include "normal/blocks/layout.hpp"
-#include "normal/factorization.hpp"
+#include "normal/blocks/moved_columns.hpp"
+#include "normal/ldl/ldl.hpp"
 
 namespace widelp {
 
-class MovedColumns;
-class OwnMatrix;
-
-/// The `blocks` back end: each rank eliminates its own blocks, and all factor the summed border.
-/// It serves one version of the matrix.
-class BlockCholesky : public Factorization {
+/// The `blocks` back end: each rank eliminates its own nodes, and all share the others. It serves
+/// one version of the matrix. Every function is collective.
+class BlockCholesky final : public Factorization {
  public:
-  [[nodiscard]] virtual Estimate estimate() const = 0;
+  /// Moves the columns and analyzes, but allocates no factor. `uses` is the number of
+  /// factorizations expected.
+  BlockCholesky(const NormalMatrix& matrix, const Layout& layout, double uses);
+  /// The same for blocks that are on their ranks already. It has no `moved_columns`, and serves
+  /// only a caller that keeps its own rows. `poller` must outlive it.
+  BlockCholesky(Poller& poller, OwnMatrix own, double uses);
 
-  // For a caller that keeps its vectors by the nodes of `own_matrix`, and updates that itself.
-  [[nodiscard]] virtual OwnMatrix& own_matrix() = 0;
-  [[nodiscard]] virtual const MovedColumns& moved_columns() const = 0;
-  [[nodiscard]] virtual bool factor_own() = 0;
-  virtual void solve_own(std::span<const double> rhs, std::span<double> d) = 0;
+  [[nodiscard]] std::string_view name() const override { return "blocks"; }
+  [[nodiscard]] bool is_joint() const override { return true; }
+  [[nodiscard]] const Estimate& estimate() const { return estimate_; }
+
+  // For a caller that keeps its vectors by the rows of `own_matrix`, and updates that itself.
+  [[nodiscard]] OwnMatrix& own_matrix() { return own_; }
+  [[nodiscard]] const MovedColumns& moved_columns() const { return moved_.value(); }
+  [[nodiscard]] bool factor_own() { return regularize_and_decompose(poller_); }
+  void solve_own(std::span<const double> rhs, std::span<double> d);
+
+ private:
+  [[nodiscard]] Estimate weigh() const;
+  Vector assemble(NormalMatrix& matrix) override;
+  bool decompose(Poller& poller, double regularization) override;
+  void substitute(std::span<double> x) override;
+  [[nodiscard]] Index answered_rows() const;
+  /// From `rhs(k)` for each of the rows.
+  void solve_nodes(auto rhs);
+
+  Poller& poller_;
+  std::optional<MovedColumns> moved_;
+  OwnMatrix own_;
+  Ldl ldl_;
+  Estimate estimate_;
+  Vector x_;  // By nodes.
+  Vector correction_;
 };
-
-/// The cost and memory of `make_block_cholesky` itself, the cutting of blocks aside.
-Factorization::Estimate estimate_block_analysis(const NormalMatrix& matrix, const Layout& layout);
-
-/// Moves the columns and orders the blocks, but allocates no factor. `layout` has its owners, and
-/// `uses` is the number of factorizations expected. It needs CHOLMOD. Collective.
-std::unique_ptr<BlockCholesky> make_block_cholesky(const NormalMatrix& matrix, const Layout& layout,
-                                                   double uses);
-
-/// The same for blocks that are on their ranks already. It has no `moved_columns`, and serves only
-/// a caller that works by nodes. `poller` must outlive it.
-std::unique_ptr<BlockCholesky> make_block_cholesky(Poller& poller, OwnMatrix own, double uses);
 
 }  // namespace widelp

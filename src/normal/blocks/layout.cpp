@@ -7,31 +7,17 @@
 namespace widelp {
 namespace {
 
-using Role = Layout::Role;
-
 /// A row or column is fit for the border if it is this many times as long as the mean.
 constexpr double outlier = 4;
 
-/// Eliminating a row joins all its neighbours, so with more of them an ordering should decide when.
-constexpr double heaviest_single = 64;
+/// A shorter column fills too little to repay the corrections that each solve then needs.
+constexpr double shortest_dense = 16;
+
+/// Rows up to this load cost an ordering little, however light the others are.
+constexpr double light_load = 64;
 
 /// The middle of the lengths that have `digits` binary digits.
 double typical_length(int digits) { return 0.75 * std::ldexp(1, digits); }
-
-/// A row is single if it is the lightest in each of its columns: one round of Luby's method.
-void mark_singles(const NormalMatrix& matrix, Layout& layout) {
-  const Vector& loads = layout.loads;
-  Vector beaten(matrix.rows());
-  for_each_short_column(matrix, layout, [&](std::span<const std::int32_t> rows) {
-    if (rows.size() < 2) return;
-    const auto lightest = std::ranges::min(rows, {}, [&](Index row) { return loads[row]; });
-    for (const Index row : rows) beaten[row] += row != lightest ? 1 : 0;
-  });
-  matrix.comm().sum_each(beaten);
-  layout.roles.resize(matrix.rows());
-  std::ranges::transform(beaten, layout.roles.begin(),
-                         [](double count) { return count > 0 ? Role::inner : Role::single; });
-}
 
 }  // namespace
 
@@ -47,8 +33,7 @@ double LoadStatistics::linking_load(const Extent& matrix, Index dense_columns) c
   double size = to_double(dense_columns);
   const double limit = border_cost(matrix.comm, size) + negligible_cost(matrix);
   int digits = narrow<int>(rows_by_digits_.size()) - 1;
-  for (; digits > 0 && typical_length(digits) > outlier * std::max(mean, heaviest_single);
-       --digits) {
+  for (; digits > 0 && typical_length(digits) > outlier * std::max(mean, light_load); --digits) {
     size += rows_by_digits_.at(digits);
     if (border_cost(matrix.comm, size) > limit) break;
   }
@@ -69,7 +54,7 @@ DenseColumns choose_dense_columns(const Extent& matrix, double budget) {
   double pairs = 0;
   double flops = 0;
   for (int digits = statistics.longest_class();
-       digits > 0 && typical_length(digits) > outlier * mean; --digits) {
+       digits > 0 && typical_length(digits) > std::max(outlier * mean, shortest_dense); --digits) {
     const double columns = statistics.columns_by_length.at(digits);
     if (columns == 0) continue;
     // Each column that stays makes a clique of its rows. Cliques overlap, unless there is room.
@@ -89,26 +74,29 @@ DenseColumns choose_dense_columns(const Extent& matrix, double budget) {
   return chosen;
 }
 
-Layout find_roles(const NormalMatrix& matrix, DenseColumns dense_columns, double budget) {
-  Layout layout = {.dense_columns = dense_columns, .loads = Vector(matrix.rows())};
-  for_each_short_column(matrix, layout, [&](std::span<const std::int32_t> rows) {
-    for (const Index row : rows) layout.loads[row] += to_double(std::ssize(rows));
+Ties::Ties(const NormalMatrix& matrix, const DenseColumns& dense_columns)
+    : loads(matrix.rows() + dense_columns.count) {
+  const Index threshold = dense_columns.threshold;
+  auto node = narrow<Node>(
+      matrix.rows() +
+      (dense_columns.count > 0 ? matrix.comm().sum_below(matrix.own_columns_above(threshold)) : 0));
+  cliques.starts.reserve(matrix.active_columns() + 1);
+  matrix.for_each_column_polling([&](Index /*k*/, const ColumnMatrix& part, Index j) {
+    const Index length = part.length(j);
+    if (length > threshold) {
+      part.for_each_entry(j, [&](Index row, double /*value*/) {
+        cliques.append(std::array{static_cast<Node>(row), node});
+      });
+      loads[node++] = to_double(length);
+      return;
+    }
+    part.for_each_entry(j, [&](Index row, double /*value*/) {
+      cliques.rows.push_back(static_cast<Node>(row));
+      loads[row] += to_double(length);
+    });
+    cliques.end_column();
   });
-  matrix.comm().sum_each(layout.loads);
-  mark_singles(matrix, layout);
-
-  const double rest = to_double(layout.count(Role::inner) + layout.dense_columns.count);
-  if (border_cost(matrix.comm(), rest) <= std::max(budget, negligible_cost(matrix.extent()))) {
-    std::ranges::replace(layout.roles, Role::inner, Role::linking);
-    return layout;
-  }
-  const double linking =
-      LoadStatistics(layout.loads).linking_load(matrix.extent(), dense_columns.count);
-  for (Index i = 0; i < matrix.rows(); ++i) {
-    if (layout.loads[i] > heaviest_single)
-      layout.roles[i] = layout.loads[i] < linking ? Role::inner : Role::linking;
-  }
-  return layout;
+  matrix.comm().sum_each(loads);
 }
 
 }  // namespace widelp

@@ -7,7 +7,7 @@
 
 namespace widelp {
 
-/// The columns that go into the border, since they would fill a factor or tie its blocks together.
+/// The columns that become nodes of their own, since they would fill a factor or tie its blocks.
 struct DenseColumns {
   Index threshold;  ///< Those with more entries are long.
   Index count = 0;
@@ -35,42 +35,32 @@ class LoadStatistics {
 /// A rank may have so many times its even share of the blocks.
 inline constexpr double tolerated_imbalance = 1.15;
 
-/// How the matrix falls into blocks and a border. It is the same on all ranks.
+/// Who eliminates what. It is the same on all ranks. The nodes are the rows, and then the dense
+/// columns in the order of their ranks.
 struct Layout {
-  enum class Role : std::uint8_t {
-    single,  ///< Shares no short column with another such row, so that together they are diagonal.
-    inner,   ///< Any other row of a block.
-    linking  ///< In the border.
-  };
+  static constexpr Node shared = -1;
 
   DenseColumns dense_columns;
-  std::vector<Role> roles;
-  Vector loads;
-  /// The rank that factors each row of a block. All such rows of a short column have the same.
-  std::vector<std::int32_t> owners;
+  /// The rank of each node, or `shared`. The nodes of a column have one rank, if any.
+  std::vector<Node> owners;
+  std::vector<Node> order;  ///< Of elimination. If empty, each rank orders its own nodes.
 
-  [[nodiscard]] Index count(Role role) const { return std::ranges::count(roles, role); }
-  [[nodiscard]] Index border() const { return count(Role::linking) + dense_columns.count; }
+  [[nodiscard]] Index rows() const { return std::ssize(owners) - dense_columns.count; }
+  [[nodiscard]] Index border() const { return std::ranges::count(owners, shared); }
 };
 
-/// Finds the roles in two passes, and no owners yet. If a dense border of all the rows that are not
-/// single costs less than `budget`, there are no inner rows. Collective.
-Layout find_roles(const NormalMatrix& matrix, DenseColumns dense_columns, double budget);
+/// What the columns of a matrix tie together: the rows of a short one, and a dense one's node to
+/// each of its rows.
+struct Ties {
+  /// Collective.
+  Ties(const NormalMatrix& matrix, const DenseColumns& dense_columns);
+
+  Pattern cliques;  ///< Of this rank's columns.
+  Vector loads;  ///< Of each node, over all ranks: a dense column's length, or the sum of a row's
+                 ///< short columns' lengths.
+};
 
 /// A border this cheap is lost among the passes over A that each factorization makes.
 double negligible_cost(const Extent& matrix);
-
-/// Calls `visit(rows)` for each of this rank's short columns.
-template <class Visit>
-void for_each_short_column(const NormalMatrix& matrix, const Layout& layout, Visit visit) {
-  std::vector<std::int32_t> rows(std::min(layout.dense_columns.threshold, matrix.rows()));
-  matrix.for_each_column_polling([&](Index /*k*/, const ColumnMatrix& part, Index j) {
-    if (part.length(j) > layout.dense_columns.threshold) return;
-    std::size_t length = 0;
-    part.for_each_entry(
-        j, [&](Index row, double /*value*/) { rows[length++] = static_cast<std::int32_t>(row); });
-    visit(std::span<const std::int32_t>(rows.data(), length));
-  });
-}
 
 }  // namespace widelp

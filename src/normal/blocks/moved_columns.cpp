@@ -6,30 +6,25 @@
 namespace widelp {
 namespace {
 
-constexpr std::int32_t is_short = -1;  // In place of a dense column's number.
+constexpr std::int32_t is_short = -1;  // In place of a dense column's node.
 
 }  // namespace
 
 MovedColumns::MovedColumns(const NormalMatrix& matrix, const Layout& layout)
-    : comm_(matrix.comm()),
-      columns_(matrix.active_columns()),
-      dense_columns_(layout.dense_columns.count),
-      sent_(comm_.size()) {
+    : comm_(matrix.comm()), columns_(matrix.active_columns()), sent_(comm_.size()) {
   const int here = comm_.rank();
-  const auto links = [&](const Entry& entry) {
-    return layout.roles[entry.row] == Layout::Role::linking;
-  };
+  const auto links = [&](const Entry& entry) { return layout.owners[entry.row] == Layout::shared; };
   const auto owner = [&](const Entry& entry) {
     return links(entry) ? here : layout.owners[entry.row];
   };
   ColumnMover<std::int32_t> mover(comm_);
-  const auto send = [&](int rank, Index k, Index number, std::span<const Entry> piece) {
+  const auto send = [&](int rank, Index k, Index node, std::span<const Entry> piece) {
     sent_[rank].push_back(k);
-    mover.add(rank, narrow<std::int32_t>(number), piece);
+    mover.add(rank, narrow<Node>(node), piece);
   };
   const Index threshold = layout.dense_columns.threshold;
-  Index number =
-      layout.dense_columns.count > 0 ? comm_.sum_below(matrix.own_columns_above(threshold)) : 0;
+  Index node = matrix.rows();
+  if (layout.dense_columns.count > 0) node += comm_.sum_below(matrix.own_columns_above(threshold));
   std::vector<Entry> column;
   matrix.for_each_column_polling([&](Index k, const ColumnMatrix& part, Index j) {
     part.copy_column(j, column);
@@ -39,13 +34,17 @@ MovedColumns::MovedColumns(const NormalMatrix& matrix, const Layout& layout)
       send(local == column.end() ? here : owner(*local), k, is_short, column);
       return;
     }
+    if (layout.owners[node] != Layout::shared) {
+      send(layout.owners[node], k, node, column);
+      column.clear();
+    }
     std::ranges::stable_sort(column, {}, owner);
     for (auto first = column.begin(); first != column.end();) {
       const auto end = std::ranges::upper_bound(first, column.end(), owner(*first), {}, owner);
-      send(owner(*first), k, number, {first, end});
+      send(owner(*first), k, node, {first, end});
       first = end;
     }
-    ++number;
+    ++node;
   });
   any_moved_ = comm_.any(std::ranges::any_of(
       sent_, [&](const auto& list) { return &list != &sent_[here] && !list.empty(); }));
@@ -55,15 +54,17 @@ MovedColumns::MovedColumns(const NormalMatrix& matrix, const Layout& layout)
 OwnMatrix MovedColumns::unpack(const Layout& layout) {
   OwnMatrix own(comm_, layout);
   Index place = 0;
-  received_ = pieces_.read_all([&](std::int32_t number, std::vector<Entry>& column) {
-    if (number != is_short) {
-      dense_column_pieces_.push_back({place, number});
-      own.add_long_piece(number, std::exchange(column, {}));
+  dense_columns_ = std::ssize(own.dense_nodes());
+  received_ = pieces_.read_all([&](Node node, std::vector<Entry>& column) {
+    if (node == is_short) {
+      own.add_short_column(column);
+    } else {
+      if (const auto number = own.add_long_column(node, column))
+        dense_column_pieces_.push_back({place, *number});
+      own.add_short_column({});
     }
-    own.add_short_column(column);
     ++place;
   });
-  own.finish();
   return own;
 }
 

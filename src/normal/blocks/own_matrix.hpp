@@ -1,10 +1,11 @@
 #pragma once
 
-#include <cmath>
+#include <optional>
 #include <vector>
 
 #include "normal/blocks/layout.hpp"
-#include "normal/blocks/outer_products.hpp"
+#include "normal/ldl/symbolic.hpp"
+#include "normal/ldl/symmetric_matrix.hpp"
 
 namespace widelp {
 
@@ -13,78 +14,94 @@ namespace widelp {
 ///     K = [ (A D Aᵀ without them) + Δ + ε diag(M)    V ]
 ///         [                 Vᵀ                      −I ]
 ///
-/// Its nodes are the rank's single rows, its inner rows, the linking rows and the dense columns, in
-/// the order of elimination.
+/// Its nodes are the rank's own rows and dense columns, and then the shared ones. After `analyze`
+/// they are numbered in the order of elimination.
 class OwnMatrix {
  public:
-  /// Without columns yet. They are added by the rows of A, and then `finish` follows.
+  /// Without columns yet. They are added by the rows of A, and then `analyze` follows.
   OwnMatrix(const Communicator& comm, const Layout& layout);
-  void add_short_column(std::vector<Entry>& column);  ///< It is overwritten.
-  void add_long_piece(Index number, std::span<const Entry> piece);
-  void finish();
+  void add_short_column(std::span<const Entry> column);
+  /// For that node of the layout. If it is shared, this is a piece of it, and its number among the
+  /// shared ones is returned. If not, it stands in for the next short column, which must be empty.
+  std::optional<Index> add_long_column(Index node, std::span<const Entry> column);
+  /// `uses` is the number of factorizations expected. Collective.
+  [[nodiscard]] SymbolicFactor analyze(Poller& poller, double uses);
 
-  [[nodiscard]] Range singles() const { return {0, ends_[0]}; }
-  [[nodiscard]] Range inner() const { return {ends_[0], ends_[1]}; }
-  [[nodiscard]] Range linking() const { return {ends_[1], ends_[2]}; }
-  [[nodiscard]] Range dense_columns() const { return {ends_[2], ends_[3]}; }
-  [[nodiscard]] Index nodes() const { return ends_[3]; }
-  /// The row of A at each node but the dense columns.
-  [[nodiscard]] const std::vector<std::int32_t>& rows() const { return rows_; }
-  [[nodiscard]] const OuterProducts& short_columns() const { return columns_; }
-  [[nodiscard]] Index entries() const { return columns_.entries() + std::ssize(long_entries_); }
+  /// The rank's rows of A, and the node of each: the local ones, and then the linking ones.
+  [[nodiscard]] const std::vector<Node>& rows() const { return rows_; }
+  [[nodiscard]] const std::vector<Node>& row_nodes() const { return row_nodes_; }
+  [[nodiscard]] Index local_rows() const { return local_rows_; }
+  [[nodiscard]] const std::vector<Node>& long_nodes() const { return long_nodes_; }
+  /// Of the shared ones among those.
+  [[nodiscard]] std::span<const Node> dense_nodes() const {
+    return std::span(long_nodes_).first(shared_columns_);
+  }
+  [[nodiscard]] Node nodes() const { return nodes_; }
+  [[nodiscard]] Index columns() const { return matrix_.products.nodes.columns(); }
+  [[nodiscard]] Index entries() const {
+    return matrix_.products.nodes.entries() + std::ssize(long_entries_);
+  }
 
-  /// This rank's entries of each dense column.
-  [[nodiscard]] std::vector<std::vector<Entry>> dense_column_pieces() const;
+  // With rows numbered as in `rows`.
+  void copy_piece(Index shared_column, std::vector<Entry>& piece) const;
+  void append_columns_to(ColumnMatrix& matrix) const;
 
-  /// Takes `weight(k)` for each short column, and a shift for each row among the nodes.
+  /// Takes `weight(k)` for each of the rank's columns, and a shift for each of its rows.
+  /// Collective.
   template <class Weight>
-  void update(Weight weight, const Vector& long_weights, std::span<const double> shifts) {
-    for (Index k = 0; k < std::ssize(columns_.weights); ++k) columns_.weights[k] = weight(k);
-    for (std::size_t k = 0; k < roots_.size(); ++k) roots_[k] = std::sqrt(long_weights[k]);
-    shifts_.assign(shifts.begin(), shifts.end());
+  void update(Weight weight, const Vector& shared_weights, std::span<const double> shifts) {
+    Vector& weights = matrix_.products.weights;
+    for (Index k = 0; k < std::ssize(weights); ++k) weights[k] = weight(k);
+    weigh_long_columns(shared_weights);
+    find_diagonal(shifts);
   }
 
-  /// Adds the rows of K's column at a node before the border.
-  void add_pattern(Index node, PatternBuilder& builder) const;
+  /// Sets ε. An empty row gets a one, and must get no right-hand side.
+  void regularize(double regularization);
+  [[nodiscard]] const std::vector<Node>& empty_nodes() const { return empty_nodes_; }
+  [[nodiscard]] const SymmetricMatrix& matrix() const { return matrix_; }
 
-  /// Adds that column, below its diagonal, into `sums`. Returns the diagonal entry.
-  double add_column(Index node, double regularization, double* sums) const {
-    double diagonal = columns_.add_column(node, sums) + shifts_[node];
-    double left_out = 0;
-    for (const LongEntry& entry : long_entries(node)) {
-      const double value = roots_[entry.column] * entry.value;
-      sums[ends_[2] + entry.column] += value;
-      left_out += value * value;
-    }
-    return diagonal + regularization * (diagonal + left_out);
-  }
-
-  /// Sets the border to this rank's share of K there. Collective, for the pauses alone.
-  void fill(Poller& poller, Border& border, double regularization, double cost) const;
-
-  /// Adds this rank's share of Vᵀ x.
-  void add_long_products(std::span<const double> x, std::span<double> products) const;
+  /// Whether x misses K's last equations, Vᵀd = z, by more than this share of z. If so, `residual`
+  /// receives that as a right-hand side. Collective.
+  bool misses_long_columns(std::span<const double> x, double share, Vector& residual) const;
 
  private:
   struct LongEntry {
-    std::int32_t node;
-    std::int32_t column;
+    Node row;     // Its node, and after `analyze` its place in `rows`.
+    Node stored;  // Its place in the matrix.
     double value;
   };
 
-  [[nodiscard]] std::span<const LongEntry> long_entries(Index node) const {
-    return {long_entries_.data() + long_starts_[node],
-            long_entries_.data() + long_starts_[node + 1]};
+  void renumber(std::span<const Node> order);
+  void list_long_entries(const std::vector<Node>& places);
+  [[nodiscard]] std::span<const LongEntry> long_column(Index k) const {
+    return std::span(long_entries_).subspan(long_ranges_[k].begin, long_ranges_[k].size());
   }
+  [[nodiscard]] std::vector<Node> rows_by_node() const;
+  void weigh_long_columns(const Vector& shared_weights);
+  void find_diagonal(std::span<const double> shifts);
 
-  std::array<Index, 4> ends_{};
-  std::vector<std::int32_t> rows_;
-  std::vector<std::int32_t> node_of_;  // By row of A, until `finish`.
-  OuterProducts columns_;
-  std::vector<std::int32_t> long_starts_;
-  std::vector<LongEntry> long_entries_;  // By node.
-  Vector shifts_;                        // By node.
-  Vector roots_;                         // Of the dense columns' weights.
+  Communicator comm_;
+  bool is_ordered_;
+  bool has_long_columns_;  // On any rank.
+  Node own_nodes_ = 0;
+  Node nodes_ = 0;
+  Index local_rows_ = 0;
+  std::vector<Node> node_of_;  // By node of the layout, until `analyze`.
+  std::vector<Node> rows_;
+  std::vector<Node> row_nodes_;
+
+  // The long columns: the shared ones, and then the rank's own.
+  Index shared_columns_ = 0;
+  std::vector<Node> long_nodes_;
+  std::vector<Range> long_ranges_;
+  std::vector<Index> long_places_;  // Of the rank's own, among its columns.
+  std::vector<LongEntry> long_entries_;
+
+  SymmetricMatrix matrix_;
+  Vector diagonal_;  // By node, without ε.
+  Vector left_out_;  // What the long columns add to that in M.
+  std::vector<Node> empty_nodes_;
 };
 
 }  // namespace widelp

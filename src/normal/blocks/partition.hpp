@@ -6,14 +6,20 @@
 
 namespace widelp {
 
-/// Gives each block an owner, so that the ranks' loads are even. A block that is too large for
-/// that, such as a chain, is cut by METIS, and the rows cut become linking rows. Cutting ends where
-/// the border would cost more than `budget`. Collective.
-void redistribute_blocks(const NormalMatrix& matrix, double budget, Layout& layout);
+/// The layout of a matrix that falls into small blocks, once its dense columns and its heavy rows
+/// are shared. No graph of the whole is needed for that. Empty if the blocks do not load the ranks
+/// evenly. Collective.
+std::optional<Layout> find_blocks(const NormalMatrix& matrix, const DenseColumns& dense_columns,
+                                  const Ties& ties);
 
-/// The layout in which all rows well above the mean load link, as the capacities of a
-/// multicommodity flow do. Empty unless that border costs under `budget` and leaves only small
-/// blocks. Collective.
-std::optional<Layout> split_at_heavy_rows(const NormalMatrix& matrix, double budget, Layout layout);
+/// Subtrees for the ranks, and the shared nodes above them.
+struct TreeCut {
+  std::vector<Node> owners;  ///< As in a Layout.
+  double excess = 0;  ///< What sharing and imbalance add to a rank's even share of an iteration.
+};
+
+/// The cut of the least excess, after Geist and Ng (1989). `loads` is what each node costs in an
+/// iteration beside its column of the factor.
+TreeCut cut_tree(const EliminationTree& tree, std::span<const double> loads, int ranks);
 
 }  // namespace widelp

@@ -189,7 +189,7 @@ bool find_in_time(const Model& model, Moves& moves, double allowed, LinearSolver
                                      to_double(model.total_nonzeros) / model.comm.size();
   const auto before_work = [&](double seconds) {
     control.poll(seconds);
-    budget -= std::max(seconds, seconds_between_pauses);
+    if (seconds > 0) budget -= std::max(seconds, seconds_between_pauses);  // Not for mere waiting.
     if (budget < 0) throw Stopped();
   };
   try {

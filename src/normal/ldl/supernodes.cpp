@@ -1,0 +1,189 @@
+#include "normal/ldl/supernodes.hpp"
+
+#include <algorithm>
+
+namespace widelp {
+namespace {
+
+/// The longest column that is faster alone than as a fourth of a panel.
+constexpr Node longest_thin = 8;
+
+/// Enough for the full speed of BLAS-3. A shared panel has half as much for each rank, within a
+/// limit that keeps one panel small beside a rank's share of all.
+Node widest_panel(int ranks) { return std::clamp(128 * ranks, 256, 512); }
+
+class Amalgamation {
+ public:
+  Amalgamation(const EliminationTree& tree, Node end, int ranks)
+      : tree_(tree),
+        end_(end),
+        ranks_(ranks),
+        overhead_(ranks > 1 ? 2 * (cost::usual_solves + 1) * cost::collective(ranks) : 0),
+        widths_(tree.size(), 1),
+        below_(tree.below),
+        heads_(natural_order(tree.size())),
+        is_thin_(tree.size()) {
+    for (Node j = 0; j <= tree.size(); ++j) merge_children(j);
+    for (Node j = tree.size() - 1; j >= 0; --j) heads_[j] = heads_[heads_[j]];
+    for (Node j = 0; j < tree.size(); ++j) {
+      if (is_thin_[j] == 0 && heads_[j] == j && widths_[j] == 1) is_thin_[j] = may_be_thin(j);
+    }
+  }
+
+  [[nodiscard]] Supernodes lay_out() const {
+    std::vector<Node> heads = thin_columns();
+    Supernodes result = {.thin = narrow<Node>(heads.size())};
+    for (Node j = 0; j < tree_.size(); ++j) {
+      if (takes_part(j) && heads_[j] == j && is_thin_[j] == 0) heads.push_back(j);
+    }
+    const auto panels_of = [&](Node head) {
+      return (widths_[head] - 1) / widest_panel(ranks_) + 1;
+    };
+    std::vector<Node> numbers(tree_.size());  // Of each head's first panel.
+    for (const Node head : heads) {
+      numbers[head] = result.size();
+      const Node first = result.firsts.back();
+      for (Node k = 0, panels = panels_of(head); k < panels; ++k) {
+        result.firsts.push_back(
+            first +
+            narrow<Node>(panels == 1 ? widths_[head] : even_share(widths_[head], k, panels).end));
+        result.parents.push_back(result.size() + 1);
+      }
+    }
+    for (const Node head : heads) {
+      const Node parent = tree_.parents[head];
+      result.parents[numbers[head] + panels_of(head) - 1] =
+          takes_part(parent) ? numbers[heads_[parent]] : -1;
+    }
+    std::vector<Node> next = result.firsts;
+    result.order.resize(result.firsts.back());
+    for (Node j = 0; j < tree_.size(); ++j) {
+      if (takes_part(j)) result.order[next[numbers[heads_[j]]]++] = tree_.order[j];
+    }
+    return result;
+  }
+
+ private:
+  [[nodiscard]] bool takes_part(Node j) const { return j < tree_.size() && tree_.order[j] < end_; }
+
+  /// Within windows that stay in the cache, they go by their height in the tree and by length. Then
+  /// few wait for the one before, and the processor can foresee where their loops end.
+  [[nodiscard]] std::vector<Node> thin_columns() const {
+    constexpr Index window = 4096;
+    constexpr Node tallest = 15;  // Those above it keep their order.
+    constexpr Node lengths = 16;
+    std::vector<Node> heights(tree_.size() + 1);
+    std::vector<Node> columns;
+    for (Node j = 0; j < tree_.size(); ++j) {
+      if (is_thin_[j] == 0) continue;
+      columns.push_back(j);
+      Node& parent = heights[tree_.parents[j]];
+      parent = std::clamp(heights[j] + 1, parent, tallest);
+    }
+    std::vector<Index> starts;
+    std::vector<Node> sorted;
+    for (Index first = 0; first < std::ssize(columns); first += window) {
+      const std::span part =
+          std::span(columns).subspan(first, std::min(window, std::ssize(columns) - first));
+      sort_into(tallest * lengths + 1, starts, sorted, [&](auto add) {
+        for (const Node j : part)
+          add(heights[j] * lengths + (heights[j] < tallest ? std::min(below_[j], lengths - 1) : 0),
+              j);
+      });
+      std::ranges::copy(sorted, part.begin());
+    }
+    return columns;
+  }
+
+  [[nodiscard]] std::uint8_t may_be_thin(Node j) const {
+    std::uint8_t all_thin = ranks_ == 1 && takes_part(j) ? 1 : 0;
+    tree_.for_each_child(j, [&](Node child) { all_thin &= is_thin_[child]; });
+    return all_thin;
+  }
+
+  /// With its share of the substitutions.
+  [[nodiscard]] double cost_of(double width, double below) const {
+    const double entries = width * (below + width / 2);
+    const double solve =
+        2 * (cost::streamed_entry * entries + cost::scattered_entry * below + 4 * cost::short_loop);
+    const double summed = ranks_ > 1 ? 2 * cost::reduced_entry * entries : 0;
+    return overhead_ + summed + (panel_cost(width, below) + cost::usual_solves * solve) / ranks_;
+  }
+
+  /// Of one panel for both, with so many rows below it.
+  [[nodiscard]] double gain(Node j, Node head, Node below) const {
+    return cost_of(widths_[j], below_[j]) + cost_of(widths_[head], below_[head]) -
+           cost_of(widths_[j] + widths_[head], below);
+  }
+
+  void merge(Node j, Node head, Node below) {
+    heads_[j] = head;
+    widths_[head] += widths_[j];
+    below_[head] = below;
+  }
+
+  void merge_children(Node parent) {
+    if (takes_part(parent) && below_[parent] <= longest_thin)
+      is_thin_[parent] = may_be_thin(parent);
+    const auto is_open = [&](Node j) {
+      return takes_part(j) && is_thin_[j] == 0 && heads_[j] == j;
+    };
+    const auto gain_upwards = [&](Node j) {
+      return takes_part(parent) ? gain(j, parent, below_[parent]) : -1;
+    };
+    Node tallest = -1;
+    tree_.for_each_child(parent, [&](Node j) {
+      if (is_open(j) && (tallest < 0 || below_[j] > below_[tallest])) tallest = j;
+    });
+    if (tallest < 0) return;
+    if (gain_upwards(tallest) > 0) merge(tallest, parent, below_[parent]);
+
+    const Node front = parent < tree_.size() ? tree_.below[parent] + 1 : 0;
+    Node sibling = -1;
+    tree_.for_each_child(parent, [&](Node j) {
+      if (!is_open(j)) return;
+      const Node joint = sibling < 0 ? 0 : std::min(front, below_[j] + below_[sibling]);
+      const double sideways = sibling < 0 ? 0 : gain(j, sibling, joint);
+      if (gain_upwards(j) > std::max(sideways, 0.0)) {
+        merge(j, parent, below_[parent]);
+      } else if (sideways > 0) {
+        merge(j, sibling, joint);
+      } else {
+        sibling = j;
+      }
+    });
+  }
+
+  const EliminationTree& tree_;
+  Node end_;
+  int ranks_;
+  double overhead_;
+  // By position in the tree. A supernode is known by its last column, its head.
+  std::vector<Node> widths_;
+  std::vector<Node> below_;
+  std::vector<Node> heads_;
+  std::vector<std::uint8_t> is_thin_;
+};
+
+}  // namespace
+
+std::vector<Node> Supernodes::by_place() const {
+  std::vector<Node> numbers(firsts.back());
+  for (Node s = 0; s < size(); ++s)
+    std::fill(numbers.begin() + firsts[s], numbers.begin() + firsts[s + 1], s);
+  return numbers;
+}
+
+double panel_cost(double width, double below) {
+  constexpr double overhead = 50;
+  const double entries = width * (below + width / 2);
+  const double flops = width * (below * (below + width) + width * width / 3);
+  return overhead + cost::dense_flop * flops + 2 * entries +
+         below * (cost::short_loop + below / 2 * cost::scattered_entry);
+}
+
+Supernodes amalgamate(const EliminationTree& tree, Node end, int ranks) {
+  return Amalgamation(tree, end, ranks).lay_out();
+}
+
+}  // namespace widelp
