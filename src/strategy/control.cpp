@@ -1,5 +1,7 @@
 #include "strategy/control.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -10,6 +12,10 @@ namespace {
 /// A limit or a signal may be this late: in seconds, or as a share of the time run if that is more.
 constexpr double grace_seconds = 1;
 constexpr double grace_share = 0.05;
+/// The log is silent for no longer than this many times that.
+constexpr double longest_silence = 2;
+
+constexpr auto factorization = static_cast<std::size_t>(Phase::factorization);
 
 }  // namespace
 
@@ -44,9 +50,10 @@ void Control::poll_around(const std::function<void()>& work) {
 
 void Control::poll(double busy_seconds) {
   const bool asked = is_asked_to_stop();
-  std::array figures = {asked ? 1.0 : 0.0, seconds(), wall_seconds() - last_saved_, busy_seconds};
+  std::array figures = {asked ? 1.0 : 0.0, seconds(), wall_seconds() - last_saved_, busy_seconds,
+                        wall_seconds() - last_line_};
   comm_.max_each(figures);
-  const auto [interrupted, elapsed, unsaved, busy] = figures;
+  const auto [interrupted, elapsed, unsaved, busy, silent] = figures;
   const double grace = std::max(grace_seconds, grace_share * elapsed);
   if (interrupted > 0) {
     stop_reason_ = Status::interrupted;
@@ -61,6 +68,12 @@ void Control::poll(double busy_seconds) {
                   [this](const auto& source) { save_unless_saved(source); });
   }
   if (stop_reason_) throw Stopped();
+  if (silent > longest_silence * grace) {
+    const bool is_factoring =
+        comm_.profile().totals()[factorization].seconds > factoring_seconds_ + silent / 4;
+    note(fmt::format("Still {}, at {:.1f} s", is_factoring ? "ordering or factoring" : "working",
+                     elapsed));
+  }
 }
 
 void Control::save_unless_saved(const CheckpointSource::Function& snapshot) {
@@ -76,10 +89,17 @@ void Control::save_unless_saved(const CheckpointSource::Function& snapshot) {
 void Control::count_iteration(Progress progress) {
   progress.iteration = ++iterations_;
   progress.seconds = seconds();
+  mark_line();
   if (hooks_.progress) call_hook([&] { cancelled_ |= !hooks_.progress(progress); });
 }
 
+void Control::mark_line() const {
+  last_line_ = wall_seconds();
+  factoring_seconds_ = comm_.profile().totals()[factorization].seconds;
+}
+
 void Control::note(const std::string& text) const {
+  mark_line();
   if (hooks_.note) call_hook([&] { hooks_.note(text); });
 }
 

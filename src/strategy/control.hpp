@@ -77,6 +77,7 @@ class Control {
  private:
   [[nodiscard]] bool is_asked_to_stop();
   void call_hook(const std::function<void()>& call) const;
+  void mark_line() const;
 
   Communicator comm_;
   Hooks hooks_;
@@ -89,6 +90,9 @@ class Control {
   bool cancelled_ = false;
   mutable int hooks_under_way_ = 0;  // One that throws is never counted off.
   std::optional<Status> stop_reason_;
+  // As of the last line of the log.
+  mutable double last_line_ = wall_seconds();
+  mutable double factoring_seconds_ = 0;
   std::string back_end_;
   std::vector<CheckpointSource::Function> sources_;
 };
