@@ -213,6 +213,15 @@ def test_pulp_takes_its_usual_arguments():
     assert "Status           optimal" in Path("log").read_text()
 
 
+def test_the_log_has_pulps_names(capsys):
+    model = pulp.LpProblem("model")
+    x = model.add_variable("x", 0, 6)
+    model += x
+    model += x >= 7, "demand"
+    model.solve(widelp.pulp.WIDELP())
+    assert "demand" in capsys.readouterr().out
+
+
 def test_pyomo_solves_again_with_the_solution_fixed_and_prices_fixed_variables():
     for scale in np.random.default_rng(1).uniform(0.5, 1e4, 20).tolist():
         model = pyomo_model("minimize")
@@ -246,8 +255,11 @@ def test_pyomo_takes_a_product_only_with_a_fixed_factor():
 
 def test_pyomo_sends_the_log_to_tee_and_reports_timing(capsys):
     stream = io.StringIO()
-    pyo.SolverFactory("widelp").solve(pyomo_model("minimize"), tee=[stream], report_timing=True)
+    pyo.SolverFactory("widelp").solve(
+        pyomo_model("minimize"), tee=[stream], report_timing=True, options={"log": ["log"]}
+    )
     printed = capsys.readouterr().out
+    assert Path("log").read_text() == stream.getvalue()
     assert "Gap" in stream.getvalue() and "Gap" not in printed and "translate" in printed
 
 

@@ -26,10 +26,15 @@ def writer_to(target: Any) -> Writer:
     raise ValueError(f"log must be a path, a text stream or a logger, not {target!r}")
 
 
+def targets_of(log: object) -> list[object]:
+    return [
+        target for target in (log if isinstance(log, list | tuple) else [log]) if target is not None
+    ]
+
+
 def writer_of(verbose: object, log: object) -> Writer | None:
     """What takes each line, or None if nothing wants them."""
-    targets = log if isinstance(log, list | tuple) else [log]
-    writers = [writer_to(target) for target in targets if target is not None]
+    writers = [writer_to(target) for target in targets_of(log)]
     if verbose:
         writers.append(print)
     return (lambda line: [write(line) for write in writers]) if writers else None

@@ -96,7 +96,14 @@ class WIDELP(pulp.LpSolver):
             start = [variable.varValue or 0 for variable in variables]
             model = replace(model, start=as_vector("the warm start", start))
         log = options.pop("logPath", None)
-        result = solve(model, {"time_limit": self.timeLimit, "log": log, **options}, self.msg)
+        result = solve(
+            model,
+            {"time_limit": self.timeLimit, "log": log, **options},
+            self.msg,
+            lambda of_row, k: (
+                (constraints[k].name or f"_C{k + 1}") if of_row else variables[k].name
+            ),
+        )
 
         solved = result.status == "optimal"
         for variable, value, cost in zip(

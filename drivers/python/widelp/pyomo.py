@@ -21,6 +21,7 @@ from pyomo.repn.util import categorize_valid_components
 from scipy import sparse  # type: ignore[import-untyped]
 
 from ._core import VERSION
+from ._log import targets_of
 from ._model import Model, require_relaxed, solve
 from ._result import Result
 
@@ -171,7 +172,7 @@ class Widelp(SolverBase):
             form = Form(model)
         timer.stop("translate")
         options = {"time_limit": config.time_limit, **config.solver_options.value()}
-        options["log"] = [*config.tee, options.get("log")]
+        options["log"] = [*config.tee, *targets_of(options.get("log"))]
         integers = sum(not (v.is_continuous() or v.fixed) for v in form.columns)
         require_relaxed(integers, options.pop("relax", False), 'options={"relax": True}')
         timer.start("solve")
