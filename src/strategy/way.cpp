@@ -17,15 +17,25 @@ namespace {
 
 constexpr double outgrown_size = 1e4;  // Of a scaled x. The interior method starts near 1.
 
-/// Whether nothing is left to solve, and the goal accepts that.
-bool presolve_settles(Search& search) {
-  auto presolved = presolve(search.model(), [&] { search.control.poll(); });
-  if (!presolved) return false;
+/// Ends the search if nothing is left to solve, or there is a ray, and the goal accepts that.
+std::optional<Termination> run_presolve(Search& search) {
+  const Goal& goal = search.goal;
+  Vector ray;
+  auto presolved = presolve(
+      search.model(), [&] { search.control.poll(); }, &ray);
+  if (!ray.empty() && !search.is_transformed() && goal.is_refuted &&
+      goal.is_refuted({Vector(goal.model.local_columns()), ray})) {
+    if (goal.incumbent != nullptr) goal.incumbent->best().method = "presolve";
+    return Termination::refuted;
+  }
+  if (!presolved) return std::nullopt;
   search.transform(std::move(*presolved));
   search.note_size("Presolve leaves");
   const Model& model = search.model();
-  return model.total_columns == 0 &&
-         search.goal.accepts(search.to_goal({{}, Vector(model.rows())}), "presolve");
+  if (model.total_columns == 0 &&
+      goal.accepts(search.to_goal({{}, Vector(model.rows())}), "presolve"))
+    return Termination::accepted;
+  return std::nullopt;
 }
 
 bool turn_to_dual(Search& search) {
@@ -79,7 +89,7 @@ Termination run_method(Search& search, Method method) {
 // NOLINTNEXTLINE(misc-no-recursion): once for the soft rows of each of primal and dual.
 Termination reduce_and_solve(Search& search, bool may_dualize) {
   const bool transforms = may_transform(search.options) && !search.model().row_space.is_split;
-  if (transforms && presolve_settles(search)) return Termination::accepted;
+  if (const auto end = transforms ? run_presolve(search) : std::nullopt) return *end;
   if (const auto hard = transforms && heeds_shape(search.options) && !search.is_restricted()
                             ? without_expensive_columns(search.model())
                             : nullptr) {

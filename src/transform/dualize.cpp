@@ -11,6 +11,7 @@
 #include "model/vector_math.hpp"
 #include "parallel/memory.hpp"
 #include "transform/elastic_columns.hpp"
+#include "transform/presolve/multiples.hpp"
 
 namespace widelp {
 namespace {
@@ -156,8 +157,12 @@ Index dual_rows(const Model& model) {
 }
 
 bool is_tall(const Model& model) {
-  return model.rows() > few_rows && model.total_columns <= most_pieces * model.rows() &&
-         model.rows() > tallness * dual_rows(model) + few_rows;
+  if (model.rows() <= few_rows || model.total_columns > most_pieces * model.rows()) return false;
+  const double room = to_double(model.rows() - few_rows) / tallness;
+  const double rows = to_double(dual_rows(model));
+  // The columns a and −a of a 1-norm are parallel rows of the dual, which its presolve merges.
+  return rows < room ||
+         (rows / 2 < room && !model.is_spread() && rows - count_parallel_columns(model) < room);
 }
 
 std::optional<DerivedModel> dualize(const Model& model, const std::function<void()>& poll) {

@@ -119,7 +119,8 @@ TEST(RandomLp, AgreesOnWorkingSets) {
     const SmallLp lp = random_wide_lp(seed);
     const ExactAnswer exact = solve_exactly(lp);
     bool has_sifted = false;
-    expect_answer(lp, exact, world(), {}, {.progress = [&](const Progress& progress) {
+    const Options options{.presolve = seed % 2 == 0};  // It settles many of these by itself.
+    expect_answer(lp, exact, world(), options, {.progress = [&](const Progress& progress) {
                     has_sifted |= 2 * progress.columns < std::ssize(lp.cost);
                     return true;
                   }});

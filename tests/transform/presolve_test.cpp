@@ -8,6 +8,7 @@
 #include <cstdlib>
 
 #include "certify/optimality.hpp"
+#include "certify/rays.hpp"
 #include "model/lot.hpp"
 #include "support/known_optimum.hpp"
 #include "tasks/solve.hpp"
@@ -179,6 +180,63 @@ TEST(Presolve, KeepsTheOptimumOfSparseModelsGatheredOrNot) {
   EXPECT_GE(reduced, 0.95 * seeds);
 }
 
+TEST(Presolve, TakesAContradictionBackToAFarkasRay) {
+  int rays = 0;
+  int proofs = 0;
+  for (int seed = 0; seed < 600; ++seed) {
+    SmallLp lp = random_known_optimum(9 + seed % 7, 12, 0.2, seed).lp;
+    add_multiples(lp, seed);
+    for (Vector* sides : {&lp.row_lower, &lp.row_upper}) sides->back() += seed % 2 == 0 ? 9 : -9;
+    const Model model = distribute(lp);
+    Vector ray;
+    apply_rules(model, seed % 3 == 0 ? Effort::gathered : Effort::distributed, {}, &ray);
+    if (ray.empty()) continue;
+    ++rays;
+    for (double& value : ray) value = std::abs(value) < 1e-12 ? 0 : model.sense() * value;
+    proofs += measure_dual_ray(model, ray).proves() ? 1 : 0;
+  }
+  EXPECT_GE(rays, 150);
+  EXPECT_EQ(proofs, rays);
+}
+
+TEST(Presolve, ProvesInfeasibilityWithoutAnIteration) {
+  // x₀ = 2x₁ and x₁ ≥ 1 leave no room in the last row.
+  Model model = distribute({.cost = {1, 1, 1},
+                            .rows = {{1, -2, 0}, {0, 3, 0}, {1, 1, 1}},
+                            .row_lower = {0, 3, -infinity},
+                            .row_upper = {0, infinity, 2},
+                            .maximize = true});
+  const Result result = solve(model, {});
+  EXPECT_EQ(result.status, Status::infeasible);
+  EXPECT_EQ(result.iterations, 0);
+  EXPECT_TRUE(measure_dual_ray(model, result.dual_ray).proves());
+}
+
+/// x_t − x_{t+1} = 1 in a scattered order, under two rows over all columns.
+TEST(Presolve, FollowsAChainOfDoubletonsThroughDenseRows) {
+  constexpr std::int32_t count = 30'011;  // A prime.
+  Model model(world(), count + 2);
+  std::ranges::fill(model.row_lower, 1);
+  std::ranges::fill(model.row_upper, 1);
+  const auto link = [](std::int32_t t) { return t * 7919 % count; };
+  model.row_lower[link(count - 1)] = -infinity;
+  model.row_upper[link(count - 1)] = infinity;
+  model.row_lower[count] = 0.5 * count * (count + 3);  // So the last column is at least 2.
+  model.row_upper[count] = model.row_upper[count + 1] = infinity;
+  const Range share = even_share(count, world().rank(), world().size());
+  for (auto t = narrow<std::int32_t>(share.begin); t < share.end; ++t) {
+    std::vector<Entry> column = {{link(t), 1}, {count, 1}, {count + 1, 1.0 + t % 3}};
+    if (t > 0) column.push_back({link(t - 1), -1});
+    canonicalize(column);
+    model.add_column(t + 1 == count ? 1 : 0, 0, infinity, column);
+  }
+  model.number_columns();
+  const Result result = solve(model, {});
+  EXPECT_EQ(result.status, Status::optimal);
+  EXPECT_EQ(result.iterations, 0);
+  EXPECT_NEAR(result.quality.objective, 2, 1e-9);
+}
+
 /// Column j covers rows j mod 10 and 10 + j mod 7, with right-hand sides of 0 for the first rows.
 Model wide_model_with_forcing_rows(Index forcing_rows) {
   Model model(world(), 17);
@@ -236,6 +294,25 @@ TEST(Dualize, LeavesOneRowOfAnL1Fit) {
   if (world().is_root()) model.add_column(0, -infinity, infinity, ones);
   model.number_columns();
   expect_solved_as_tall(model, 200 * 201, "dual has 1 row,");
+}
+
+/// Each coefficient is the difference of two columns with a penalty. Counted apart, they would be
+/// too many for the dual.
+TEST(Dualize, MakesOneRowOfTheHalvesOfAPenalizedColumn) {
+  constexpr int count = 300;
+  constexpr int features = 50;
+  SmallLp lp{.cost = Vector(2 * (features + count), 1)};
+  for (int i = 0; i < count; ++i) {
+    Vector& row = lp.rows.emplace_back(lp.cost.size());
+    for (int k = 0; k < features; ++k) row[features + k] = -(row[k] = lot_of(features * i + k));
+    row[2 * features + i] = 1;
+    row[2 * features + count + i] = -1;
+    lp.row_lower.push_back(row[0] + lot_of(-2 - i));
+  }
+  lp.row_upper = lp.row_lower;
+  Model model = distribute(lp);
+  const double objective = solve(model, {.presolve = false}).quality.objective;
+  expect_solved_as_tall(model, objective, "leaves 50 rows,");
 }
 
 }  // namespace

@@ -2,7 +2,6 @@
 // passes. So the signs of what they would remove are counted first, on the model as it lies.
 #include "transform/presolve/first_look.hpp"
 
-#include "model/lot.hpp"
 #include "transform/dualize.hpp"
 #include "transform/presolve/multiples.hpp"
 #include "transform/presolve/row_survey.hpp"
@@ -14,6 +13,7 @@ namespace {
 /// wide model may take only a few dozen passes; that of another takes factorizations.
 constexpr double worthwhile_if_wide = 0.15;
 constexpr double worthwhile_otherwise = 0.005;
+constexpr Index short_row = 8;  // Entries. A longer row seldom implies a bound.
 
 /// Whether a row may define a part of the objective, by a free column of its own on this rank.
 bool may_define_objective(const Model& model) {
@@ -57,17 +57,21 @@ class Sample {
       if (kind == RowKind::redundant) settled += whole.length;
       if (is_forcing(kind)) settled += 2 * whole.length;
     }
+    double parallel_rows = 0;  // Two entries are too few to tell by.
+    for (const Multiple& suspect : find_suspects(prints_))
+      parallel_rows += reaches_[suspect.line].length > 2 ? 1 : 0;
     // Rows are worth removing for their own sake only where a factorization outweighs a pass.
     const double m = to_double(model_.rows());
     return settled > worthwhile_if_wide * sampled ||
            (short_rows > m / 4 && m * m * m > 100 * to_double(model_.total_nonzeros)) ||
-           to_double(std::ssize(find_suspects(prints_))) > m / 4;
+           2 * parallel_rows > worthwhile_if_wide * m;
   }
 
-  /// If all columns were taken. One forcing row may start a cascade, unless the model is `wide`.
+  /// If all columns were taken. Unless the model is wide, one forcing row may start a cascade.
   [[nodiscard]] bool shows_enough(bool wide) const {
-    constexpr double short_row = 16;
-    double settled = settled_ + parallel_entries();
+    const double share = wide ? worthwhile_if_wide : worthwhile_otherwise;
+    double settled = settled_ + count_parallel_columns(model_) * to_double(model_.total_nonzeros) /
+                                    to_double(model_.total_columns);
     double rows = to_double(std::ssize(find_suspects(prints_)));
     for (Index i = 0; i < model_.rows(); ++i) {
       const RowReach& reach = reaches_[i];
@@ -79,7 +83,6 @@ class Sample {
           (reach.length == 2 || reach.least.unlimited == 1 || reach.most.unlimited == 1);
       rows += kind != RowKind::ordinary || defines_column ? 1 : 0;
     }
-    const double share = wide ? worthwhile_if_wide : worthwhile_otherwise;
     return settled > share * to_double(model_.total_nonzeros) ||
            2 * rows > share * to_double(model_.rows());
   }
@@ -112,38 +115,6 @@ class Sample {
     } else if (may_be_substituted && stride_ == 1) {
       settled_ += 1;
     }
-  }
-
-  /// An estimate for the columns that are multiples of others, and if boxed have costs to match.
-  [[nodiscard]] double parallel_entries() const {
-    constexpr Index wanted = 2000;  // Fingerprints. They are chosen by value, so that pairs meet.
-    const Index mask = narrow<Index>(std::bit_ceil<std::size_t>(model_.total_columns / wanted)) - 1;
-    Vector firsts(model_.rows());
-    Vector seconds(model_.rows());
-    for (Index i = 0; i < model_.rows(); ++i) {
-      const Fingerprint weights = Fingerprint::weights(i);
-      firsts[i] = weights.first;
-      seconds[i] = weights.second;
-    }
-    Vector first(ColumnMatrix::tile_columns);
-    Vector second(ColumnMatrix::tile_columns);
-    std::vector<Fingerprint> chosen;
-    for (Index t = 0; t < model_.matrix.tiles(); ++t) {
-      const Range tile = model_.matrix.tile(t);
-      model_.matrix.tile_products(t, firsts, std::span(first).first(tile.size()));
-      model_.matrix.tile_products(t, seconds, std::span(second).first(tile.size()));
-      for (Index j = tile.begin; j < tile.end; ++j) {
-        const double cost = model_.upper[j] - model_.lower[j] < infinity ? model_.cost[j] : 0;
-        const Fingerprint print{first[j - tile.begin], second[j - tile.begin] + cost};
-        if (model_.matrix.length(j) > 1 &&
-            (ratio_digits(print.first, print.second) >> 12 & mask) == 0)
-          chosen.push_back(print);
-      }
-    }
-    chosen.resize(std::min<std::size_t>(chosen.size(), 4 * wanted));
-    const Index found = std::ssize(find_suspects(model_.comm.gather_joined<Fingerprint>(chosen)));
-    return to_double(found * (mask + 1)) * to_double(model_.total_nonzeros) /
-           to_double(model_.total_columns);
   }
 
   const Model& model_;
@@ -183,10 +154,10 @@ FirstLook take_first_look(const Model& model) {
   if (model.total_nonzeros < small_presolve) return {true, wide};
   const Index bounds = wide ? 0 : count_bound_rows(model);
   if (4 * bounds > m) return {true, is_wide(m - bounds, model.total_columns)};
-  // Its dual is presolved instead, with far fewer rows. But only boxes show that rows are
-  // redundant.
-  if (is_tall(model) && !is_mostly_boxed(model)) return {};
-  if (bounds > 0) return {true, false};  // One may start a cascade.
+  // The dual of a tall model is wide, and has its own look. But only here do boxes show that rows
+  // are redundant, and short rows start cascades.
+  if (model.total_nonzeros > short_row * m && is_tall(model) && !is_mostly_boxed(model)) return {};
+  if (bounds > 0) return {true, false};
   const Index stride = model.total_nonzeros / (6 * m + 2000);
   if (stride >= least_stride) return {Sample(model, stride).shows_much(), wide};
   return {Sample(model, 1).shows_enough(wide), wide};

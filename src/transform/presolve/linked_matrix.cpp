@@ -16,15 +16,29 @@ void Lines::remove(Id k) {
 
 Id Lines::take_due() {
   has_been_taken_ = true;
-  while (has_due()) {
-    const Id k = due_[next_due_++];
-    if (!has_due()) due_.truncate(next_due_ = 0);
-    if (is_gone(k)) continue;
-    states_[k] = State::idle;
-    if (lines_[k].size / 2 > lines_[k].length + 2) compact(k);
-    return k;
+  // Due lines are scattered, so their misses of the cache are made to overlap.
+  constexpr Index ahead = 6;
+  if (count_due() > 2 * ahead) {
+    __builtin_prefetch(&lines_[due_[next_due_ + 2 * ahead]]);
+    __builtin_prefetch(&pool_[lines_[due_[next_due_ + ahead]].first]);
   }
-  return -1;
+  const Id k = due_[next_due_++];
+  if (!has_due()) due_.truncate(next_due_ = 0);
+  if (is_gone(k)) return k;
+  states_[k] = State::idle;
+  if (lines_[k].size / 2 > lines_[k].length + 2) compact(k);
+  return k;
+}
+
+Index Lines::start_wave() {
+  constexpr Index dense_wave = 32;  // With one line in so many, a scan is cheaper than a sort.
+  if (has_been_taken_ && dense_wave * count_due() > count()) {
+    due_.truncate(next_due_ = 0);
+    for (Id k = 0; k < count(); ++k) {
+      if (states_[k] == State::due) due_.push_back(k);
+    }
+  }
+  return count_due();
 }
 
 bool Lines::make_deferred_due() {

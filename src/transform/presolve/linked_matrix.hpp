@@ -88,10 +88,13 @@ class Lines {
   [[nodiscard]] bool has_changed(Id k) const { return lines_[k].changes > 0; }
   void forget_changes(Id k) { lines_[k].changes = 0; }
 
-  [[nodiscard]] bool has_due() const { return next_due_ < due_.size(); }
+  [[nodiscard]] Index count_due() const { return due_.size() - next_due_; }
+  [[nodiscard]] bool has_due() const { return count_due() > 0; }
   /// Whether all are still due from the start.
   [[nodiscard]] bool is_untouched() const { return !has_been_taken_; }
-  /// The line that has been due for longest, or −1.
+  /// Returns how many are due. If those are many, they are put in the order of their storage.
+  Index start_wave();
+  /// The line that has been due for longest. It may have gone since.
   Id take_due();
   /// Returns whether there were any.
   bool make_deferred_due();

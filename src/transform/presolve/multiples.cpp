@@ -58,6 +58,35 @@ std::vector<Multiple> find_suspects(std::span<const Fingerprint> prints) {
   return found;
 }
 
+double count_parallel_columns(const Model& model) {
+  constexpr Index wanted = 2000;  // Fingerprints. They are chosen by value, so that pairs meet.
+  const Index mask = narrow<Index>(std::bit_ceil<std::size_t>(model.total_columns / wanted)) - 1;
+  Vector firsts(model.rows());
+  Vector seconds(model.rows());
+  for (Index i = 0; i < model.rows(); ++i) {
+    const Fingerprint weights = Fingerprint::weights(i);
+    firsts[i] = weights.first;
+    seconds[i] = weights.second;
+  }
+  Vector first(ColumnMatrix::tile_columns);
+  Vector second(ColumnMatrix::tile_columns);
+  std::vector<Fingerprint> chosen;
+  for (Index t = 0; t < model.matrix.tiles(); ++t) {
+    const Range tile = model.matrix.tile(t);
+    model.matrix.tile_products(t, firsts, std::span(first).first(tile.size()));
+    model.matrix.tile_products(t, seconds, std::span(second).first(tile.size()));
+    for (Index j = tile.begin; j < tile.end; ++j) {
+      const double cost = model.upper[j] - model.lower[j] < infinity ? model.cost[j] : 0;
+      const Fingerprint print{first[j - tile.begin], second[j - tile.begin] + cost};
+      if (model.matrix.length(j) > 1 && (ratio_digits(print.first, print.second) >> 12 & mask) == 0)
+        chosen.push_back(print);
+    }
+  }
+  chosen.resize(std::min<std::size_t>(chosen.size(), 4 * wanted));
+  const auto all = model.comm.gather_joined<Fingerprint>(chosen);
+  return to_double(std::ssize(find_suspects(all)) * (mask + 1));
+}
+
 std::vector<Multiple> find_multiples(const Lines& lines, const Lines& across,
                                      std::span<const Id> listed, const Communicator* comm) {
   const Index first = comm != nullptr ? comm->sum_below(across.count()) : 0;

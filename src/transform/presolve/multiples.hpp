@@ -30,6 +30,10 @@ void sum_fingerprints(const Communicator& comm, std::vector<Fingerprint>& prints
 /// Each position with the first that it resembles, and with no factor yet.
 std::vector<Multiple> find_suspects(std::span<const Fingerprint> prints);
 
+/// Collective. An estimate of how many columns of several entries are multiples of an earlier one.
+/// Boxed ones must have costs to match.
+double count_parallel_columns(const Model& model);
+
 /// Those among the `listed` lines, whose entries have been compared, by leader. If `comm` is given,
 /// this is collective, and each rank holds a part of every line.
 std::vector<Multiple> find_multiples(const Lines& lines, const Lines& across,

@@ -8,8 +8,12 @@ namespace {
 /// The multipliers are those of the minimization, whatever the model's sense.
 class Restoration {
  public:
-  Restoration(const Postsolve& maps, const Point& reduced)
-      : x(maps.fixed_x), y(maps.model.rows()), maps_(maps), comm_(maps.model.comm) {
+  Restoration(const Postsolve& maps, const Point& reduced, double cost_weight)
+      : x(maps.fixed_x),
+        y(maps.model.rows()),
+        maps_(maps),
+        comm_(maps.model.comm),
+        cost_weight_(cost_weight) {
     Vector kept_y(maps.kept_rows.size());
     for (std::size_t k = 0; k < kept_y.size(); ++k) {
       const Interval sides = maps.kept_rows[k].sides;
@@ -34,8 +38,12 @@ class Restoration {
       activities_[maps.kept_rows[k].row] = products[k] + maps.kept_rows[k].shift;
   }
 
+  void undo_steps() {
+    for (Index k = maps_.steps.size() - 1; k >= 0; --k) std::visit(*this, maps_.steps[k]);
+  }
+
   void operator()(const step::PricedColumn& s) {
-    reduced_costs_[s.column] = s.cost;
+    reduced_costs_[s.column] = cost_weight_ * s.cost;
     for (const auto [i, a] : maps_[s.entries]) charge(s.column, a * y[i]);
   }
 
@@ -75,7 +83,7 @@ class Restoration {
         wanted == with_idle ? idle : s.bounds.nearest((wanted - rest) / s.coefficient);
     if (s.column >= 0) x[s.column] = value;
     activities_[s.row] += s.coefficient * value;
-    y[s.row] += s.multiplier;
+    y[s.row] += cost_weight_ * s.multiplier;
   }
 
   void operator()(const step::FreeingColumn& s) {
@@ -88,7 +96,7 @@ class Restoration {
 
   void operator()(const step::Substitution& s) {
     x[s.column] = (s.side_value - product(s.row_entries, x)) / s.coefficient;
-    y[s.row] = (s.cost - product(s.column_entries, y)) / s.coefficient;
+    y[s.row] = (cost_weight_ * s.cost - product(s.column_entries, y)) / s.coefficient;
   }
 
   void operator()(const step::ParallelRow& s) {
@@ -107,14 +115,20 @@ class Restoration {
 
   void operator()(const step::RowSum& s) { y[s.equation] += s.factor * y[s.row]; }
 
+  void operator()(const step::Contradiction& s) {
+    y[s.row] += s.multiplier;
+    for (const auto [j, a] : maps_[s.entries]) charge(j, a * s.multiplier);
+  }
+
   void operator()(const step::HandOver& s) {
-    for (Vector* by_row : {&y, &activities_}) {
-      if (by_row != &y && &s == std::get_if<step::HandOver>(maps_.steps.data())) break;
+    const auto share = [&](Vector& by_row) {
       Vector values;
-      for (const auto [i, is_own] : maps_[s.rows]) values.push_back(is_own > 0 ? (*by_row)[i] : 0);
+      for (const auto [i, is_own] : maps_[s.rows]) values.push_back(is_own > 0 ? by_row[i] : 0);
       comm_.sum_each(values);
-      for (Index k = 0; const Entry& entry : maps_[s.rows]) (*by_row)[entry.row] = values[k++];
-    }
+      for (Index k = 0; const Entry& entry : maps_[s.rows]) by_row[entry.row] = values[k++];
+    };
+    share(y);
+    if (!s.is_first) share(activities_);
   }
 
   Vector x;
@@ -140,6 +154,7 @@ class Restoration {
 
   const Postsolve& maps_;
   const Communicator& comm_;
+  double cost_weight_;
   Vector activities_;
   Vector reduced_costs_;
   Vector terms_;  // The magnitude of what the steps have summed into a reduced cost.
@@ -156,8 +171,8 @@ Range Postsolve::keep(Lines::View line, Id but) {
 }
 
 Point Postsolve::restore(const Point& reduced) const {
-  Restoration restored(*this, reduced);
-  for (Index k = steps.size() - 1; k >= 0; --k) std::visit(restored, steps[k]);
+  Restoration restored(*this, reduced, 1);
+  restored.undo_steps();
   Point point{std::move(restored.x), std::move(restored.y)};
   if (is_gathered) {
     const auto first = point.x.begin() + model.first_column;
@@ -167,6 +182,13 @@ Point Postsolve::restore(const Point& reduced) const {
     point.x[j] = clip(point.x[j], model.lower[j], model.upper[j]);
   for (double& value : point.y) value *= model.sense();
   return point;
+}
+
+Vector Postsolve::farkas_ray() const {
+  Restoration restored(*this, {}, 0);
+  restored.undo_steps();
+  for (double& value : restored.y) value *= model.sense();
+  return std::move(restored.y);
 }
 
 Point Postsolve::derive(const Point& point) const {

@@ -104,17 +104,25 @@ struct RowSum {
   Id equation;
   double factor;
 };
+/// This multiple of a row is part of a proof that the model is infeasible.
+struct Contradiction {
+  Id row;
+  double multiplier;
+  Range entries;
+};
 /// These rows were shared. Their values are 1 on the rank that alone has them now, and else 0.
 struct HandOver {
   Range rows;
+  bool is_first;  ///< Of all steps.
 };
 
 }  // namespace step
 
 struct Postsolve {
-  using Step = std::variant<step::PricedColumn, step::SummedRow, step::Pin, step::ForcingRow,
-                            step::Slack, step::FreeingColumn, step::Substitution, step::ParallelRow,
-                            step::ParallelColumn, step::RowSum, step::HandOver>;
+  using Step =
+      std::variant<step::PricedColumn, step::SummedRow, step::Pin, step::ForcingRow, step::Slack,
+                   step::FreeingColumn, step::Substitution, step::ParallelRow, step::ParallelColumn,
+                   step::RowSum, step::Contradiction, step::HandOver>;
   struct KeptRow {
     Id row;
     bool is_own;  ///< Whether this rank answers for its multiplier.
@@ -131,6 +139,8 @@ struct Postsolve {
   // Collective.
   [[nodiscard]] Point restore(const Point& reduced) const;
   [[nodiscard]] Point derive(const Point& point) const;
+  /// The contradictions, as multipliers of the model's own rows. It is the way back without costs.
+  [[nodiscard]] Vector farkas_ray() const;
 
   const Model& model;
   bool is_gathered;

@@ -59,17 +59,22 @@ bool fits(const Model& model, int ranks) {
 }
 
 void visit_row(Reduction& r, Id i) {
-  if (r.row[i].is_shared || settle_row(r, i, r.survey(i)) || substitute_doubleton(r, i)) return;
-  // Its new reach may make a column implied free. Only a short one could then be substituted.
-  constexpr Id short_line = 3;
-  const bool is_short = r.rows.length(i) <= short_line && r.row[i].sides.is_point();
+  if (r.rows.is_gone(i) || r.row[i].is_shared) return;
+  const RowReach reach = r.survey(i);
+  if (settle_row(r, i, reach) || substitute_doubleton(r, i)) return;
+  // Its new reach or length may let a column be substituted.
   if (r.columns.is_untouched()) return;
+  if (r.rows.length(i) == 2) return r.rows.touch_across(i);
+  if (!reach.may_imply_bounds()) return;
   for (const auto [j, a] : r.rows[i]) {
-    if (is_short || r.columns.length(j) <= short_line) r.columns.touch(j);
+    const Interval bounds = r.column[j].bounds;
+    const Interval needed = needed_of(bounds, r.implied_bounds(j, a, r.row[i].sides, reach));
+    if (needed.lower < bounds.lower || needed.upper > bounds.upper) r.columns.touch(j);
   }
 }
 
 void visit_column(Reduction& r, Id j) {
+  if (r.columns.is_gone(j)) return;
   r.columns.forget_changes(j);
   Locks locks;
   for (const auto [i, a] : r.columns[j])
@@ -119,16 +124,19 @@ class Presolver {
   bool visit_lines() {
     const Index limit = r_.matrix.work() + work_between_polls;
     const auto goes_on = [&] { return r_.matrix.work() < limit && !r_.no_optimum; };
+    Lines& rows = r_.rows;
+    Lines& columns = r_.columns;
     while (goes_on()) {
-      // Rows first, since they change the bounds that the rules for columns rely on.
-      if (const Id i = r_.rows.take_due(); i >= 0) {
-        visit_row(r_, i);
-      } else if (const Id j = r_.columns.take_due(); j >= 0) {
-        visit_column(r_, j);
-      } else if (r_.matrix.work() > patience_ ||
-                 !(r_.rows.make_deferred_due() || r_.columns.make_deferred_due())) {
+      if (!rows.has_due() && !columns.has_due() &&
+          (r_.matrix.work() > patience_ ||
+           !(rows.make_deferred_due() || columns.make_deferred_due()))) {
         return false;
       }
+      // In waves, so that a line takes many changes in one visit.
+      rows.start_wave();
+      while (rows.has_due() && goes_on()) visit_row(r_, rows.take_due());
+      for (Index left = columns.start_wave(); left > 0 && goes_on(); --left)
+        visit_column(r_, columns.take_due());
     }
     return true;
   }
@@ -205,7 +213,7 @@ DerivedModel reduced_model(Reduction& r, const Size& size, const std::function<v
     entries.resize(r.columns.length(j));
     for (Entry* next = entries.data(); const auto [i, a] : r.columns[j]) *next++ = {new_rows[i], a};
     if (!std::ranges::is_sorted(entries, {}, &Entry::row)) canonicalize(entries);
-    const auto& [bounds, cost, needs_price] = r.column[j];
+    const auto& [bounds, cost, drift, needs_price] = r.column[j];
     reduced.add_column(model.sense() * cost, bounds.lower, bounds.upper, entries);
     needs_matrix |= needs_price;
   });
@@ -226,22 +234,26 @@ DerivedModel reduced_model(Reduction& r, const Size& size, const std::function<v
 
 }  // namespace
 
-std::optional<DerivedModel> presolve(const Model& model, const std::function<void()>& poll) {
+std::optional<DerivedModel> presolve(const Model& model, const std::function<void()>& poll,
+                                     Vector* farkas_ray) {
   const FirstLook look = take_first_look(model);
   if (!look.is_promising) return std::nullopt;
   if (model.total_nonzeros <= (look.is_wide ? largest_gathered_wide : largest_gathered) &&
       fits(model, 1)) {
-    return apply_rules(model, Effort::gathered, poll);
+    return apply_rules(model, Effort::gathered, poll, farkas_ray);
   }
   if (!fits(model, model.comm.size())) return std::nullopt;
-  return apply_rules(model, look.is_wide ? Effort::canonical : Effort::distributed, poll);
+  return apply_rules(model, look.is_wide ? Effort::canonical : Effort::distributed, poll,
+                     farkas_ray);
 }
 
 std::optional<DerivedModel> apply_rules(const Model& model, Effort effort,
-                                        const std::function<void()>& poll) {
+                                        const std::function<void()>& poll, Vector* farkas_ray) {
   constexpr double least_gain = 0.01;  // Of a large model: less does not pay for the copy.
   Reduction r(model, effort == Effort::gathered && model.comm.size() > 1, poll);
   const std::optional<Size> size = Presolver(r, poll).run(effort != Effort::canonical);
+  if (farkas_ray != nullptr && model.comm.any(r.is_infeasible))
+    *farkas_ray = r.postsolve.farkas_ray();
   if (!size) return std::nullopt;
   const Size whole = size_of(model);
   const double gain = size->gain_from(whole);

@@ -35,23 +35,13 @@ const RowReach* Reduction::reach(Id i) {
   return &survey(i);
 }
 
-Interval Reduction::implied_bounds(Id j, double a, Interval sides, RowReach reach) const {
-  reach.add(a, column[j].bounds.lower, column[j].bounds.upper, -1);
-  const double least = sum_or_zero(sides.lower, -reach.most.value_or(infinity)) / a;
-  const double most = sum_or_zero(sides.upper, -reach.least.value_or(-infinity)) / a;
-  return a > 0 ? Interval{least, most} : Interval{most, least};
-}
-
 Interval Reduction::needed_bounds(Id j) {
   Interval needed = column[j].bounds;
   for (const auto [i, a] : columns[j]) {
     if (needed.is_free()) break;
     const RowReach* of_row = reach(i);
-    if (of_row == nullptr || std::min(of_row->least.unlimited, of_row->most.unlimited) > 1)
-      continue;
-    const Interval implied = implied_bounds(j, a, row[i].sides, *of_row);
-    if (sum_or_zero(implied.lower, -needed.lower) >= 0) needed.lower = -infinity;
-    if (sum_or_zero(implied.upper, -needed.upper) <= 0) needed.upper = infinity;
+    if (of_row == nullptr || !of_row->may_imply_bounds()) continue;
+    needed = needed_of(needed, implied_bounds(j, a, row[i].sides, *of_row));
   }
   return needed;
 }
@@ -119,6 +109,14 @@ void Reduction::remove_column(Id j) {
   if (column[j].needs_price)
     record(step::PricedColumn{j, column[j].cost, postsolve.keep(columns[j])});
   columns.remove(j);
+}
+
+void Reduction::contradict(Id i, double multiplier, double side, double excess) {
+  constexpr double clear_excess = 1e-4;
+  no_optimum = true;
+  if (!(excess > clear_excess * (1 + std::abs(side) + row[i].scale))) return;
+  is_infeasible = true;
+  record(step::Contradiction{i, multiplier, postsolve.keep(rows[i])});
 }
 
 void Reduction::fix_column(Id j, double value) {

@@ -13,6 +13,12 @@ inline double sum_or_zero(double a, double b) {
   return std::abs(a + b) < cancellation * std::abs(b) ? 0 : a + b;
 }
 
+/// `bounds` without those that are no tighter than the `implied` ones.
+inline Interval needed_of(Interval bounds, Interval implied) {
+  return {sum_or_zero(implied.lower, -bounds.lower) >= 0 ? -infinity : bounds.lower,
+          sum_or_zero(implied.upper, -bounds.upper) <= 0 ? infinity : bounds.upper};
+}
+
 /// What is left of a model while the rules work on it, as a minimization.
 ///
 /// A gathered model is whole on every rank, and all take the same steps. Otherwise a rank has its
@@ -29,6 +35,7 @@ struct Reduction {
   struct Column {
     Interval bounds;
     double cost;
+    float drift = 1;  ///< The greatest factor, either way, by which it has inherited entries.
     bool needs_price = false;  ///< Its reduced cost, on the way back.
   };
   struct Shift {
@@ -44,7 +51,12 @@ struct Reduction {
   /// Null if the row is shared, or has changed and is too long to survey for one column's sake.
   const RowReach* reach(Id i);
   /// The bounds that an entry's row puts on its column, if the activity is within `sides`.
-  [[nodiscard]] Interval implied_bounds(Id j, double a, Interval sides, RowReach row) const;
+  [[nodiscard]] Interval implied_bounds(Id j, double a, Interval sides, RowReach reach) const {
+    reach.add(a, column[j].bounds.lower, column[j].bounds.upper, -1);
+    const double least = sum_or_zero(sides.lower, -reach.most.value_or(infinity)) / a;
+    const double most = sum_or_zero(sides.upper, -reach.least.value_or(-infinity)) / a;
+    return a > 0 ? Interval{least, most} : Interval{most, least};
+  }
   /// The bounds of column j, without those that one of its rows implies.
   Interval needed_bounds(Id j);
 
@@ -59,6 +71,9 @@ struct Reduction {
   void remove_column(Id j);
   /// An infinite value shows that there is no optimum.
   void fix_column(Id j, double value);
+  /// This multiple of row i helps to show that it misses `side` by `excess`. Within any tolerance a
+  /// solve may yet succeed, so only a clear excess counts as a proof.
+  void contradict(Id i, double multiplier, double side, double excess);
   void record(const Postsolve::Step& step) { postsolve.steps.push_back(step); }
 
   const Model& model;
@@ -70,6 +85,7 @@ struct Reduction {
   double offset = 0;  ///< What this rank has taken out of the objective.
   bool costs_changed = false;
   bool no_optimum = false;  ///< As far as this rank knows.
+  bool is_infeasible = false;
   Postsolve postsolve;
 
   std::vector<Id> shared_rows;

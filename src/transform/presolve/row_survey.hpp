@@ -39,6 +39,9 @@ struct RowReach {
     most.add(Extreme::of(a * (a > 0 ? upper : lower)), sign);
     length += sign;
   }
+  [[nodiscard]] bool may_imply_bounds() const {
+    return least.unlimited <= 1 || most.unlimited <= 1;
+  }
 };
 
 enum class RowKind : char {

@@ -6,7 +6,8 @@
 namespace widelp {
 
 void share_rows(Reduction& r) {
-  if (r.unsent_shifts.empty()) {
+  const bool is_first = r.unsent_shifts.empty();
+  if (is_first) {
     r.unsent_shifts = filled(r.rows.count(), Reduction::Shift{});
     r.shared_rows.resize(r.rows.count());
     std::iota(r.shared_rows.begin(), r.shared_rows.end(), 0);
@@ -30,7 +31,7 @@ void share_rows(Reduction& r) {
     is_own ? r.rows.make_due(i) : r.rows.remove(i);
   }
   r.shared_rows.resize(kept);
-  if (handed.size() > first) r.record(step::HandOver{{first, handed.size()}});
+  if (handed.size() > first) r.record(step::HandOver{{first, handed.size()}, is_first});
 }
 
 std::vector<RowReach> survey_shared_rows(Reduction& r) {

@@ -23,7 +23,7 @@ class DualBounds {
     RowReach price;  // Of aᵀy.
     for (const auto [i, a] : r_.columns[j]) {
       price.add(a, multipliers_[i].lower, multipliers_[i].upper);
-      if (price.least.unlimited > 1 && price.most.unlimited > 1) return false;
+      if (!price.may_imply_bounds()) return false;
     }
     if (!is_source_[j]) {
       const bool falls = sum_or_zero(cost, -price.most.value_or(infinity)) >= 0 && lower > -remote;

@@ -10,14 +10,19 @@ void merge(Reduction& r, const Multiple& multiple) {
   Interval given = {r.row[i].sides.lower / factor, r.row[i].sides.upper / factor};
   if (factor < 0) std::swap(given.lower, given.upper);
   const Interval old = r.row[leader].sides;
-  r.record(step::ParallelRow{i, leader, factor, given.lower > old.lower, given.upper < old.upper});
-  r.remove_row(i);
   Interval sides = {std::max(old.lower, given.lower), std::min(old.upper, given.upper)};
   double& scale = r.row[leader].scale;
   scale = std::max(scale, r.row[i].scale / std::abs(factor));
   if (std::abs(sides.upper - sides.lower) < cancellation * (scale + std::abs(sides.lower)))
     sides.upper = sides.lower;
-  r.no_optimum |= sides.lower > sides.upper;
+  if (sides.lower > sides.upper) {
+    const double sign = given.lower > old.upper ? 1 : -1;
+    scale = r.row[i].scale = std::max(scale, r.row[i].scale);  // Both count, or neither.
+    r.contradict(i, sign / factor, sides.lower, sides.lower - sides.upper);
+    return r.contradict(leader, -sign, sides.lower, sides.lower - sides.upper);
+  }
+  r.record(step::ParallelRow{i, leader, factor, given.lower > old.lower, given.upper < old.upper});
+  r.remove_row(i);
   r.set_sides(leader, sides);
 }
 

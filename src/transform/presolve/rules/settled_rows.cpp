@@ -57,7 +57,11 @@ bool settle_row(Reduction& r, Id i, const RowReach& reach) {
       force(r, i, 1);
       break;
     case RowKind::unsatisfiable:
-      r.no_optimum = true;
+      if (reach.least.value_or(-infinity) > row.sides.upper) {
+        r.contradict(i, -1, row.sides.upper, reach.least.sum - row.sides.upper);
+      } else {
+        r.contradict(i, 1, row.sides.lower, row.sides.lower - reach.most.value_or(infinity));
+      }
   }
   return true;
 }

@@ -8,6 +8,8 @@ namespace widelp {
 namespace {
 
 constexpr double least_pivot = 0.01;  // Of its row's largest entry: errors grow by the inverse.
+/// Along a chain of growth or decay the factors multiply, and would ruin the scaling of other rows.
+constexpr float largest_drift = 1e4;
 /// Each substitution copies its row, so a row that kept growing would cost its length squared.
 constexpr Id longest_pivot_row = 64;
 
@@ -19,6 +21,8 @@ struct Pivot {
 };
 
 bool is_stable(const Reduction& r, const Pivot& pivot) {
+  if (r.column[pivot.column].drift > largest_drift && r.columns.length(pivot.column) > 2)
+    return false;
   for (const auto [j, a] : r.rows[pivot.row]) {
     if (std::abs(pivot.coefficient) < least_pivot * std::abs(a)) return false;
   }
@@ -49,8 +53,13 @@ void substitute(Reduction& r, const Pivot& pivot) {
   r.columns.remove(k);
   r.record(step::Substitution{k, i, a, side, cost, row, column});
   r.offset += cost * side / a;
-  for (const auto [j, value] : postsolve[row])
-    r.column[j].cost = sum_or_zero(r.column[j].cost, -cost / a * value);
+  for (const auto [j, value] : postsolve[row]) {
+    Reduction::Column& heir = r.column[j];
+    heir.cost = sum_or_zero(heir.cost, -cost / a * value);
+    const double factor = std::max(std::abs(value / a), std::abs(a / value));
+    if (column.size() > 1)
+      heir.drift = std::max(heir.drift, r.column[k].drift * static_cast<float>(factor));
+  }
   for (const auto [other, in_column] : postsolve[column]) {
     const double factor = in_column / a;
     r.shift_row(other, factor * side);
@@ -101,6 +110,7 @@ bool substitute_column(Reduction& r, Id j, const Locks& locks) {
 
   // The shortest equation. If it shares fewer than half its entries, the rest are too many.
   const Id length = r.columns.length(j);
+  if (length == 1 || locks.down.count == 0 || locks.up.count == 0) return false;
   Id shortest = length <= 3 ? longest_pivot_row : 2 + longest_pivot_row / length;
   std::optional<Pivot> pivot;
   for (const auto [i, a] : r.columns[j]) {
