@@ -15,6 +15,7 @@
 #include <mpi.h>
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <cstdarg>
 #include <cstdint>
@@ -23,6 +24,7 @@
 #include <ctime>
 #include <fstream>
 #include <map>
+#include <new>
 #include <numeric>
 #include <string>
 #include <thread>
@@ -53,13 +55,65 @@ Count thread_nanoseconds() {
   return now.tv_sec * Count{1'000'000'000} + now.tv_nsec;
 }
 
+/// Lets a waiting rank sleep for a share of the time that it has waited. Once all ranks of the host
+/// wait, they wait for each other's polls, so their naps start short again.
+class Sleeper {
+ public:
+  void open() {
+    MPI_Comm host = MPI_COMM_NULL;
+    int rank = 0;
+    check(PMPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host));
+    check(PMPI_Comm_rank(host, &rank));
+    void* memory = nullptr;
+    MPI_Aint bytes = rank == 0 ? sizeof(Host) : 0;
+    int unit = 1;
+    check(PMPI_Win_allocate_shared(bytes, unit, MPI_INFO_NULL, host, &memory, &window_));
+    check(PMPI_Win_shared_query(window_, 0, &bytes, &unit, &memory));
+    if (rank == 0) new (memory) Host;
+    check(PMPI_Barrier(host));
+    check(PMPI_Comm_free(&host));
+    host_ = static_cast<Host*>(memory);
+    go_on();
+  }
+
+  void close() {
+    host_ = &own_;
+    check(PMPI_Win_free(&window_));
+  }
+
+  void start_waiting() {
+    since_ = Clock::now();
+    if (--host_->working == 0) host_->idle_since = since_;
+  }
+  void go_on() { ++host_->working; }
+
+  void nap() const {
+    constexpr int naps_to_double_a_wait = 3;
+    constexpr Clock::duration shortest = std::chrono::microseconds(20);
+    constexpr Clock::duration longest = std::chrono::milliseconds(4);
+    const auto waited = Clock::now() - std::max(since_, host_->idle_since.load());
+    std::this_thread::sleep_for(std::clamp(waited / naps_to_double_a_wait, shortest, longest));
+  }
+
+ private:
+  struct Host {
+    std::atomic<int> working = 0;
+    std::atomic<Clock::time_point> idle_since;
+  };
+  Host own_;
+  Host* host_ = &own_;
+  MPI_Win window_ = MPI_WIN_NULL;
+  Clock::time_point since_ = Clock::now();
+};
+
+Sleeper sleeper;
+
 struct Trace {
   std::ofstream file;
   std::string phase = "other";
   std::map<std::string, Count> work;  // By phase, since the last line.
   Count working_since = 0;
   int depth = 0;  // Of calls of MPI: that of a file makes others.
-  Clock::time_point waiting_since = Clock::now();
   int group_key = MPI_KEYVAL_INVALID;
   std::map<Ranks, int> groups;
   std::map<MPI_Request, const Group*> receives;  // Those that are under way.
@@ -72,6 +126,7 @@ struct Trace {
     check(PMPI_Comm_create_keyval(MPI_COMM_DUP_FN, MPI_COMM_NULL_DELETE_FN, &group_key, nullptr));
     file.open(std::string(folder) + "/" + std::to_string(rank));
     require(file.good(), "cannot write into the folder WIDELP_TRACE");
+    sleeper.open();
     working_since = thread_nanoseconds();
   }
 
@@ -129,11 +184,14 @@ Trace trace;
 class Call {
  public:
   Call() {
-    if (trace.depth++ == 0) trace.count_work();
-    trace.waiting_since = Clock::now();
+    if (trace.depth++ > 0) return;
+    trace.count_work();
+    sleeper.start_waiting();
   }
   ~Call() {
-    if (--trace.depth == 0) trace.working_since = thread_nanoseconds();
+    if (--trace.depth > 0) return;
+    sleeper.go_on();
+    trace.working_since = thread_nanoseconds();
   }
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
@@ -275,11 +333,12 @@ int MPI_Finalize() {
   trace.write("end");
   trace.file.close();
   require(trace.file.good(), "the trace could not be written");
+  sleeper.close();
   return PMPI_Finalize();
 }
 
 int MPI_Pcontrol(int level, ...) {
-  const Call call;
+  trace.count_work();
   if (level == solve_level) trace.write("solve");
   if (level == phase_level) {
     std::va_list more;
@@ -380,13 +439,9 @@ int MPI_Testsome(int count, MPI_Request* requests, int* done, int* places, MPI_S
 }
 
 /// A waiting rank polls, and calls this in between if `mpi_yield_when_idle` is set. A yield would
-/// leave it runnable, so it sleeps instead, for a share of the time that it has waited.
+/// leave it runnable, on a core that another needs.
 int sched_yield() noexcept {
-  constexpr int naps_to_double_a_wait = 3;
-  constexpr Clock::duration shortest = std::chrono::microseconds(20);
-  constexpr Clock::duration longest = std::chrono::milliseconds(4);
-  const auto waited = Clock::now() - trace.waiting_since;
-  std::this_thread::sleep_for(std::clamp(waited / naps_to_double_a_wait, shortest, longest));
+  sleeper.nap();
   return 0;
 }
 
