@@ -133,7 +133,8 @@ void require_same_if_whole(const Model& model, std::string_view name,
 }
 
 void require_same_options(const Communicator& comm, Options options) {
-  Vector hashes;  // Cut to the digits of a double.
+  if (comm.size() == 1) return;  // The table costs a good part of a small re-solve.
+  Vector hashes;                 // Cut to the digits of a double.
   for (const OptionGroup& group : option_table(options)) {
     for (const Option& option : group.options)
       hashes.push_back(as_number(std::hash<Setting>()(option.binding.get()) % (1ULL << 53)));

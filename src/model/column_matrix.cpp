@@ -136,14 +136,22 @@ void ColumnMatrix::unslice_last_tile() {
   const Tile was = tiles_.back();
   order_.truncate(last.begin);
   if (was.is_plain()) return;
-  std::vector<std::vector<Entry>> aside(last.size());
-  for (Index j = last.begin; j < last.end; ++j) copy_column(j, aside[j - last.begin]);
+  std::vector<Entry> aside;
+  std::vector<std::size_t> starts = {0};
+  aside.reserve(nonzeros() - was.first_entry);
+  for (Index j = last.begin; j < last.end; ++j) {
+    for_each_entry(j, [&](Index i, double a) {
+      aside.push_back({static_cast<std::int32_t>(i), a});
+    });
+    starts.push_back(aside.size());
+  }
   tiles_.pop_back();
   runs_.resize(was.runs.begin);
   places_.truncate(last.begin);
   short_rows() ? rows16_.truncate(was.first_entry) : rows32_.truncate(was.first_entry);
   if (!all_ones()) values_.truncate(was.first_entry);
-  for (const auto& column : aside) append(column);
+  for (Index k = 0; k < last.size(); ++k)
+    append(std::span(aside).subspan(starts[k], starts[k + 1] - starts[k]));
 }
 
 void ColumnMatrix::copy_column(Index j, std::vector<Entry>& column) const {

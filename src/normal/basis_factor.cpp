@@ -4,7 +4,6 @@
 
 #include <CoinFactorization.hpp>
 #include <CoinIndexedVector.hpp>
-#include <array>
 #include <numeric>
 #include <optional>
 
@@ -98,7 +97,10 @@ std::vector<int> BasisFactor::decompose(const std::vector<Index>& variables, boo
     const int code = lu.factorize(narrow<int>(matrix_.rows()), narrow<int>(variables.size()),
                                   narrow<int>(rows.size()), area, 2 * area, rows.data(),
                                   columns.data(), values.data(), positions.data(), coin_->room);
-    cost_ += cost::lu_factor(lu.numberElementsL(), to_double(matrix_.rows() + std::ssize(rows)));
+    cost_of_factor_ =
+        cost::lu_factor(lu.numberElementsL(), to_double(matrix_.rows() + std::ssize(rows))) +
+        std::pow(lu.numberDense(), 3) * cost::dense_flop;
+    cost_ += cost_of_factor_;
     if (code == 0) lu.goSparse();
     if (code != out_of_room) break;
   }
@@ -161,8 +163,8 @@ std::span<const Entry> BasisFactor::column(Index variable) {
   return column_;
 }
 
-std::span<const Entry> BasisFactor::row(Index position) {
-  coin_->put(std::array{Entry{narrow<std::int32_t>(position), 1}});
+std::span<const Entry> BasisFactor::sum_of_rows(std::span<const Entry> multiples) {
+  coin_->put(multiples);
   coin_->lu->updateColumnTranspose(&coin_->work, &coin_->vector);
   coin_->take(row_);
   cost_ += coin_->count_solve(row_.size());
@@ -195,7 +197,9 @@ BasisFactor::BasisFactor(const ColumnMatrix& matrix) : matrix_(matrix) {
 BasisFactor::~BasisFactor() = default;
 std::vector<Index> BasisFactor::factor(std::vector<Index> variables) { return variables; }
 std::span<const Entry> BasisFactor::column(Index /*variable*/) { return column_; }
-std::span<const Entry> BasisFactor::row(Index /*position*/) { return row_; }
+std::span<const Entry> BasisFactor::sum_of_rows(std::span<const Entry> /*multiples*/) {
+  return row_;
+}
 void BasisFactor::exchange(Index /*variable*/, Entry /*pivot*/) {}
 
 }  // namespace widelp

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <span>
 #include <vector>
@@ -26,7 +27,10 @@ class BasisFactor {
   /// B⁻¹ times a variable's column, by position.
   std::span<const Entry> column(Index variable);
   /// A position's row of B⁻¹.
-  std::span<const Entry> row(Index position);
+  std::span<const Entry> row(Index position) {
+    return sum_of_rows(std::array{Entry{narrow<std::int32_t>(position), 1}});
+  }
+  std::span<const Entry> sum_of_rows(std::span<const Entry> multiples);
 
   /// Puts the variable of the last `column` in the position of this entry of it. It may factor
   /// afresh, which changes all positions.
@@ -35,6 +39,7 @@ class BasisFactor {
 
   /// The work since the last call, in the unit of cost.hpp.
   double take_cost() { return std::exchange(cost_, 0); }
+  [[nodiscard]] double cost_of_factor() const { return cost_of_factor_; }
 
  private:
   struct Coin;
@@ -49,6 +54,7 @@ class BasisFactor {
   std::vector<Entry> column_;
   std::vector<Entry> row_;
   double cost_ = 0;
+  double cost_of_factor_ = 0;  // The last.
   Index factorizations_ = 0;
 };
 

@@ -2,22 +2,63 @@
 
 #ifdef WIDELP_HAVE_CLP
 
+#include <ClpDualRowSteepest.hpp>
 #include <ClpEventHandler.hpp>
 #include <ClpFactorization.hpp>
 #include <ClpSimplex.hpp>
 #include <CoinError.hpp>
+#include <CoinIndexedVector.hpp>
 #include <algorithm>
 #include <cmath>
 #include <exception>
 
 #include "model/column_mover.hpp"
 #include "model/standard_form.hpp"
+#include "normal/bound_rows.hpp"
 #include "normal/cost.hpp"
 #include "normal/push.hpp"
 #include "normal/refinement.hpp"
-#include "normal/rounding.hpp"
 
 namespace widelp {
+
+/// Clp's own pricing for the dual method, which also sees how dense the rows of B⁻¹ are. The factor
+/// judges by its right-hand sides for the first hundred pivots of each call, and then searches a
+/// graph for entries that are nearly all there.
+class SteepestEdge : public ClpDualRowSteepest {
+ public:
+  double updateWeights(CoinIndexedVector* row, CoinIndexedVector* spare, CoinIndexedVector* other,
+                       CoinIndexedVector* column) override {
+    constexpr double memory = 16;  // In pivots.
+    constexpr double dense = 0.15;
+    density_ += (row->getNumElements() / to_double(model_->numberRows()) - density_) / memory;
+    if (density_ > dense) model_->factorization()->sparseThreshold(0);  // Until it factors again.
+    return ClpDualRowSteepest::updateWeights(row, spare, other, column);
+  }
+  [[nodiscard]] ClpDualRowPivot* clone(bool with_data) const override {
+    return with_data ? new SteepestEdge(*this) : new SteepestEdge();
+  }
+
+ private:
+  double density_ = 0;
+};
+
+/// Making one takes as long as a small solve does.
+struct ReusableSimplex : ClpSimplex {
+  ReusableSimplex() {
+    SteepestEdge pricing;
+    setDualRowPivotAlgorithm(pricing);
+  }
+  /// Drops the work areas and the factor that a solve has left.
+  void release() { gutsOfDelete(2); }
+};
+
+/// As Clp has left it at an optimum.
+struct KeptSimplex::State {
+  ReusableSimplex clp;
+  std::vector<Entry> entries;
+  std::vector<std::int32_t> lengths;
+};
+
 namespace {
 
 using Variable = SmallProgram::Variable;
@@ -36,9 +77,13 @@ constexpr int with_pivots = 1;
 // Clp's special options: the first factor may end in LAPACK, and a few pivots need no second.
 constexpr unsigned dense_start = 8;
 constexpr unsigned trusts_updates = 2048;
+// Its options for start and finish: leave the work areas and the factor, and take them up again.
+constexpr int leaves_state = 1;
+constexpr int resumes_state = 2 | 4;
 
 /// Collective. The columns of all ranks, on rank 0.
 SmallProgram gathered(const Communicator& comm, const SmallProgram& program) {
+  if (comm.size() == 1) return program;
   ColumnMover<Variable> mover(comm);
   std::span unread(program.entries);
   for (const Variable& column : program.columns) {
@@ -47,6 +92,7 @@ SmallProgram gathered(const Communicator& comm, const SmallProgram& program) {
   }
   SmallProgram whole{{}, {}, program.rows, program.duals, program.start, program.most_pivots};
   whole.is_regular = program.is_regular;
+  whole.kept = program.kept;
   mover.send_to_root().read_all(
       [&](const Variable& column, std::span<const Entry> entries) { whole.add(column, entries); });
   return whole;
@@ -55,6 +101,7 @@ SmallProgram gathered(const Communicator& comm, const SmallProgram& program) {
 /// Collective. The reverse, in place.
 void return_from_root(const Communicator& comm, const std::vector<Variable>& all,
                       std::vector<Variable>& own) {
+  if (comm.size() == 1) return own.assign(all.begin(), all.end());
   const std::vector<Index> counts = comm.gather_each(std::ssize(own));
   std::vector<std::vector<Variable>> outgoing(comm.size());
   auto next = all.begin();
@@ -64,7 +111,7 @@ void return_from_root(const Communicator& comm, const std::vector<Variable>& all
   own = std::move(comm.exchange(outgoing)[0]);
 }
 
-CoinPackedMatrix coin_matrix(const SmallProgram& program) {
+void load_matrix(ClpSimplex& clp, const SmallProgram& program) {
   const auto count = narrow<CoinBigIndex>(program.entries.size());
   std::vector<CoinBigIndex> starts = {0};
   for (const Variable& column : program.columns) starts.push_back(starts.back() + column.length);
@@ -72,14 +119,9 @@ CoinPackedMatrix coin_matrix(const SmallProgram& program) {
   Vector values(count);
   std::ranges::transform(program.entries, rows.begin(), &Entry::row);
   std::ranges::transform(program.entries, values.begin(), &Entry::value);
-  return {true,
-          narrow<int>(program.rows.size()),
-          narrow<int>(program.columns.size()),
-          count,
-          values.data(),
-          rows.data(),
-          starts.data(),
-          nullptr};
+  clp.loadProblem(narrow<int>(program.columns.size()), narrow<int>(program.rows.size()),
+                  starts.data(), rows.data(), values.data(), nullptr, nullptr, nullptr, nullptr,
+                  nullptr);
 }
 
 /// Counts the work of Clp's loop, and lets the other ranks, which wait in `follow`, join a poll.
@@ -122,24 +164,28 @@ class Heartbeat {
 
 class PollingHandler : public ClpEventHandler {
  public:
-  explicit PollingHandler(Heartbeat& heartbeat) : heartbeat_(&heartbeat) {}
+  PollingHandler(Heartbeat& heartbeat, bool is_hot) : heartbeat_(&heartbeat), is_hot_(is_hot) {}
   int event(Event kind) override {
     constexpr int go_on = -1;
     if (kind != endOfIteration && kind != endOfFactorization) return go_on;
     const ClpFactorization& lu = *model_->factorization();
-    const double fill = lu.numberElementsL() + std::pow(lu.numberDense(), 2) / 2;
+    const double fill = lu.numberElementsL();
+    const double dense = lu.numberDense();
     const double rest = to_double(Index{lu.numberElementsU()} + model_->numberRows());
+    if (kind == endOfFactorization && is_hot_ && model_->numberIterations() == 0) return go_on;
     const bool goes_on =
         kind == endOfFactorization
-            ? heartbeat_->beat(cost::lu_factor(fill, rest))
-            : heartbeat_->beat(
-                  cost::pivot(fill + lu.numberElementsR(), rest + model_->getNumElements()), 1);
+            ? heartbeat_->beat(cost::lu_factor(fill, rest) + std::pow(dense, 3) * cost::dense_flop)
+            : heartbeat_->beat(cost::pivot(fill + lu.numberElementsR(),
+                                           rest + 3 * dense * dense + model_->getNumElements()),
+                               1);
     return goes_on ? go_on : 0;
   }
   [[nodiscard]] ClpEventHandler* clone() const override { return new PollingHandler(*this); }
 
  private:
   Heartbeat* heartbeat_;
+  bool is_hot_;
 };
 
 ClpSimplex::Status clp_status(BasisStatus status) {
@@ -163,57 +209,91 @@ class Simplex {
  public:
   Simplex(SmallProgram& program, double tolerance, Heartbeat& heartbeat)
       : program_(program),
-        heartbeat_(heartbeat),
         columns_(narrow<int>(program.columns.size())),
-        variables_(narrow<int>(program.columns.size() + program.rows.size())) {
-    Vector cost;
-    Vector lower;
-    Vector upper;
-    for (int k = 0; k < variables_; ++k) {
-      cost.push_back(std::clamp(variable(k).cost, -largest_cost, largest_cost));
-      lower.push_back(std::max(variable(k).lower, -COIN_DBL_MAX));
-      upper.push_back(std::min(variable(k).upper, COIN_DBL_MAX));
-    }
+        variables_(narrow<int>(program.columns.size() + program.rows.size())),
+        state_(program.kept != nullptr && program.kept->state
+                   ? std::move(program.kept->state)
+                   : std::make_shared<KeptSimplex::State>()),
+        clp_(state_->clp),
+        is_hot_(is_as_left()) {
     clp_.setLogLevel(0);
-    clp_.loadProblem(coin_matrix(program), lower.data(), upper.data(), cost.data(),
-                     lower.data() + columns_, upper.data() + columns_);
+    if (!is_hot_) load();
+    for (int k = 0; k < variables_; ++k) {
+      const Variable& v = variable(k);
+      const int i = k - columns_;
+      (i < 0 ? clp_.columnLower()[k] : clp_.rowLower()[i]) =
+          v.lower < -no_bound ? -COIN_DBL_MAX : v.lower;
+      (i < 0 ? clp_.columnUpper()[k] : clp_.rowUpper()[i]) =
+          v.upper > no_bound ? COIN_DBL_MAX : v.upper;
+    }
+    std::ranges::transform(program.columns, clp_.objective(), [](const Variable& column) {
+      return std::clamp(column.cost, -largest_cost, largest_cost);
+    });
+    clp_.setWhatsChanged(is_hot_ ? ROW_COLUMN_COUNTS_SAME | MATRIX_SAME | BASIS_SAME : 0);
     clp_.setPrimalTolerance(tolerance);
     clp_.setDualTolerance(tolerance);
     clp_.setMaximumIterations(narrow<int>(std::min<Index>(
         program.most_pivots.value_or(pivots_per_variable * variables_ + 1000), COIN_INT_MAX)));
-    if (std::ssize(program.rows) > many_rows) clp_.setFactorizationFrequency(pivots_per_factor);
-    const PollingHandler handler(heartbeat);
+    const PollingHandler handler(heartbeat, is_hot_);
     clp_.passInEventHandler(&handler);
   }
 
   Pivoting optimize() {
-    const auto goes_on = [&](double cost) { return heartbeat_.beat(cost, 1); };
-    Pivoting outcome{.pivots = push_to_basis(program_, clp_.primalTolerance(), goes_on)};
-    if (!heartbeat_.beat()) return outcome;
     put_point();
     clp_.setPerturbation(50);
-    if (program_.is_regular)
-      clp_.setSpecialOptions(clp_.specialOptions() | dense_start | trusts_updates);
+    clp_.setSpecialOptions(program_.is_regular ? dense_start | trusts_updates : 0);
     if (program_.start == SmallProgram::Start::slack_basis) clp_.crash(flipped_gap, with_pivots);
     const bool is_dual = program_.start != SmallProgram::Start::point || !program_.duals.empty();
     const bool is_guided = !program_.duals.empty() && !program_.is_regular;
     if (is_guided) std::ranges::copy(program_.duals, clp_.dualRowSolution());
-    is_dual ? clp_.dual(is_guided ? with_values : 0) : clp_.primal();
-    outcome.pivots += clp_.numberIterations();
+    const int keeping =
+        (program_.kept != nullptr ? leaves_state : 0) | (is_hot_ ? resumes_state : 0);
+    is_dual ? clp_.dual(is_guided ? with_values : 0, keeping) : clp_.primal(0, keeping);
+    Pivoting outcome{.pivots = clp_.numberIterations()};
     // The primal method lets nonbasic variables stray within its tolerance, of the scaled program.
-    if (const bool is_exact = take_point();
-        clp_.isProvenOptimal() && (!is_exact || clp_.secondaryStatus() != 0)) {
-      if (clp_.secondaryStatus() != 0) clp_.scaling(0);
+    const bool is_exact = take_point();
+    // Dropping the scales would cost the factor, and a caller who keeps that tests the vertex
+    // anyway.
+    const bool is_rescaled = clp_.secondaryStatus() != 0 && keeping == 0;
+    if (clp_.isProvenOptimal() && (!is_exact || is_rescaled)) {
+      if (is_rescaled) clp_.scaling(0);
       put_point();
-      clp_.dual();
+      clp_.dual(0, keeping != 0 ? leaves_state | resumes_state : 0);
       outcome.pivots += clp_.numberIterations();
       take_point();
     }
     outcome.is_optimal = clp_.isProvenOptimal();
+    if (keeping != 0 && outcome.is_optimal && clp_.solutionRegion() != nullptr) {
+      clp_.setSparseFactorization(true);  // The next call chooses for itself.
+      program_.kept->state = state_;
+    }
     return outcome;
   }
 
  private:
+  [[nodiscard]] bool is_as_left() {
+    if (clp_.solutionRegion() == nullptr || clp_.numberRows() != std::ssize(program_.rows) ||
+        !std::ranges::equal(state_->lengths, program_.columns, {}, {}, &Variable::length) ||
+        state_->entries != program_.entries) {
+      return false;
+    }
+    for (int k = 0; k < variables_; ++k) {
+      if ((clp_.getStatus(k) == ClpSimplex::basic) != (variable(k).status == BasisStatus::basic))
+        return false;
+    }
+    return true;
+  }
+
+  void load() {
+    if (clp_.solutionRegion() != nullptr) clp_.release();
+    load_matrix(clp_, program_);
+    if (std::ssize(program_.rows) > many_rows) clp_.setFactorizationFrequency(pivots_per_factor);
+    if (program_.kept == nullptr) return;
+    state_->entries = program_.entries;
+    state_->lengths.resize(columns_);
+    std::ranges::transform(program_.columns, state_->lengths.begin(), &Variable::length);
+  }
+
   Variable& variable(int k) {
     return k < columns_ ? program_.columns[k] : program_.rows[k - columns_];
   }
@@ -245,11 +325,23 @@ class Simplex {
   }
 
   SmallProgram& program_;
-  Heartbeat& heartbeat_;
   int columns_;
   int variables_;
-  ClpSimplex clp_;
+  std::shared_ptr<KeptSimplex::State> state_;
+  ReusableSimplex& clp_;
+  bool is_hot_;
 };
+
+Pivoting push_and_pivot(SmallProgram& program, double tolerance, Heartbeat& heartbeat) {
+  BoundRows bounds(program);
+  SmallProgram& rest = bounds.reduced();
+  const Index pushes =
+      push_to_basis(rest, tolerance, [&](double cost) { return heartbeat.beat(cost, 1); });
+  Pivoting outcome = heartbeat.beat() ? Simplex(rest, tolerance, heartbeat).optimize() : Pivoting();
+  outcome.pivots += pushes;
+  bounds.put_back();
+  return outcome;
+}
 
 }  // namespace
 
@@ -262,26 +354,22 @@ Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, doubl
   const Profile::Work before = comm.profile().work;
   Pivoting outcome;
   try {
+    KeptSimplex of_corrections;
     const auto pivot = [&](SmallProgram& correction) {
+      correction.kept = &of_corrections;
       constexpr double rough = 1e-9;
       const SmallProgram as_given = correction;
-      Pivoting step = Simplex(correction, rough, heartbeat).optimize();
-      // A chain of growing values may be too ill-conditioned from this basis, and not from scratch.
-      for (const bool is_afresh : {false, true}) {
-        if (step.is_optimal || !heartbeat.beat()) break;
-        correction = as_given;
-        if (is_afresh) forget_basis(correction);
-        if (!is_afresh) correction.start = SmallProgram::Start::point;
-        step = Simplex(correction, rough, heartbeat).optimize();
-      }
-      return step;
+      const Pivoting step = push_and_pivot(correction, rough, heartbeat);
+      if (step.is_optimal || !heartbeat.beat()) return step;
+      correction = as_given;
+      correction.start = SmallProgram::Start::point;  // For the primal method.
+      return push_and_pivot(correction, rough, heartbeat);
     };
     if (program.care == Care::afresh) forget_basis(whole);
     if (comm.is_root()) {
       outcome = program.care != Care::plain ? refine_to_optimum(whole, pivot)
-                                            : Simplex(whole, tolerance, heartbeat).optimize();
+                                            : push_and_pivot(whole, tolerance, heartbeat);
     }
-    if (outcome.is_optimal && program.care >= Care::rounded_in_turn) round_in_turn(whole);
   } catch (const CoinError&) {
     outcome = {};  // To the caller it is one more way for Clp to fail.
   }

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -19,9 +20,8 @@ inline constexpr double clp_entry_bytes = 100;  ///< On rank 0, for the copies a
 /// What is done beyond Clp's own tolerance. Each includes those before.
 enum class Care {
   plain,
-  refined,          ///< By `refine_to_optimum`.
-  rounded_in_turn,  ///< By `round_in_turn`.
-  afresh,  ///< From the slack basis, which leads to no remote bound or multiplier without need.
+  refined,  ///< By `refine_to_optimum`.
+  afresh,   ///< From the slack basis, which leads to no remote bound or multiplier without need.
 };
 
 /// Returns false if it is the `most` already.
@@ -30,6 +30,18 @@ inline bool take_more(Care& care, Care most = Care::afresh) {
   care = static_cast<Care>(static_cast<int>(care) + 1);
   return true;
 }
+
+/// Keeps Clp's copy of a program on rank 0, from one call to the next. While the matrix and the
+/// basis are those that it was left with, so do its scaling, its factor and its weights for
+/// pricing. A copy of this is empty.
+struct KeptSimplex {
+  KeptSimplex() = default;
+  KeptSimplex(const KeptSimplex& /*other*/) {}
+  KeptSimplex& operator=(const KeptSimplex& /*other*/) { return state.reset(), *this; }
+
+  struct State;
+  std::shared_ptr<State> state;
+};
 
 /// A minimization that is small enough for one rank, and a point of it. Each rank holds some of the
 /// columns, and all the rows.
@@ -69,6 +81,7 @@ struct SmallProgram {
   double most_cost = infinity;  ///< In the unit of cost.hpp.
   Care care = Care::plain;
   bool is_regular = false;  ///< The basis is known to be whole and nonsingular.
+  KeptSimplex* kept = nullptr;
 };
 
 inline BasisStatus nearest_place(const SmallProgram::Variable& v) {
@@ -78,6 +91,7 @@ inline BasisStatus nearest_place(const SmallProgram::Variable& v) {
 
 struct Pivoting {
   bool is_optimal = false;
+  bool is_exact = false;  ///< Refinement has left no error that doubles could show.
   Index pivots = 0;
   double cost = 0;
 };

@@ -1,13 +1,17 @@
 #include "normal/push.hpp"
 
+#include <queue>
+
 #include "model/row_copy.hpp"
 #include "model/standard_form.hpp"
 #include "normal/basis_factor.hpp"
+#include "normal/cost.hpp"
 
 namespace widelp {
 namespace {
 
-constexpr double least_pivot = 1e-7;  // Of the largest entry of its column or row, or of 1.
+constexpr double least_pivot = 1e-7;   // Of the largest entry of its column or row, or of 1.
+constexpr double least_entry = 1e-13;  // Of the tableau, as in the factor's own solves.
 
 /// For each column. With more, each of the many pushes has a dense column, and few pivots would do.
 constexpr Index most_vacancies = 20;
@@ -43,6 +47,58 @@ double pivot_threshold(std::span<const Entry> entries) {
   for (const Entry& entry : entries) largest = std::max(largest, std::abs(entry.value));
   return least_pivot * largest;
 }
+
+/// The rows of the tableau in which pivots have been made since the last factor. They bring a row
+/// from that factor up to date. An update of the factor would need the entering column, which a few
+/// dense columns of the basis make dense however short the rows are.
+class PivotRows {
+ public:
+  explicit PivotRows(std::size_t variables) : ranks_(variables, -1), places_(variables, -1) {}
+
+  /// The result is valid until the next call.
+  std::span<const Entry> updated(std::span<const Entry> old_row) {
+    row_.clear();
+    add_to_row(1, old_row);
+    for (; !due_.empty(); due_.pop()) {
+      const auto& [pivot, entries] = rows_[due_.top()];
+      const double value = std::exchange(row_[places_[pivot.row]].value, 0);
+      if (std::abs(value) > least_entry) add_to_row(-value / pivot.value, entries);
+    }
+    for (const Entry& entry : row_) places_[entry.row] = -1;
+    std::erase_if(row_, [](const Entry& entry) { return std::abs(entry.value) <= least_entry; });
+    return row_;
+  }
+
+  /// In the row last updated.
+  void add_pivot(Entry pivot) {
+    std::erase(row_, pivot);
+    ranks_[pivot.row] = narrow<std::int32_t>(rows_.size());
+    rows_.emplace_back(pivot, row_);
+  }
+
+  /// The entries that have been added up since the last call.
+  double take_work() { return std::exchange(work_, 0); }
+
+ private:
+  void add_to_row(double factor, std::span<const Entry> entries) {
+    work_ += to_double(std::ssize(entries));
+    for (const auto& [k, a] : entries) {
+      if (places_[k] < 0) {
+        places_[k] = static_cast<std::int32_t>(row_.size());  // Below the variables' count.
+        row_.push_back({k, 0});
+        if (ranks_[k] >= 0) due_.push(ranks_[k]);
+      }
+      row_[places_[k]].value += factor * a;
+    }
+  }
+
+  std::vector<std::pair<Entry, std::vector<Entry>>> rows_;  // Each pivot, and the rest of its row.
+  std::vector<std::int32_t> ranks_;                         // In those, of a variable that entered.
+  std::vector<std::int32_t> places_;                        // In `row_`.
+  std::vector<Entry> row_;
+  std::priority_queue<std::int32_t, std::vector<std::int32_t>, std::greater<>> due_;
+  double work_ = 0;
+};
 
 /// Works on a copy in which each row's and column's largest entry is near 1. A variable's status is
 /// `basic` while it may lie off its bounds, whether or not the factor has it.
@@ -95,12 +151,30 @@ class Push {
     }
   }
 
+  /// It factors afresh whenever the updates of rows have cost as much as that does.
   void push_reduced_costs(const std::function<bool(double)>& goes_on) {
     RowCopy rows(matrix_);
-    for (const Index k : std::vector(factor_.basic())) {
+    PivotRows pivots(variables_.size());
+    const std::vector<Index> fillers = factor_.basic();
+    std::vector<Index> basic = fillers;
+    double spent = 0;
+    for (const Index k : fillers) {
       if (positions_[k] < 0 || std::abs(reduced_[k]) <= tolerance_) continue;
-      push_reduced_cost(k, rows.tableau_row(factor_.row(positions_[k])));
-      if (!goes_on(factor_.take_cost())) return;
+      const std::span<const Entry> old_row = rows.tableau_row(factor_.row(positions_[k]));
+      const std::optional<Entry> pivot = push_reduced_cost(k, pivots.updated(old_row));
+      if (pivot) {
+        pivots.add_pivot(*pivot);
+        basic[positions_[k]] = pivot->row;
+        positions_[pivot->row] = std::exchange(positions_[k], -1);
+      }
+      const double cost = cost::listed_entry * pivots.take_work();
+      if (!goes_on(cost + factor_.take_cost())) return;
+      if ((spent += cost) < factor_.cost_of_factor()) continue;
+      spent = 0;
+      factor_.factor(std::move(basic));
+      basic = factor_.basic();
+      note_positions();
+      pivots = PivotRows(variables_.size());
     }
   }
 
@@ -164,8 +238,9 @@ class Push {
     if (blocked) exchange(k, blocked->pivot);
   }
 
-  /// The multipliers move along the variable's row of the inverse. No value changes.
-  void push_reduced_cost(Index k, std::span<const Entry> row) {
+  /// The multipliers move along the variable's row of the inverse. No value changes. Returns the
+  /// pivot, if another reduced cost reaches zero first.
+  std::optional<Entry> push_reduced_cost(Index k, std::span<const Entry> row) {
     const double sign = reduced_[k] < 0 ? -1 : 1;
     const double threshold = pivot_threshold(row);
     candidates_.clear();
@@ -181,12 +256,9 @@ class Push {
         first_to_block(candidates_, sign * reduced_[k], tolerance_);
     const double step = blocked ? sign * blocked->step : reduced_[k];
     for (const auto& [j, alpha] : row) reduced_[j] -= step * alpha;
-    if (!blocked) return;
-    const Index entering = blocked->pivot.row;
-    reduced_[entering] = 0;
-    const std::span<const Entry> column = factor_.column(entering);
-    const auto pivot = std::ranges::find(column, positions_[k], &Entry::row);
-    if (pivot != column.end()) exchange(entering, *pivot);
+    if (!blocked) return std::nullopt;
+    reduced_[blocked->pivot.row] = 0;
+    return blocked->pivot;
   }
 
   double tolerance_;

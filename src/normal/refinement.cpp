@@ -8,6 +8,7 @@ namespace {
 
 constexpr int most_rounds = 40;
 constexpr double settled_share = 1e-25;  // Of the largest value, or of the largest multiplier.
+constexpr double unseen_share = 1e-18;   // Likewise. No double shows an error below this.
 constexpr double most_growth = 0x1p30;   // Of a scale in a round: about the digits that Clp gains.
 constexpr double back_off = 0x1p-10;     // If a correction has no optimum at its scales.
 constexpr double far = 1e9;  // Magnified bounds and costs end here, so that they leave Clp digits.
@@ -82,6 +83,16 @@ class Refinement {
     return magnified;
   }
 
+  /// Whether the pivots have gone by a bound or a cost that was cut off at `reach`.
+  [[nodiscard]] bool was_misled(const SmallProgram& solved, double reach) const {
+    for (std::size_t k = 0; k < values_.size(); ++k) {
+      const SmallProgram::Variable& v = solved.columns[k];
+      if (v.status == variable(k).status || v.lower == v.upper) continue;
+      if (std::abs(v.cost) == reach || std::abs(v.value) == reach) return true;
+    }
+    return false;
+  }
+
   void apply(const SmallProgram& solved, Pair scale) {
     program_.duals.resize(program_.rows.size());
     for (std::size_t k = 0; k < values_.size(); ++k) {
@@ -142,13 +153,18 @@ Pivoting refine_to_optimum(SmallProgram& program,
   for (int round = 0; round < most_rounds; ++round) {
     const auto [errors, sizes] = std::pair(point.errors(), point.sizes());
     const Pair exact = {settled_share * sizes.primal, settled_share * sizes.dual};
-    if (outcome.is_optimal && errors.primal <= exact.primal && errors.dual <= exact.dual) break;
+    if ((outcome.is_optimal || program.is_regular) && errors.primal <= exact.primal &&
+        errors.dual <= exact.dual) {
+      outcome.is_optimal = true;
+      break;
+    }
     const Pair scale = {
         nearest_power_of_two(std::min(limit.primal, 1 / std::max(errors.primal, exact.primal))),
         nearest_power_of_two(std::min(limit.dual, 1 / std::max(errors.dual, exact.dual)))};
     SmallProgram correction = point.correction(scale, far);
     Pivoting step = pivot(correction);
-    if (!step.is_optimal) step = pivot(correction = point.correction(scale, very_far));
+    if (!step.is_optimal || point.was_misled(correction, far))
+      step = pivot(correction = point.correction(scale, very_far));
     outcome.pivots += step.pivots;
     if (step.is_optimal) {
       point.apply(correction, scale);
@@ -162,6 +178,9 @@ Pivoting refine_to_optimum(SmallProgram& program,
                            : round > 3)
       break;
   }
+  const auto [errors, sizes] = std::pair(point.errors(), point.sizes());
+  outcome.is_exact = outcome.is_optimal && errors.primal <= unseen_share * sizes.primal &&
+                     errors.dual <= unseen_share * sizes.dual;
   return outcome;
 }
 

@@ -6,6 +6,7 @@
 #include "strategy/way.hpp"
 #include "tasks/projection.hpp"
 #include "tasks/proofs.hpp"
+#include "tasks/rounding.hpp"
 #include "tasks/vertex/clean.hpp"
 #include "tasks/vertex/crossover.hpp"
 
@@ -78,6 +79,10 @@ Result optimize(const Task& task) {
       result.status = Status::gap_limit;
       result.method = search.position->method;
       return result;
+    }
+    if (has_given_up(termination) && search.position) {
+      accepts(rounded_anew(task.model, search.to_goal(search.position->point), options.tolerance),
+              search.position->method);
     }
   }
   Result& best = task.incumbent.best();

@@ -11,6 +11,7 @@
 #include "parallel/memory.hpp"
 #include "strategy/way.hpp"
 #include "tasks/excerpt.hpp"
+#include "tasks/rounding.hpp"
 
 namespace widelp {
 namespace {
@@ -188,7 +189,7 @@ void Prover::solve_auxiliary(const Model& auxiliary,
   const Goal goal{auxiliary, [&](const Point& point, auto /*method*/) { return settles(point); }};
   Search search(goal, plain, control_, nullptr);
   if (find_optimum(search) != Termination::accepted)
-    settles(search.to_goal(search.position->point));
+    settles(rounded_anew(auxiliary, search.to_goal(search.position->point), plain.tolerance));
 }
 
 void Prover::decide_feasibility() {

@@ -1,8 +1,6 @@
 #include "tasks/resolve.hpp"
 
 #include "model/standard_form.hpp"
-#include "normal/clp.hpp"
-#include "tasks/vertex/crossover.hpp"
 
 namespace widelp {
 namespace {
@@ -63,7 +61,7 @@ std::optional<Result> Experience::pivot(const Task& task) {
   task.control.note(is_given_ ? "Stage: pivots from the given basis"
                               : "Stage: pivots from the last basis");
   credit_ = std::min(credit_ + solve_cost_, most_credit * solve_cost_);
-  const PivotOrder order = {is_given_ ? infinity : credit_, task.options.crossover};
+  const PivotOrder order = {is_given_ ? infinity : credit_, task.options.crossover, &memory_};
   const double before = counted_cost(model.comm);
   std::optional<Result> vertex = pivot_from(
       model, *basis_, task.start != nullptr ? task.start->point : point_nearest_zero(model),
@@ -73,6 +71,7 @@ std::optional<Result> Experience::pivot(const Task& task) {
   credit_ = std::max(0.0, credit_ - spent);
   if (spent > order.most_cost) pivoting_.fail();
   if (!vertex) return std::nullopt;
+  if (spent <= solve_cost_) pivoting_.succeed();
   const Quality& quality = vertex->quality;
   task.control.count_iteration({.method = vertex->method,
                                 .columns = model.total_columns,
@@ -88,6 +87,7 @@ std::optional<Result> Experience::pivot(const Task& task) {
 Result Experience::solve_anew(const Task& task, bool is_sequel) {
   const Communicator& comm = task.model.comm;
   const double before = counted_cost(comm);
+  memory_ = {};
   Result result = widelp::optimize(task);
   if (result.status != Status::optimal) return result;
   basis_ = result.basis;
@@ -96,7 +96,7 @@ Result Experience::solve_anew(const Task& task, bool is_sequel) {
   task.control.note("Stage: crossover, for the next solve");
   attempt(task, "Crossover", [&] {
     std::optional<Result> vertex = cross_over(task.model, result, task.options, task.control,
-                                              {most_crossover * solve_cost_, false});
+                                              {most_crossover * solve_cost_, false, &memory_});
     if (vertex) basis_ = std::move(vertex->basis);
   });
   if (!basis_) pivoting_.fail();
@@ -106,11 +106,13 @@ Result Experience::solve_anew(const Task& task, bool is_sequel) {
 
 void Experience::give_basis(Basis basis) {
   basis_ = std::move(basis);
+  memory_.columns.reset();
   is_given_ = true;
 }
 
 void Experience::erase_columns(const Marks& columns) {
   if (basis_) erase_marked(basis_->columns, columns);
+  memory_.columns.reset();
   columns_ -= std::count(columns.begin(), columns.begin() + columns_, true);
 }
 

@@ -5,6 +5,7 @@
 #include "model/editing.hpp"
 #include "normal/patience.hpp"
 #include "tasks/optimize.hpp"
+#include "tasks/vertex/crossover.hpp"
 
 namespace widelp {
 
@@ -30,6 +31,7 @@ class Experience {
   Result solve_anew(const Task& task, bool is_sequel);
 
   std::optional<Basis> basis_;
+  PivotMemory memory_;
   bool is_given_ = false;
   std::optional<Vector> duals_;  // Of the last optimum.
   Index columns_ = 0;            // That this rank had then.

@@ -79,20 +79,15 @@ def test_the_collected_cases_are_solved(ranks):
             assert is_solved(DATA / "hard" / row["file"], float(row["objective"]), ranks), row
 
 
-# No doubles near these exact vertices were found to pass: the first's gap, and the others' bases.
-BEYOND_DOUBLES = {"hitting-time", "vertex-large-bound", "vertex-large-costs"}
-
-
 @second_tier
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_the_cases_for_the_simplex_method_are_solved(ranks):
     for row in references("harder"):
         report = report_on(DATA / "harder" / row["file"], ranks, "--crossover on")
-        is_excused = row["name"] in BEYOND_DOUBLES
-        assert report["status"] in (row["status"], "numerical_failure" if is_excused else ""), row
+        assert report["status"] == row["status"], row
         if report["status"] == "optimal":
             assert report["objective"] == pytest.approx(float(row["objective"]), rel=1e-7), row
-            assert "vertex" in report or is_excused or row["kind"] != "vertex", row
+            assert "vertex" in report or row["kind"] != "vertex", row
 
 
 @second_tier

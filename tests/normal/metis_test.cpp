@@ -1,17 +1,18 @@
 #include "normal/ldl/metis.hpp"
 
 #include <gtest/gtest.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <csignal>
 #include <cstdlib>
+#include <fstream>
 
 namespace widelp::test {
 namespace {
 
-TEST(Metis, LeavesTheHostsSignalsAndRandomNumbersAlone) {
-  if (!metis::is_built_in()) GTEST_SKIP() << "this build has no METIS";
-  constexpr Index side = 30;
+Pattern grid_of(Index side) {
   Pattern grid;
   for (Index j = 0; j < side * side; ++j) {
     for (const Index i : {j, j + 1, j + side}) {
@@ -19,6 +20,27 @@ TEST(Metis, LeavesTheHostsSignalsAndRandomNumbersAlone) {
     }
     grid.starts.push_back(std::ssize(grid.rows));
   }
+  return grid;
+}
+
+TEST(Metis, IsNotCalledWithTooLittleMemory) {
+  if (!metis::is_built_in()) GTEST_SKIP() << "this build has no METIS";
+  const Pattern graph = graph_of(grid_of(1000), 1000 * 1000);
+  rlimit before{};
+  ASSERT_EQ(getrlimit(RLIMIT_AS, &before), 0);
+  rlim_t pages = 0;
+  if (!(std::ifstream("/proc/self/statm") >> pages)) GTEST_SKIP() << "there is no /proc";
+  constexpr rlim_t room = 50'000'000;  // For the graph, but not for the coarser ones.
+  const rlimit tight = {pages * getpagesize() + room, before.rlim_max};
+  ASSERT_EQ(setrlimit(RLIMIT_AS, &tight), 0);
+  EXPECT_THROW(metis::separate(graph, 0.1), std::bad_alloc);
+  ASSERT_EQ(setrlimit(RLIMIT_AS, &before), 0);
+}
+
+TEST(Metis, LeavesTheHostsSignalsAndRandomNumbersAlone) {
+  if (!metis::is_built_in()) GTEST_SKIP() << "this build has no METIS";
+  constexpr Index side = 30;
+  const Pattern grid = grid_of(side);
 
   struct sigaction own = {};
   struct sigaction before = {};

@@ -66,6 +66,31 @@ def test_edits_are_read_back_and_solved_as_scipy_does(ranks):
         assert problem.solve().objective == approx(result.objective, abs=1e-9)
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize(("rows", "columns"), [(20, 40), (8, 2000), (150, 10)])
+def test_a_kept_factor_follows_sides_and_costs_where_bounds_are_rows(rows, columns, ranks):
+    random = np.random.default_rng(rows)
+    with covering(rows, ranks, rows, columns) as problem:
+        signs = random.choice([-2.0, 0.5], 10)
+        bounds = np.sort(signs[:, None] * [0.001, 0.4])
+        problem.add_rows(sparse.diags(signs, shape=(10, columns)).tocsr(), *bounds.T)
+        cost, (lower, upper) = problem.costs(), problem.row_bounds()
+        lower[:rows] /= 10
+        problem.set_row_bounds(lower, upper)
+        methods = []
+        for step in range(12):
+            if step % 3 != 0:
+                problem.set_costs(cost * random.uniform(0.7, 1.3, columns))
+            if step % 3 != 1:
+                factors = random.uniform(0.7, 1.3, rows + 10)
+                problem.set_row_bounds(lower * factors, upper * factors)
+            result = problem.solve(crossover=step % 4 == 3)
+            assert result.objective == approx(by_scipy(problem), abs=1e-7)
+            assert (result.column_basis is not None) == (step % 4 == 3)
+            methods.append(result.method)
+        assert set(methods[2:]) == {"simplex"}
+
+
 def test_copies_and_pickles_are_problems_of_their_own():
     problem = covering(2, 1)
     problem.set_row_names("abcdefgh")

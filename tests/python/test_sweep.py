@@ -74,14 +74,6 @@ def fault_of(seed):
     return fault if agree else None
 
 
-def is_beyond_doubles(seed, fault):
-    """In units of 1e9 one rounding of x or y can exceed what the tests allow."""
-    is_huge = max(sweep_models.draw(seed)[1:]) > 1e9
-    return is_huge and fault in ("no basis", "numerical_failure, not unbounded")
-
-
 @pytest.mark.parametrize("seeds", [range(300), pytest.param(range(300, 20_300), marks=second_tier)])
 def test_verdicts_bases_and_conflicts_agree_with_highs(seeds):
-    faults = {seed: fault for seed in seeds if (fault := fault_of(seed))}
-    assert {seed: f for seed, f in faults.items() if not is_beyond_doubles(seed, f)} == {}
-    assert len(faults) <= 0.005 * len(seeds), faults
+    assert {seed: fault for seed in seeds if (fault := fault_of(seed))} == {}

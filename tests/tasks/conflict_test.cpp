@@ -5,7 +5,7 @@
 #include "certify/rays.hpp"
 #include "generate/generate.hpp"
 #include "normal/clp.hpp"
-#include "support/models.hpp"
+#include "support/draft.hpp"
 #include "tasks/excerpt.hpp"
 #include "tasks/proofs.hpp"
 #include "tasks/solve.hpp"
@@ -60,6 +60,21 @@ TEST(Conflict, IsTheRowsAndBoundsThatWereHidden) {
   EXPECT_EQ(alone.total_columns, 3);
   EXPECT_EQ(alone.row_name(2), "R32");
   EXPECT_EQ(alone.row_lower, (Vector{9, -infinity, -infinity}));
+}
+
+/// The first three rows add up to 0 ≥ 1 in decimals. In binary they leave a trace of the second
+/// column, which the last row, with its tiny entry, cancels by a multiplier of some size.
+TEST(Conflict, HasNoRowThatOnlyMakesUpForTheRoundingOfDecimals) {
+  if (!has_simplex()) GTEST_SKIP() << "this build has no Clp";
+  Draft lp(1);
+  for (const double side : {1, 0, 0, 0}) lp.row(side, infinity);
+  lp.column(0, -infinity, infinity, {{0, 1}, {2, -1}});
+  lp.column(0, -infinity, infinity, {{0, 0.1}, {1, 0.2}, {2, -0.3}, {3, -1e-7}});
+  lp.column(0, -infinity, infinity, {{0, 1}, {1, -1}});
+  Model model = lp.build();
+  const Story story(model);
+  EXPECT_TRUE(story.conflict.irreducible);
+  EXPECT_EQ(story.conflict.rows.size(), 3U);
 }
 
 TEST(Conflict, InALargeModelIsProvedFromTheRowsWithTheLargestMultipliers) {

@@ -75,6 +75,83 @@ TEST(Crossover, FindsTheTrueOptimumWhereEachColumnFeedsAllLaterOnes) {
   }
 }
 
+/// Two chains of retries lead from a start, to which each step may fall back. One ends in a reward.
+TEST(Crossover, FindsTheTrueOptimumOfChainsOfRetries) {
+  if (!has_simplex()) GTEST_SKIP() << "this build has no Clp";
+  constexpr std::int32_t steps = 38;
+  for (unsigned seed = 0; seed < 4; ++seed) {
+    Draft lp(seed);
+    for (std::int32_t k = 0; k <= 2 * steps; ++k) {
+      lp.column(1, 0, 1, {{lp.row(k == steps ? 0.5 : 0, infinity), 1}});
+      if (k == 0) continue;
+      lp.columns[0].entries.push_back({k, -0.5});
+      lp.columns[k].entries.push_back({k % steps == 1 ? 0 : k - 1, -0.5});
+    }
+    Model model = lp.build();  // The start is worth a half, and so is a pair of steps on average.
+    EXPECT_NEAR(solve(model, {.crossover = true}).quality.objective, steps + 0.5, 1e-7) << seed;
+  }
+}
+
+/// A walk that drifts away from its goal. Its steps' expected durations follow from the far end.
+TEST(Rounding, FindsDoublesForALongHittingTime) {
+  if (!has_simplex()) GTEST_SKIP() << "this build has no Clp";
+  constexpr std::int32_t states = 28;
+  Draft lp(1);
+  for (int k = 0; k < states; ++k) lp.column(1, 0, infinity, {});
+  double duration = 0;
+  double optimum = 0;
+  for (std::int32_t k = 0; k < states; ++k) {
+    const double on = (21 + k % 3) / 64.0;
+    const double back = k == 0 ? 0 : 1 - on;
+    lp.columns[k].entries.push_back({lp.row(1, infinity), on + back});
+    if (k > 0) lp.columns[k - 1].entries.push_back({k, -back});
+    if (k + 1 < states) lp.columns[k + 1].entries.push_back({k, -on});
+    duration = (1 + back * duration) / on;
+    optimum += (k + 1) * duration;
+  }
+  for (const bool crossover : {false, true}) {
+    Model model = lp.build();
+    const Result result = solve(model, {.crossover = crossover});
+    EXPECT_EQ(result.status, Status::optimal);
+    EXPECT_EQ(result.basis.has_value(), crossover);
+    EXPECT_NEAR(result.quality.objective / optimum, 1, 1e-7);
+  }
+}
+
+/// A good is bought once, and loses a twentieth in each period of its storage, which is free.
+TEST(Rounding, FindsMultipliersForHugeCosts) {
+  if (!has_simplex()) GTEST_SKIP() << "this build has no Clp";
+  constexpr double price = 1.1e11;
+  Draft lp(1);
+  double optimum = 0;
+  for (int good = 1; good <= 10; ++good) {
+    lp.column(good * price / 10, 0, infinity, {{lp.row(0, 0), 1}});
+    for (int period = 1; period <= 3; ++period) {
+      const std::int32_t next = period == 3 ? lp.row(1, 1) : lp.row(0, 0);
+      lp.column(0, 0, infinity, {{next - 1, -1}, {next, 0.95}});
+    }
+    optimum += good * price / 10 / std::pow(0.95, 3);
+  }
+  Model model = lp.build();
+  const Result result = solve(model, {.crossover = true});
+  EXPECT_TRUE(result.basis);
+  EXPECT_NEAR(result.quality.objective / optimum, 1, 1e-8);
+}
+
+/// Every vertex has a column at 10¹², where no double is a third away from another.
+TEST(Rounding, LeavesARowOffABoundThatNoDoublesMeet) {
+  if (!has_simplex()) GTEST_SKIP() << "this build has no Clp";
+  Draft lp(1);
+  const std::int32_t row = lp.row(-3, infinity);
+  lp.column(-1, 0, 4, {{row, -1}});
+  for (int k = 0; k < 2; ++k) lp.column(0, -1e12, 1e12, {{row, 3}});
+  Model model = lp.build();
+  const Result result = solve(model, {.crossover = true});
+  ASSERT_TRUE(result.basis);
+  EXPECT_EQ(result.basis->rows[0], BasisStatus::basic);
+  EXPECT_EQ(result.quality.objective, -4);
+}
+
 TEST(Proof, BlamesACapBeforeTheManyRowsThatItCaps) {
   Draft lp(1);
   const std::int32_t cap = lp.row(-infinity, 100);

@@ -90,14 +90,15 @@ def is_feasible_exactly(path):
 def is_irreducibly_infeasible(path):
     highs = highs_with(path)
 
-    def is_feasible():
+    def is_feasible(expected):
+        """A point may be too large for HiGHS to find, so GLPK has the last word on a surprise."""
         highs.run()
-        if highs.getModelStatus() in (STATUS.kOptimal, STATUS.kInfeasible):
-            return highs.getModelStatus() == STATUS.kOptimal
+        if highs.getModelStatus() == (STATUS.kOptimal if expected else STATUS.kInfeasible):
+            return expected
         highs.writeModel("undecided.mps")
         return is_feasible_exactly("undecided.mps")
 
-    if is_feasible():
+    if is_feasible(expected=False):
         return False
     lp = highs.getLp()
     for change, lowers, uppers in [
@@ -109,7 +110,7 @@ def is_irreducibly_infeasible(path):
             if np.isinf(lower) and np.isinf(upper):
                 continue
             change(k, -np.inf, np.inf)
-            if not is_feasible():
+            if not is_feasible(expected=True):
                 return False
             change(k, lower, upper)
     return True
@@ -185,8 +186,9 @@ def test_conflicts_of_public_models(widelp):
     models, misses = public_models("infeasible"), []
     for model in models:
         Path("iis.mps").unlink(missing_ok=True)
-        run(widelp, "solve", model, "--iis", "iis.mps")
-        if not (Path("iis.mps").exists() and is_irreducibly_infeasible("iis.mps")):
+        if "each is needed" in run(widelp, "solve", model, "--iis", "iis.mps").stdout:
+            assert is_irreducibly_infeasible("iis.mps"), model
+        else:
             misses.append(model.name)
     print(len(models), "models; misses:", misses)
     assert len(misses) <= 1, misses

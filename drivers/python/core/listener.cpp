@@ -28,7 +28,8 @@ void Listener::in_python(Call call) {
   }
 }
 
-Listener::Listener(nb::handle log, nb::handle progress) : progress_(progress) {
+Listener::Listener(nb::handle log, nb::handle progress)
+    : progress_(progress), is_logged_(!log.is_none()) {
   if (log.is_none()) return;
   console_ =
       Console([this, log](std::string_view line) { in_python([&] { log(decoded(line)); }); });
@@ -73,6 +74,7 @@ Callbacks Listener::callbacks() {
 }
 
 void Listener::attend_solve(const Problem& problem, const std::function<const Result&()>& solve) {
+  if (!problem.ranks().any(is_logged_)) return attend(problem.ranks(), solve);
   attend(problem.ranks(), [&] {
     print_banner(console_, problem.ranks());
     print_entry(console_, "Model", describe_size(problem));

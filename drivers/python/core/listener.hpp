@@ -37,6 +37,7 @@ class Listener {
   Console console_;
   std::optional<IterationLog> iterations_;
   nanobind::handle progress_;
+  bool is_logged_;
   std::optional<nanobind::python_error> failure_;
   bool failure_is_signal_ = false;
   double next_poll_ = 0;

@@ -10,18 +10,21 @@
 
 #include <fmt/format.h>
 
+#include <cfloat>
 #include <cmath>
 
 #include "certify/accurate_sums.hpp"
 #include "certify/optimality.hpp"
 #include "certify/rays.hpp"
 #include "model/counted.hpp"
+#include "model/lot.hpp"
 #include "model/vector_math.hpp"
 #include "normal/clp.hpp"
 #include "strategy/way.hpp"
 #include "tasks/excerpt.hpp"
 #include "tasks/proofs.hpp"
 #include "tasks/vertex/crossover.hpp"
+#include "tasks/vertex/gathered_basis.hpp"
 
 namespace widelp {
 namespace {
@@ -29,10 +32,8 @@ namespace {
 /// The rows that weigh most in the first proof are tried alone, so many and then so many times
 /// more, since a few rows are solved sooner and give a conflict that a person can read.
 constexpr Index row_growth = 8;
-constexpr Index most_listed = 30;  // Bounds, in the log.
-/// A basis leaves noise where its duals should be zero. What is below each of these shares of the
-/// largest is left out, until the rest is a proof.
-constexpr std::array dual_noise_levels = {1e-6, 1e-9, 1e-12, 1e-15, 0.0};
+constexpr Index most_listed = 30;    // Bounds, in the log.
+constexpr double noise_margin = 64;  // Times the effect of a random rounding.
 
 /// The bounds that a Farkas ray leans on. A column counts if `counts(j, reduced cost)`.
 template <class Counts>
@@ -115,32 +116,83 @@ Result near_optimum(const Model& model, const Options& options, Control& control
   return optimum ? std::move(*optimum) : evaluate(model, search.to_goal(search.position->point));
 }
 
-/// Collective. The support of the vertex's duals, if it is a proof. This spoils the excerpt.
+/// What a number lacks of the decimal of up to 15 digits that it stands for, if there is one.
+double decimal_rest(double value) {
+  for (double power = 1; std::abs(value) * power < 1e15 && power <= 1e22; power *= 10) {
+    const double digits = std::round(value * power);
+    if (digits / power == value) return std::fma(-value, power, digits) / power;
+  }
+  return 0;
+}
+
+/// Terms that cancel in a model's decimals leave a rest in binary, for which a basis calls on more
+/// rows. Their multipliers may be as large as true ones, so no threshold tells them apart.
+struct ExtremeRay {
+  /// Collective.
+  ExtremeRay(const Model& model, const Result& vertex) : ray(vertex.row_duals) {
+    constexpr Index draws = 3;
+    constexpr double magnified = 0x1p300;  // The factor drops small numbers.
+    GatheredBasis basis(model, vertex.basis.value(), true);
+    if (basis.is_singular) return;
+    // How the ray moves if each basic column but t gets this error of its reduced cost.
+    const auto effect_of = [&](auto error_of) {
+      std::vector<Entry> errors;
+      for (std::int32_t p = 0; p < model.rows(); ++p) {
+        const Index k = basis.factor.basic()[p];
+        if (k >= basis.matrix.columns() || basis.columns[k].number == model.total_columns - 1)
+          continue;
+        AccurateSum d = accurate_reduced_cost(basis.matrix, k, 0, ray);
+        basis.matrix.for_each_entry(k, [&](Index i, double a) { d.add(-decimal_rest(a), ray[i]); });
+        if (const double error = error_of(p, d); error != 0)
+          errors.push_back({p, magnified * error});
+      }
+      Vector effect(model.rows());
+      if (errors.empty()) return effect;
+      for (const auto& [i, move] : basis.factor.sum_of_rows(errors)) effect[i] = move / magnified;
+      return effect;
+    };
+    add_multiple(1, effect_of([](Index /*p*/, const AccurateSum& d) { return d.value(); }), ray);
+    for (Index draw = 0; draw < draws; ++draw) {
+      effects.push_back(effect_of([&](Index p, const AccurateSum& d) {
+        const double error = std::max(std::abs(d.value()), DBL_EPSILON * d.magnitude);
+        return error * (2 * lot_of(draws * p + draw) - 1);
+      }));
+    }
+  }
+
+  Vector ray;                   ///< The vertex's duals, corrected for the decimals.
+  std::vector<Vector> effects;  ///< Of random roundings of the data. None if the basis is singular.
+};
+
+/// Collective. The bounds whose multipliers at the vertex would outlast another rounding, if those
+/// make a proof. This spoils the excerpt.
 std::optional<Conflict> conflict_at(const Model& whole, Excerpt& part, const Result& vertex) {
   Model& model = part.model;
   const Index t = std::ssize(part.columns);
-  std::vector<std::pair<Vector, Conflict>> supports;
-  for (const double level : dual_noise_levels) {
-    Vector ray = vertex.row_duals;
-    const double noise = level * max_norm(ray);
-    std::ranges::replace_if(
-        ray, [&](double y) { return std::abs(y) <= noise; }, 0);
-    if (!supports.empty() && ray == supports.back().first) continue;
-    Conflict conflict = support_of(model, ray, [&](Index j, const AccurateSum& d) {
-      return j != t && vertex.basis->columns[j] != BasisStatus::basic &&
-             std::abs(d.value()) > ray_tolerance * d.magnitude;
+  ExtremeRay extreme(model, vertex);
+  if (extreme.effects.empty()) return std::nullopt;
+  const auto outlasts = [&](double multiplier, auto part_of) {
+    return std::ranges::all_of(extreme.effects, [&](const Vector& effect) {
+      return std::abs(multiplier) > noise_margin * std::abs(part_of(effect));
     });
-    for (Conflict::Member& row : conflict.rows) row.index = part.rows[row.index];
-    for (Conflict::Member& column : conflict.columns) column.index = part.columns[column.index];
-    conflict.irreducible = true;
-    supports.emplace_back(std::move(ray), std::move(conflict));
+  };
+  Vector& ray = extreme.ray;
+  for (Index i = 0; i < model.rows(); ++i) {
+    if (!outlasts(ray[i], [&](const Vector& effect) { return effect[i]; })) ray[i] = 0;
   }
+  Conflict conflict = support_of(model, ray, [&](Index j, const AccurateSum& d) {
+    return j != t && vertex.basis->columns[j] != BasisStatus::basic &&
+           std::abs(d.value()) > ray_tolerance * d.magnitude &&
+           outlasts(d.value(), [&](const Vector& effect) {
+             return accurate_reduced_cost(model.matrix, j, 0, effect).value();
+           });
+  });
+  for (Conflict::Member& row : conflict.rows) row.index = part.rows[row.index];
+  for (Conflict::Member& column : conflict.columns) column.index = part.columns[column.index];
+  conflict.irreducible = true;
   if (t < model.local_columns()) model.upper.set(t, 0);
-  for (const auto& [ray, conflict] : supports) {
-    part.keep_only(whole, conflict);
-    if (measure_dual_ray(model, ray).proves()) return conflict;
-  }
-  return std::nullopt;
+  part.keep_only(whole, conflict);
+  return measure_dual_ray(model, ray).proves() ? std::optional(conflict) : std::nullopt;
 }
 
 /// Collective. An irreducible conflict among these rows, if there is one. If they may be feasible,

@@ -9,6 +9,7 @@
 #include "model/counted.hpp"
 #include "model/selection.hpp"
 #include "parallel/memory.hpp"
+#include "tasks/rounding.hpp"
 #include "tasks/vertex/restricted_lp.hpp"
 #include "tasks/vertex/ties.hpp"
 
@@ -22,6 +23,7 @@ constexpr double most_columns = 6;    // On rank 0.
 constexpr double spare_rows = 200;    // Counted on top, so that few rows cost few passes.
 
 constexpr Index tall_rows = 5;         // For each column. Then few of them can ever bind.
+constexpr Index watched_rows = 2;      // Of those, beside the binding ones, in a re-solve.
 constexpr Index first_candidates = 3;  // For each place that the face leaves empty in a basis.
 /// However many rows there are. Many pushes move far, and break the rows and columns that they do
 /// not see.
@@ -30,6 +32,7 @@ constexpr Index few_nonzeros = 100'000;  // Clp factors a basis of these in mill
 /// For a larger model's vertex that has passed the test. A degenerate one can take many pivots.
 constexpr double most_refinement_cost = 2e8;
 constexpr int most_rounds = 200;
+constexpr int most_shunnings = 3;  // The vertex that one leads to may miss other bounds.
 constexpr double seconds_between_notes = 2;
 /// Clp's tolerance is absolute. It starts at this share of ours, and falls by as much, down to the
 /// least that Clp can work with, whenever its optimum fails our test.
@@ -53,14 +56,8 @@ Index surplus(const Model& model, const Face& face) {
          std::ranges::count(face.rows, BasisStatus::basic) - model.rows();
 }
 
-/// The places in a basis that the face leaves empty.
-Index vacancies(const Model& model, const Face& face) {
-  return std::max<Index>(0, -surplus(model, face));
-}
-
-/// At least so many variables can move within the face. A row at its bound that has none of the
-/// face's columns holds none of them in place.
-Index least_ties(const Model& model, const Face& face) {
+/// Those at a bound that have none of the face's columns, and so hold none of them in place.
+Index untouched_rows(const Model& model, const Face& face) {
   std::vector<std::int32_t> is_touched(model.rows());
   for (const Index j : face.columns)
     model.matrix.for_each_entry(j, [&](Index i, double /*a*/) { is_touched[i] = 1; });
@@ -68,7 +65,7 @@ Index least_ties(const Model& model, const Face& face) {
   Index idle_rows = 0;
   for (Index i = 0; i < model.rows(); ++i)
     idle_rows += is_touched[i] == 0 && face.rows[i] != BasisStatus::basic ? 1 : 0;
-  return surplus(model, face) + idle_rows;
+  return idle_rows;
 }
 
 class Crossover {
@@ -94,17 +91,16 @@ class Crossover {
 
  private:
   std::optional<Result> find_vertex(Index candidates, std::span<const double> duals) {
+    const bool is_resolve = duals.empty();
     admit_nearest(candidates);
     // The few columns that are left would come later, when the first duals can no longer guide.
     if (2 * restricted_.columns() > model_.total_columns) admit_nearest(model_.total_columns);
     for (int round = 1; round <= most_rounds; ++round) {
       control_.poll();
       if (!fits()) return fail("more is left undecided than one rank can hold");
-      const auto [is_optimal, pivots, cost] = restricted_.optimize(
-          {simplex_tolerance_, care_, order_.most_cost}, std::exchange(duals, {}), [&] { poll(); });
-      pivots_ += pivots;
-      if ((order_.most_cost -= cost) < 0) return fail("it costs more than a new solve");
-      if (!is_optimal) {
+      const Pivoting outcome = pivot(std::exchange(duals, {}));
+      if (order_.most_cost < 0) return fail("it costs more than a new solve");
+      if (!outcome.is_optimal) {
         if (widen() || (order_.is_for_user && take_more_care())) continue;
         return fail("the simplex method finds no optimum");
       }
@@ -114,18 +110,47 @@ class Crossover {
       const Index opened = restricted_.open_improving_rows();
       if (opened + admit_violated(vertex.reduced_costs) > 0) continue;
       vertex.basis = restricted_.basis();
-      if (meets(vertex.quality, tolerance_) &&
-          (!order_.is_for_user || basis_fault(model_, vertex, *vertex.basis, tolerance_).empty())) {
+      if (passes(vertex) || (care_ != Care::plain && passes_rounded_anew(vertex))) {
         if (!found_) note_size(round);
+        if (order_.memory != nullptr && round == 1 && is_resolve && !is_narrow(model_))
+          order_.memory->columns = restricted_.local_columns();
         found_ = std::move(vertex);
-        if (care_ != Care::plain || !order_.is_for_user) return succeed();
+        if (outcome.is_exact || !order_.is_for_user) return succeed();
         if (!is_small()) order_.most_cost = std::min(order_.most_cost, most_refinement_cost);
       }
+      if (care_ == Care::refined && !found_ && ++shunnings_ <= most_shunnings &&
+          restricted_.shun_missed_bounds(tolerance_)) {
+        pivot({});
+        continue;
+      }
       if (take_more_care()) continue;
+      if (found_) return succeed();
       simplex_tolerance_ *= tolerance_share;
       if (simplex_tolerance_ < least_tolerance) return fail("the vertex misses the tolerance");
     }
     return fail("the basis does not price out");
+  }
+
+  Pivoting pivot(std::span<const double> duals) {
+    const Pivoting outcome =
+        restricted_.optimize({simplex_tolerance_, care_, order_.most_cost,
+                              order_.memory != nullptr ? &order_.memory->simplex : nullptr},
+                             duals, [&] { poll(); });
+    pivots_ += outcome.pivots;
+    order_.most_cost -= outcome.cost;
+    return outcome;
+  }
+
+  [[nodiscard]] bool passes(const Result& vertex) const {
+    return meets(vertex.quality, tolerance_) &&
+           (!order_.is_for_user ||
+            basis_fault(model_, vertex, vertex.basis.value(), tolerance_).empty());
+  }
+
+  bool passes_rounded_anew(Result& vertex) const {
+    vertex = evaluate(model_, rounded_anew(model_, {vertex.x, vertex.row_duals}, tolerance_));
+    vertex.basis = restricted_.basis();
+    return passes(vertex);
   }
 
   void poll() {
@@ -164,6 +189,18 @@ class Crossover {
     return x == model_.lower[j] ? -d : x == model_.upper[j] ? d : std::abs(d);
   }
 
+  /// A re-solve has no use for them while its restricted LP prices out.
+  const Vector& first_reduced_costs() {
+    if (!near_.reduced_costs.empty()) return near_.reduced_costs;
+    if (first_reduced_costs_.empty()) {
+      first_reduced_costs_ = long_vector(model_.local_columns());
+      model_.matrix.multiply_transposed(near_.row_duals, first_reduced_costs_);
+      for (Index j = 0; j < model_.local_columns(); ++j)
+        first_reduced_costs_[j] = model_.cost[j] - first_reduced_costs_[j];
+    }
+    return first_reduced_costs_;
+  }
+
   Index admit(const std::vector<Index>& columns) {
     restricted_.admit(columns);
     return model_.comm.sum(std::ssize(columns));
@@ -178,7 +215,7 @@ class Crossover {
     std::vector<Index> all;
     for (Index j = 0; j < model_.local_columns(); ++j) {
       if (!can_enter(j)) continue;
-      takes_all ? all.push_back(j) : nearest.offer(key_of(j, -gain(j, near_.reduced_costs)), j);
+      takes_all ? all.push_back(j) : nearest.offer(key_of(j, -gain(j, first_reduced_costs())), j);
     }
     return admit(takes_all ? all : nearest.chosen_columns(model_.comm));
   }
@@ -195,7 +232,7 @@ class Crossover {
   /// A vertex within the tolerance may be far from the optimal one, if the model is sensitive. So
   /// the last pivots are exact, and a small model has all its rows and columns in view for them.
   bool take_more_care() {
-    if (!take_more(care_, is_small() ? Care::afresh : Care::rounded_in_turn)) return false;
+    if (!take_more(care_, is_small() ? Care::afresh : Care::refined)) return false;
     if (is_small()) {
       restricted_.open_all_rows();
       admit_nearest(model_.total_columns);
@@ -218,7 +255,7 @@ class Crossover {
     for (Index j = 0; j < model_.local_columns(); ++j) {
       const double now = gain(j, reduced_costs);
       if (now <= simplex_tolerance_ || !can_enter(j)) continue;
-      violated.offer(key_of(j, (tolerance_ - gain(j, near_.reduced_costs)) / now), j);
+      violated.offer(key_of(j, (tolerance_ - gain(j, first_reduced_costs())) / now), j);
     }
     // Each column may open a row, and so bring its key along.
     if (restricted_.columns() + count + model_.rows() > room()) {
@@ -259,6 +296,7 @@ class Crossover {
 
   const Model& model_;
   const Result& near_;
+  Vector first_reduced_costs_;  // If `near_` has none.
   double tolerance_;
   double simplex_tolerance_ = std::clamp(tolerance_share * tolerance_, least_tolerance, 1e-9);
   Control& control_;
@@ -267,6 +305,7 @@ class Crossover {
   double last_note_ = control_.seconds();
   Index earlier_pivots_ = model_.comm.profile().work.pivots;
   Index pivots_ = 0;
+  int shunnings_ = 0;
   Care care_ = Care::plain;
   std::optional<Result> found_;
 };
@@ -279,19 +318,21 @@ std::optional<Result> cross_over(const Model& model, const Result& near, const O
   Face face = find_face(model, near);
   Vector x = near.x;
   for (const auto& [j, bound] : face.strays) x[j] = bound;
-  const bool has_many_ties =
-      least_ties(model, face) > std::min(most_pushed_ties, per_row(pushed_ties, model.rows()));
-  const bool pushes_all = (has_many_ties || vacancies(model, face) > most_pushed_ties) &&
-                          is_narrow(model) && !has_idle_rows(model);
+  Index excess = surplus(model, face);
+  const bool has_many_ties = excess + untouched_rows(model, face) >
+                             std::min(most_pushed_ties, per_row(pushed_ties, model.rows()));
+  const bool pushes_all =
+      (has_many_ties || -excess > most_pushed_ties) && is_narrow(model) && !has_idle_rows(model);
   if (has_many_ties && !pushes_all) {
     control.note(fmt::format("Breaking the ties among {}",
                              counted(model.comm.sum(std::ssize(face.columns)), "column")));
     break_ties(model, face, x, options, control);
+    excess = surplus(model, face);
   }
   RestrictedLp restricted(model, face, std::move(x));
   if (!pushes_all) restricted.settle_rows();
   return Crossover(model, near, std::move(restricted), options.tolerance, control, order)
-      .run(pushes_all ? model.total_columns : first_candidates * vacancies(model, face),
+      .run(pushes_all ? model.total_columns : first_candidates * std::max<Index>(0, -excess),
            near.row_duals);
 }
 
@@ -299,14 +340,30 @@ std::optional<Result> pivot_from(const Model& model, const Basis& basis, Point s
                                  const Options& options, Control& control, PivotOrder order) {
   start = within_bounds(model, std::move(start));
   const Face face = face_of(model, basis, start.x);
-  Result near = evaluate(model, std::move(start));
-  near.method = "simplex";
-  RestrictedLp restricted(model, face, near.x);
-  if (has_idle_rows(model)) restricted.settle_rows();
+  RestrictedLp restricted(model, face, std::move(start.x));
+  const Vector activities = restricted.activities();
+  if (has_idle_rows(model)) {
+    restricted.settle_rows();
+    restricted.open_nearest_rows(watched_rows * model.total_columns, activities);
+  }
   if (surplus(model, face) == 0) restricted.expect_regular();
-  if (!is_feasible(near.quality, options.tolerance)) restricted.prefer_dual();
+  for (Index i = 0; i < model.rows(); ++i) {
+    const double bound = face.rows[i] == BasisStatus::basic
+                             ? clip(activities[i], model.row_lower[i], model.row_upper[i])
+                             : bound_of(face.rows[i], model.row_lower[i], model.row_upper[i]);
+    if (std::abs(activities[i] - bound) > options.tolerance * (1 + std::abs(bound)))
+      restricted.prefer_dual();
+  }
+  Index candidates = is_narrow(model) ? model.total_columns : per_row(priced_columns, model.rows());
+  auto kept = order.memory != nullptr ? std::exchange(order.memory->columns, {}) : std::nullopt;
+  if (kept && model.comm.all(std::ssize(basis.columns) == model.local_columns())) {
+    std::erase_if(*kept, [&](Index j) { return !restricted.is_fixed(j); });
+    restricted.admit(*kept);
+    candidates = 0;
+  }
+  const Result near{.row_duals = std::move(start.y), .method = "simplex"};
   return Crossover(model, near, std::move(restricted), options.tolerance, control, order)
-      .run(is_narrow(model) ? model.total_columns : per_row(priced_columns, model.rows()), {});
+      .run(candidates, {});
 }
 
 }  // namespace widelp

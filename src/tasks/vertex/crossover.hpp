@@ -2,14 +2,23 @@
 
 #include <optional>
 
+#include "normal/clp.hpp"
 #include "strategy/control.hpp"
 
 namespace widelp {
+
+/// What the pivots of one solve leave for those of the next.
+struct PivotMemory {
+  KeptSimplex simplex;
+  /// The local columns of the last restricted LP, if it priced out at once.
+  std::optional<std::vector<Index>> columns;
+};
 
 /// What a caller wants of the pivots.
 struct PivotOrder {
   double most_cost = infinity;  ///< In the unit of normal/cost.hpp.
   bool is_for_user = true;      ///< The basis is then refined and tested, and not only the point.
+  PivotMemory* memory = nullptr;
 };
 
 /// Collective. From a point near the optimum to a checked optimal vertex, with its basis. `near`

@@ -27,6 +27,7 @@ RestrictedLp::RestrictedLp(const Model& model, const Face& face, Vector x)
       is_fixed_(model.local_columns(), true),
       is_basic_(model.local_columns()),
       rows_(model.rows(), Row::open),
+      open_rows_(model.rows()),
       row_status_(face.rows) {
   for (const Index j : columns_) {
     is_fixed_[j] = false;
@@ -56,6 +57,7 @@ void RestrictedLp::settle_rows() {
   model_.comm.sum_each(counts);
   choose_keys(Row::pinned,
               [&](Index j) { return key_where(j, [&](Index i) { return counts[i] == 1; }); });
+  open_rows_ = std::ranges::count(rows_, Row::open);
 }
 
 /// Settles each row for which exactly one column is proposed.
@@ -92,14 +94,16 @@ Index RestrictedLp::open(Vector& marks) {
   for (Index i = 0; i < model_.rows(); ++i) {
     if (marks[i] != 0 && std::exchange(rows_[i], Row::open) != Row::open) ++opened;
   }
+  open_rows_ += opened;
   return opened;
 }
 
 void RestrictedLp::admit(std::span<const Index> columns) {
+  columns_.insert(columns_.end(), columns.begin(), columns.end());
+  for (const Index j : columns) is_fixed_[j] = false;
+  if (are_all_open()) return;
   Vector marks(model_.rows());
   for (const Index j : columns) {
-    columns_.push_back(j);
-    is_fixed_[j] = false;
     model_.matrix.for_each_entry(j, [&](Index i, double /*a*/) {
       if (rows_[i] == Row::pinned) marks[i] = 1;
     });
@@ -119,6 +123,7 @@ void RestrictedLp::dismiss(Index count, const Vector& reduced_costs) {
 }
 
 Index RestrictedLp::open_violated_rows(double tolerance) {
+  if (are_all_open()) return 0;
   Vector marks(model_.rows());
   for (const auto& [j, i, entry] : keys_) {
     const double allowed = tolerance / std::max(1.0, std::abs(entry));
@@ -135,6 +140,7 @@ Index RestrictedLp::open_violated_rows(double tolerance) {
 }
 
 Index RestrictedLp::open_improving_rows() {
+  if (are_all_open()) return 0;
   Vector marks(model_.rows());
   for (Index i = 0; i < model_.rows(); ++i) {
     if (row_status_[i] == BasisStatus::basic || model_.row_lower[i] == model_.row_upper[i])
@@ -142,6 +148,21 @@ Index RestrictedLp::open_improving_rows() {
     const double lean = model_.sense() * point_.y[i];
     if ((row_status_[i] == BasisStatus::lower ? lean : -lean) < 0) marks[i] = 1;
   }
+  return open(marks);
+}
+
+Index RestrictedLp::open_nearest_rows(Index count, const Vector& activities) {
+  std::vector<std::pair<double, Index>> slacks;
+  for (Index i = 0; i < model_.rows(); ++i) {
+    if (rows_[i] != Row::loose || row_status_[i] != BasisStatus::basic) continue;
+    const double value = activities[i];
+    const double slack = std::min(value - model_.row_lower[i], model_.row_upper[i] - value);
+    slacks.emplace_back(slack / (1 + std::abs(value)), i);
+  }
+  count = std::min(count, std::ssize(slacks));
+  std::ranges::nth_element(slacks, slacks.begin() + count);
+  Vector marks(model_.rows());
+  for (Index k = 0; k < count; ++k) marks[slacks[k].second] = 1;
   return open(marks);
 }
 
@@ -156,7 +177,19 @@ Index RestrictedLp::open_all_rows() {
   return open(marks);
 }
 
-Index RestrictedLp::open_rows() const { return std::ranges::count(rows_, Row::open); }
+bool RestrictedLp::shun_missed_bounds(double tolerance) {
+  constexpr double lean = 0x1p-40;
+  activities_ = activities();
+  leans_.assign(model_.rows(), 0);
+  for (Index i = 0; i < model_.rows(); ++i) {
+    if (rows_[i] != Row::open || row_status_[i] == BasisStatus::basic || point_.y[i] != 0 ||
+        model_.row_lower[i] == model_.row_upper[i])
+      continue;
+    if (std::abs(activities_[i] - row_bound(i)) > tolerance * (1 + std::abs(row_bound(i))))
+      leans_[i] = model_.sense() * (row_status_[i] == BasisStatus::lower ? lean : -lean);
+  }
+  return max_norm(leans_) > 0;
+}
 
 Index RestrictedLp::nonzeros() const {
   Index count = 0;
@@ -189,31 +222,47 @@ void RestrictedLp::solve_for_duals(Row kind) {
   for (Index i = 0; i < model_.rows(); ++i) point_.y[i] += found[i];
 }
 
+/// So that the same columns make the same program, whose factor may have been kept.
+void RestrictedLp::put_columns_in_order() {
+  const auto added = std::ranges::is_sorted_until(columns_);
+  if (!std::is_sorted(added, columns_.end())) std::sort(added, columns_.end());
+  std::ranges::inplace_merge(columns_, added);
+}
+
 /// Moves the restricted LP's values into a program, whose costs and bounds account for the rest.
 SmallProgram RestrictedLp::take_program() {
-  std::vector<std::int32_t> numbers(model_.rows());  // Of the open rows, in the program.
+  std::vector<std::int32_t> numbers(model_.rows(), -1);  // Of the open rows, in the program.
   for (Index i = 0, next = 0; i < model_.rows(); ++i) {
     if (rows_[i] == Row::open) numbers[i] = narrow<std::int32_t>(next++);
   }
-  std::ranges::fill(point_.y, 0);
-  solve_for_duals(Row::loose);
+  point_.y = std::exchange(leans_, {});
+  point_.y.resize(model_.rows());
+  if (!are_all_open()) solve_for_duals(Row::loose);
+  const bool has_duals = max_norm(point_.y) > 0;
 
   SmallProgram program;
   if (std::exchange(is_dual_feasible_, false)) program.start = SmallProgram::Start::dual_feasible;
-  Vector own(open_rows());
+  put_columns_in_order();
+  program.columns.reserve(columns_.size());
+  program.rows.reserve(open_rows_);
+  Vector own(open_rows_);
+  std::vector<Entry> entries;
   for (const Index j : columns_) {
     const double x = std::exchange(point_.x[j], 0);
-    std::int32_t length = 0;
-    model_.matrix.for_each_entry(j, [&](Index i, double a) {
-      if (rows_[i] != Row::open) return;
-      program.entries.push_back({numbers[i], a});
-      own[numbers[i]] += a * x;
-      ++length;
-    });
-    const double cost = accurate_reduced_cost(model_.matrix, j, model_.cost[j], point_.y).value();
-    program.columns.push_back({model_.sense() * cost, model_.lower[j], model_.upper[j], x,
-                               is_basic_[j] ? BasisStatus::basic : nonbasic_status(model_, j, x),
-                               length});
+    model_.matrix.copy_column(j, entries);
+    std::size_t length = 0;
+    for (const auto [i, a] : entries) {
+      entries[length] = {numbers[i], a};
+      length += numbers[i] >= 0 ? 1 : 0;
+    }
+    entries.resize(length);
+    for (const auto& [i, a] : entries) own[i] += a * x;
+    const double cost =
+        has_duals ? accurate_reduced_cost(model_.matrix, j, model_.cost[j], point_.y).value()
+                  : model_.cost[j];
+    program.add({model_.sense() * cost, model_.lower[j], model_.upper[j], x,
+                 is_basic_[j] ? BasisStatus::basic : nonbasic_status(model_, j, x)},
+                entries);
   }
   model_.comm.sum_each(own);
 
@@ -242,6 +291,7 @@ void RestrictedLp::put_back(const SmallProgram& program) {
     point_.y[i] = row_status_[i] == BasisStatus::basic ? 0 : model_.sense() * program.duals[k];
     ++k;
   }
+  if (are_all_open()) return;
   activities_ = activities();
   solve_for_keys(Row::loose, activities_);
   solve_for_duals(Row::pinned);
@@ -249,10 +299,13 @@ void RestrictedLp::put_back(const SmallProgram& program) {
 
 Pivoting RestrictedLp::optimize(Effort effort, std::span<const double> duals,
                                 const std::function<void()>& poll) {
+  const Vector last_duals = effort.care == Care::refined && is_regular_ ? point_.y : Vector();
+  if (!last_duals.empty()) duals = last_duals;
   SmallProgram program = take_program();
   program.care = effort.care;
   program.is_regular = is_regular_;
   program.most_cost = effort.most_cost;
+  program.kept = effort.kept;
   for (Index i = 0; i < std::ssize(duals); ++i) {
     if (rows_[i] == Row::open) program.duals.push_back(model_.sense() * duals[i]);
   }

@@ -36,13 +36,21 @@ class RestrictedLp {
   Index open_violated_rows(double tolerance);
   /// Those whose dual has the wrong sign.
   Index open_improving_rows();
+  /// The `count` loose ones whose activities are the nearest to a bound, or the furthest beyond.
+  Index open_nearest_rows(Index count, const Vector& activities);
   Index open_loose_rows();
   Index open_all_rows();
+
+  /// A row of huge terms may not be at its bound in any doubles. If it has no multiplier, another
+  /// optimal vertex may have it basic. The next `optimize` alone has a tiny cost that draws each
+  /// open row of this kind off its bound. False if there is none.
+  bool shun_missed_bounds(double tolerance);
 
   struct Effort {
     double tolerance;
     Care care;
     double most_cost;
+    KeptSimplex* kept;
   };
   /// Pivots to the restricted LP's optimum, and extends that to the model. `duals` are optimal for
   /// the model, or empty. They show which variables can fill the basis without a pivot in search of
@@ -50,12 +58,14 @@ class RestrictedLp {
   Pivoting optimize(Effort effort, std::span<const double> duals,
                     const std::function<void()>& poll);
 
-  [[nodiscard]] Index open_rows() const;
+  [[nodiscard]] Index open_rows() const { return open_rows_; }
   [[nodiscard]] Index columns() const { return model_.comm.sum(std::ssize(columns_)); }
+  [[nodiscard]] const std::vector<Index>& local_columns() const { return columns_; }
   [[nodiscard]] Index nonzeros() const;
   [[nodiscard]] bool is_fixed(Index j) const { return is_fixed_[j]; }
   /// Its basic columns may be outside their bounds, by no more than the tolerance in the end.
   [[nodiscard]] const Point& point() const { return point_; }
+  [[nodiscard]] Vector activities() const;
   [[nodiscard]] Basis basis() const;
 
  private:
@@ -68,24 +78,27 @@ class RestrictedLp {
 
   void choose_keys(Row kind, const std::function<std::optional<Key>(Index)>& key_of);
   Index open(Vector& marks);
-  [[nodiscard]] Vector activities() const;
   void solve_for_keys(Row kind, const Vector& activities);
   void solve_for_duals(Row kind);
+  void put_columns_in_order();
   SmallProgram take_program();
   void put_back(const SmallProgram& program);
+  [[nodiscard]] bool are_all_open() const { return open_rows_ == model_.rows(); }
   [[nodiscard]] double row_bound(Index i) const {
     return bound_of(row_status_[i], model_.row_lower[i], model_.row_upper[i]);
   }
 
   const Model& model_;
   Point point_;
-  Vector activities_;
+  Vector activities_;  // While some rows are settled.
   std::vector<Index> columns_;
   std::vector<bool> is_fixed_;
   std::vector<bool> is_basic_;
   std::vector<Key> keys_;  // This rank's. A loose row whose slack is basic has none.
   std::vector<Row> rows_;
+  Index open_rows_;
   std::vector<BasisStatus> row_status_;
+  Vector leans_;  // Empty, or by row: the multiples of the rows that are taken off the costs.
   bool is_dual_feasible_ = false;
   bool is_regular_ = false;
 };
