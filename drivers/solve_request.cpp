@@ -108,11 +108,6 @@ void complete_request(SolveRequest& request, const std::set<std::string>& given)
   if (request.options.crossover && !request.project.empty()) {
     refuse("--project finds no vertex, so it excludes --crossover and --basis");
   }
-  if (request.row_layout == RowLayout::spread && request.needs_whole_rows()) {
-    refuse(
-        "--spread-rows on excludes --start, --project, --basis, --ranging, --iis and "
-        "--repaired-model");
-  }
   if (request.options.repair && !request.iis.empty())
     refuse("--iis and --repair exclude each other");
   need("checkpoint-interval", !request.checkpoint.empty(), "--checkpoint");

@@ -116,7 +116,11 @@ class SolveRun {
   std::optional<Problem> load_unless_stopped() {
     std::optional<GeneratedProblem> loaded;
     ModelRequest source = request_.source;
-    if (!request_.needs_whole_rows()) source.reading.row_layout = request_.row_layout;
+    if (!request_.needs_whole_rows()) {
+      source.reading.row_layout = request_.row_layout;
+    } else if (request_.row_layout == RowLayout::spread && comm_.size() > 1) {
+      console_.warn("the rows are not spread, since a file that was asked for needs them whole");
+    }
     try {
       comm_.agree([&] { loaded = load_model(comm_, source, console_); });
     } catch (const Error&) {

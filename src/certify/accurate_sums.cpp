@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "model/row_route.hpp"
+#include "model/row_sums.hpp"
 #include "model/scaling.hpp"
 
 namespace widelp {
@@ -95,6 +96,20 @@ std::vector<AccurateSum> accurate_products(const Model& model, std::span<const d
   return sums;
 }
 
+std::vector<AccurateSum> share_of_products(const Model& model, std::span<const double> x) {
+  RowSums<AccurateSum> sums(model.comm, model.rows());
+  AccurateSum objective;
+  for_each_nonzero(model, x, [&](Index j) {
+    objective.add(model.cost[j], x[j]);
+    model.matrix.for_each_entry(j,
+                                [&, factor = x[j]](Index i, double a) { sums[i].add(a, factor); });
+  });
+  auto share = sums.own_share([](AccurateSum& sum, const AccurateSum& more) { sum.merge(more); });
+  sum_accurately(model.comm, {&objective, 1});
+  share.push_back(objective);
+  return share;
+}
+
 AccurateSum accurate_reduced_cost(const ColumnMatrix& matrix, Index j, double cost,
                                   std::span<const double> y) {
   AccurateSum sum{.high = cost, .magnitude = std::abs(cost)};
@@ -127,7 +142,8 @@ void for_each_reduced_cost(const Model& model, const Vector& y,
 
 double product_error_bound(const ColumnMatrix& matrix, std::span<const double> y) {
   double total = 0;
-  for (const double value : y) total += std::abs(value);
+#pragma omp simd reduction(+ : total)
+  for (std::size_t i = 0; i < y.size(); ++i) total += std::abs(y[i]);
   return std::numeric_limits<double>::epsilon() * to_double(matrix.rows()) *
          matrix.largest_entry() * total;
 }

@@ -15,6 +15,9 @@ void sum_accurately(const Communicator& comm, std::span<AccurateSum> sums);
 /// Collective. A x in the held rows, which may be spread, and then costᵀx. Zeros of x cost nothing.
 std::vector<AccurateSum> accurate_products(const Model& model, std::span<const double> x);
 
+/// Collective. The same in this rank's `even_share` of whole rows.
+std::vector<AccurateSum> share_of_products(const Model& model, std::span<const double> x);
+
 /// cost − a_jᵀy.
 AccurateSum accurate_reduced_cost(const ColumnMatrix& matrix, Index j, double cost,
                                   std::span<const double> y);

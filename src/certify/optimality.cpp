@@ -111,6 +111,13 @@ struct GapTerms {
 
 enum class Cap { fixed, by_size };
 
+/// Whether the ranks each test a share of the whole rows, and then gather what they have found.
+bool shares_rows(const Model& model) {
+  constexpr Range rows = {1 << 14, 1 << 28};  // That repay the collectives, and fit into one.
+  return !model.is_spread() && model.comm.size() > 1 && model.rows() >= rows.begin &&
+         model.rows() < rows.end;
+}
+
 /// The test of one point: first x alone, then its multipliers. It fills `result`, but for x.
 class PointTest {
  public:
@@ -121,7 +128,10 @@ class PointTest {
         rows_(rows != nullptr ? *rows : model),
         x_(x),
         result_(result),
-        products_(accurate_products(model, x)) {
+        is_shared_(shares_rows(model)),
+        tested_(is_shared_ ? even_share(model.rows(), model.comm.rank(), model.comm.size())
+                           : Range{0, model.held_rows().size()}),
+        products_(is_shared_ ? share_of_products(model, x) : accurate_products(model, x)) {
     result.quality = {.objective = products_.back().minus(-model.offset)};
     test_bounds();
     test_rows();
@@ -129,14 +139,14 @@ class PointTest {
 
   /// Returns the largest multiplier that leaned on an absent bound.
   double test_multipliers(const Vector& y) {
-    const Vector priced_y = result_.row_duals;
+    const Vector priced_y = std::move(result_.row_duals);
     const double largest_dropped = take_row_duals(y);
     if (model_.is_spread()) {
       test_columns_of_spread_rows();
     } else {
       test_columns(!priced_y.empty() && priced_y == result_.row_duals);
     }
-    if (model_.answers_for_rows()) add_row_terms();
+    if (is_shared_ || model_.answers_for_rows()) add_row_terms();
     std::array sums = {gap_.slackness, gap_.primal_errors, gap_.dual_errors,
                        cost_of_fixed_columns()};
     std::array maxima = {dual_.absolute, dual_.relative, largest_dropped};
@@ -176,23 +186,31 @@ class PointTest {
     const auto is_capped = [](const AccurateSum& row) {
       return unavoidable_share * row.magnitude > rounding_cap;
     };
-    if (cap_ == Cap::by_size && std::any_of(products_.begin(), products_.end() - 1, is_capped)) {
+    const bool has_capped = std::any_of(products_.begin(), products_.end() - 1, is_capped);
+    if (cap_ == Cap::by_size && (is_shared_ ? model_.comm.any(has_capped) : has_capped)) {
       worst.warranted = warranted_share_of_x(model_, rows_, x_, products_.back().value());
     }
-    result_.row_activities.resize(products_.size() - 1);
-    for (Index i = 0; i < std::ssize(result_.row_activities); ++i) {
-      const AccurateSum& row = products_[i];
-      result_.row_activities[i] = row.value();
+    Vector activities(tested_.size());
+    for (Index i = tested_.begin; i < tested_.end; ++i) {
+      const AccurateSum& row = product(i);
+      activities[i - tested_.begin] = row.value();
       for (const auto& [bound, side] :
            {std::pair(rows_.row_lower[i], -1.0), std::pair(rows_.row_upper[i], 1.0)}) {
         if (side * bound == infinity) continue;
         worst.add(side * row.minus(bound), row.magnitude, 1 + std::abs(bound));
       }
     }
+    result_.row_activities = of_held_rows(std::move(activities));
     std::array maxima = {worst.absolute, worst.relative};
-    if (model_.is_spread()) model_.comm.max_each(maxima);
+    if (is_shared_ || model_.is_spread()) model_.comm.max_each(maxima);
     result_.quality.max_primal_violation = maxima[0];
     result_.quality.primal_residual = maxima[1];
+  }
+
+  [[nodiscard]] const AccurateSum& product(Index i) const { return products_[i - tested_.begin]; }
+
+  [[nodiscard]] Vector of_held_rows(Vector of_tested) const {
+    return is_shared_ ? model_.comm.gather_joined<double>(of_tested) : std::move(of_tested);
   }
 
   [[nodiscard]] double leaned_on(Index i, double multiplier) const {
@@ -203,8 +221,8 @@ class PointTest {
   /// reduced cost, so it is dropped. So is one on a bound too remote to be active.
   double take_row_duals(const Vector& y) {
     double largest_dropped = 0;
-    result_.row_duals = y;
-    for (Index i = 0; i < std::ssize(result_.row_activities); ++i) {
+    Vector duals(y.begin() + tested_.begin, y.begin() + tested_.end);
+    for (Index i = tested_.begin; i < tested_.end; ++i) {
       if (!std::isfinite(y[i])) {
         dual_ = {infinity, infinity};
         continue;
@@ -213,17 +231,18 @@ class PointTest {
       const double activity = result_.row_activities[i];
       if (std::isinf(bound)) largest_dropped = std::max(largest_dropped, std::abs(y[i]));
       if (std::abs(bound - activity) > remote_bound * (1 + std::abs(activity))) {
-        result_.row_duals[i] = 0;
+        duals[i - tested_.begin] = 0;
       }
     }
+    result_.row_duals = of_held_rows(std::move(duals));
     return largest_dropped;
   }
 
   void add_row_terms() {
-    for (Index i = 0; i < std::ssize(result_.row_activities); ++i) {
+    for (Index i = tested_.begin; i < tested_.end; ++i) {
       const double y = result_.row_duals[i];
       if (y == 0) continue;
-      const double term = model_.sense() * y * products_[i].minus(leaned_on(i, y));
+      const double term = model_.sense() * y * product(i).minus(leaned_on(i, y));
       const bool inside = term > 0 && rows_.row_lower[i] < rows_.row_upper[i];
       (inside ? gap_.slackness : gap_.primal_errors) += term;
     }
@@ -303,7 +322,9 @@ class PointTest {
   const Model& rows_;
   const Vector& x_;
   Result& result_;
-  std::vector<AccurateSum> products_;
+  bool is_shared_;
+  Range tested_;                       // Of the held rows.
+  std::vector<AccurateSum> products_;  // Theirs, and then the objective.
   Worst dual_;
   GapTerms gap_;
   double largest_entry_ = 0;  // On any rank.

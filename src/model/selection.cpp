@@ -12,8 +12,8 @@ Selection::Selection(std::vector<Index> quotas)
   std::ranges::transform(quotas_, limits_.begin(), [](Index q) { return q > 0 ? no_limit : 0; });
 }
 
-void Selection::raise_quota(Index quota) {
-  prune();
+void Selection::raise_quota(const Communicator& comm, Index quota) {
+  agree_on_limits(comm);
   quotas_[0] = quota;
   room_ = 2 * quota;
 }
@@ -24,21 +24,28 @@ void Selection::prune() {
   starts_.assign(quotas_.size() + 2, 0);
   for (const Candidate& one : candidates_) ++starts_[one.group + 2];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  std::vector<Candidate> sorted(candidates_.size());
-  for (const Candidate& one : candidates_) sorted[starts_[one.group + 1]++] = one;
-  candidates_.clear();
+  if (quotas_.size() == 1) {
+    starts_[1] = starts_[2];
+  } else {
+    std::vector<Candidate> sorted(candidates_.size());
+    for (const Candidate& one : candidates_) sorted[starts_[one.group + 1]++] = one;
+    std::ranges::copy(sorted, candidates_.begin());
+  }
+  Index kept = 0;
   for (std::size_t group = 0; group < quotas_.size(); ++group) {
-    auto members = std::span(sorted).subspan(starts_[group], starts_[group + 1] - starts_[group]);
+    auto members =
+        std::span(candidates_).subspan(starts_[group], starts_[group + 1] - starts_[group]);
     if (!members.empty() && std::ssize(members) >= quotas_[group]) {
       const Index last = std::max<Index>(quotas_[group] - 1, 0);
       std::ranges::nth_element(members, members.begin() + last, {}, &Candidate::key);
       limits_[group] = members[last].key;
       members = members.first(quotas_[group]);
     }
-    starts_[group] = std::ssize(candidates_);
-    candidates_.insert(candidates_.end(), members.begin(), members.end());
+    starts_[group] = kept;
+    for (const Candidate& one : members) candidates_[kept++] = one;
   }
-  starts_[quotas_.size()] = std::ssize(candidates_);
+  starts_[quotas_.size()] = kept;
+  candidates_.resize(kept);
 }
 
 /// Once every rank has its share of a quota below some key, no greater one is chosen. So what
@@ -61,9 +68,15 @@ void Selection::prune_by_shares(const Communicator& comm) {
 }
 
 // Each rank finds the limits of a share of the groups.
-std::vector<Selection::Candidate> Selection::close(const Communicator& comm) {
+void Selection::agree_on_limits(const Communicator& comm) {
   prune();
-  if (comm.size() > 1) prune_by_shares(comm);
+  if (comm.size() == 1) {
+    for (std::size_t group = 0; group < quotas_.size(); ++group) {
+      if (starts_[group + 1] - starts_[group] < quotas_[group]) limits_[group] = no_limit;
+    }
+    return;
+  }
+  prune_by_shares(comm);
   const auto share = [&](int rank) { return even_share(std::ssize(quotas_), rank, comm.size()); };
   std::vector<std::vector<Candidate>> parts(comm.size());
   for (int rank = 0; const Candidate& one : candidates_) {
@@ -87,6 +100,10 @@ std::vector<Selection::Candidate> Selection::close(const Communicator& comm) {
         static_cast<Key>(halves[2 * group]) << 32 | static_cast<Key>(halves[2 * group + 1]);
   }
   std::erase_if(candidates_, [&](const Candidate& one) { return one.key > limits_[one.group]; });
+}
+
+std::vector<Selection::Candidate> Selection::close(const Communicator& comm) {
+  agree_on_limits(comm);
   std::ranges::sort(candidates_, {}, &Candidate::column);
   return std::move(candidates_);
 }

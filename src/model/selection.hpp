@@ -47,8 +47,8 @@ class Selection {
     if (std::ssize(candidates_) >= room_) prune();
   }
 
-  /// Of the one group. What has been cut off so far stays so.
-  void raise_quota(Index quota);
+  /// Collective. Of the one group. What has no chance under the old quota stays cut off.
+  void raise_quota(const Communicator& comm, Index quota);
 
   /// Collective. This rank's share of the chosen, by column.
   std::vector<Candidate> close(const Communicator& comm);
@@ -58,6 +58,7 @@ class Selection {
  private:
   void prune();
   void prune_by_shares(const Communicator& comm);
+  void agree_on_limits(const Communicator& comm);
 
   std::vector<Index> quotas_;
   std::vector<Key> limits_;

@@ -12,10 +12,11 @@
 namespace widelp {
 namespace {
 
-// A pass first finds the best sixth of its list in a tenth of the tiles, and looks at nothing worse
-// in the others. That spares it most of the columns that would enter the list and leave it again.
+// The ranks first find the best sixth of the list in a tenth of their tiles, and look at nothing
+// worse in the others. That spares them most columns that would enter the list and leave it again.
 constexpr Index scouted_share = 10;
 constexpr Index guessed_share = 6;
+constexpr Index fewest_tiles = 40;  // For a tenth of them to be like the others.
 constexpr Index spare_places = 30;  // For chance.
 
 /// A cost in single precision, rounded to the side where the column's score is less.
@@ -84,22 +85,23 @@ void Pricer::weigh_tile(Index t, std::span<const double> squared_scales) {
 }
 
 Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among among) {
-  const Index tiles = model_.matrix.tiles();
-  const Index scouted = may_guess_ && tiles >= 4 * scouted_share ? tiles / scouted_share : 0;
+  const Index tiles = model_.total_columns / ColumnMatrix::tile_columns;
+  const Index tiles_each = tiles / model_.comm.size();
+  const bool guesses = may_guess_ && tiles >= fewest_tiles && tiles_each >= scouted_share;
   count = std::max<Index>(count, 1);
-  Selection best({scouted > 0 ? std::min(count, count / guessed_share + spare_places) : count});
+  Selection best({guesses ? std::min(count, count / guessed_share + spare_places) : count});
   Selection::Key guess = Selection::no_limit;
-  Index seen = 0;
-  const auto cutoff = [&] {
-    if (seen++ == scouted) {
-      best.raise_quota(count);
-      guess = best.limit();
-    }
-    return Selection::score_of(best.limit());
+  const auto take_guess = [&] {
+    if (!guesses) return;
+    best.raise_quota(model_.comm, count);
+    guess = best.limit();
   };
-  pass(y, among, cutoff, [&](Index j, double loss, float weight) {
-    best.offer(Selection::key_of(loss * std::abs(weight), model_.first_column + j), j);
-  });
+  pass(
+      y, among, [&] { return Selection::score_of(best.limit()); },
+      [&](Index j, double loss, float weight) {
+        best.offer(Selection::key_of(loss * std::abs(weight), model_.first_column + j), j);
+      },
+      1.0 / scouted_share, take_guess);
 
   const auto timed = model_.comm.time(Phase::pricing);
   Offer offer;
@@ -112,7 +114,7 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among
   }
   std::array maxima = {-offer.least_score, guess < best.limit() ? 1.0 : 0.0};
   model_.comm.reduce({&violated, 1}, maxima);
-  if (maxima[1] > 0) {  // A rank's guess has cut off a column that may be among the best.
+  if (maxima[1] > 0) {  // The guess has cut off a column that may be among the best.
     may_guess_ = false;
     return best_columns(y, count, among);
   }
@@ -123,7 +125,7 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among
 }
 
 Pricer::Offer Pricer::best_by_row(std::span<const double> y, std::vector<Index> quotas,
-                                  double cutoff) {
+                                  double cutoff, std::span<const std::int32_t> numbers) {
   Selection best(std::move(quotas));
   Offer offer;
   pass(
@@ -134,8 +136,8 @@ Pricer::Offer Pricer::best_by_row(std::span<const double> y, std::vector<Index> 
         offer.least_score = std::min(offer.least_score, score);
         if (loss < 0 && model_.matrix.length(j) == 0) offer.columns.push_back(j);
         model_.matrix.for_each_entry(j, [&](Index i, double a) {
-          const Index way = row_way(i, weight * a);
-          if (best.limit(way) == 0) return;
+          const Index way = row_way(numbers.empty() ? i : numbers[i], weight * a);
+          if (way < 0 || best.limit(way) == 0) return;
           best.offer(Selection::key_of(loss / std::abs(a), model_.first_column + j), j, way);
         });
       });

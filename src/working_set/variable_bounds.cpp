@@ -73,17 +73,21 @@ class BoundedColumns final : public WorkingSet {
  public:
   BoundedColumns(const Model& model, const VariableBounds& bounds, const Point* start)
       : source_(model),
-        is_bound_(bounds.is_bound),
+        numbers_(model.rows(), -1),
         bounded_columns_(bounds.total_columns),
         fixed_x_(point_nearest_zero(model).x),
-        pricer_(model, Scaling::none(model)),
-        admitted_(2 * model.rows()) {
+        pricer_(model),
+        admitted_(2 * (model.rows() - bounds.rows)) {
+    for (std::int32_t i = 0, number = 0; i < model.rows(); ++i) {
+      if (!bounds.is_bound[i]) numbers_[i] = number++;
+    }
     pricer_.take(all_columns_but(model, bounds.columns));
     const Index others = model.total_columns - bounded_columns_;
     const Index quota = std::clamp<Index>(
         bounded_columns_ / (model.rows() - bounds.rows + 1) / first_part, 1, most_at_first);
     if (start != nullptr) pricer_.take(columns_in_use(model, start->x));
-    admit(start != nullptr ? start->y : Vector(model.rows()), [&](Index /*way*/) { return quota; });
+    admit(start != nullptr ? minimizing(model, start->y) : Vector(model.rows()),
+          [&](Index /*way*/) { return quota; });
     most_columns_ = to_double(others) + largest_share * to_double(bounded_columns_);
   }
 
@@ -101,16 +105,19 @@ class BoundedColumns final : public WorkingSet {
   }
 
   bool grows_for(const Point& restricted, double noise) override {
-    const Vector y = restriction_->extend_multipliers(restricted.y);
+    Vector turned = restricted.y;
+    for (double& value : turned) value *= source_.sense();
+    const Vector y = restriction_->extend_multipliers(turned);
     std::vector<std::int32_t> gaining(admitted_.size());
     bool lacks = false;
     pricer_.pass(
-        minimizing(source_, y), Pricer::Among::untaken, [] { return 0; },
+        y, Pricer::Among::untaken, [] { return 0; },
         [&](Index j, double loss, double way) {
           if (!(loss < -noise * (1 + std::abs(source_.cost[j])))) return;
           lacks = true;
-          source_.matrix.for_each_entry(j,
-                                        [&](Index i, double a) { ++gaining[row_way(i, way * a)]; });
+          source_.matrix.for_each_entry(j, [&](Index i, double a) {
+            if (numbers_[i] >= 0) ++gaining[row_way(numbers_[i], way * a)];
+          });
         });
     if (!source_.comm.any(lacks)) return false;
     source_.comm.sum_each(gaining);
@@ -121,23 +128,22 @@ class BoundedColumns final : public WorkingSet {
   }
 
  private:
+  /// `y` is of the minimization.
   bool admit(const Vector& y, const auto& quota_of) {
     std::vector<Index> quotas(admitted_.size());
-    for (Index k = 0; k < std::ssize(quotas); ++k) {
-      if (!is_bound_[k / 2]) admitted_[k] += quotas[k] = quota_of(k);
-    }
-    const auto offer = pricer_.best_by_row(minimizing(source_, y), std::move(quotas), infinity);
+    for (Index k = 0; k < std::ssize(quotas); ++k) admitted_[k] += quotas[k] = quota_of(k);
+    const auto offer = pricer_.best_by_row(y, std::move(quotas), infinity, numbers_);
     pricer_.take(offer.columns);
     return source_.comm.any(!offer.columns.empty());
   }
 
   const Model& source_;
-  std::vector<bool> is_bound_;
+  std::vector<std::int32_t> numbers_;  // By row: among those that are no bounds, or −1.
   Index bounded_columns_;
   double most_columns_ = 0;
   Vector fixed_x_;
   Pricer pricer_;
-  std::vector<Index> admitted_;  // By `row_way`, so far.
+  std::vector<Index> admitted_;  // By `row_way` of those numbers, so far.
   std::optional<Restriction> restriction_;
 };
 

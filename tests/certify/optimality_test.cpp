@@ -33,6 +33,43 @@ bool is_improving_ray(const SmallLp& lp, const Vector& ray) {
 /// min x₀ + 2x₁ with x₀ + x₁ ≥ 1: x = (1, 0), y = 1.
 SmallLp cheaper_of_two() { return {{1, 2}, {{1, 1}}, {1}, {infinity}}; }
 
+// With so many rows each rank tests a share.
+TEST(Verify, FindsAFaultInAnyRanksShareOfTheRows) {
+  constexpr std::int32_t rows = 20'000;
+  for (const Index stride : {1, 50}) {  // min Σx with x_i ≥ 1 in every so many rows, else ≥ −1.
+    Model model(world(), rows);
+    const Range own = even_share(rows, world().rank(), world().size());
+    Vector x(rows);
+    for (Index i = 0; i < rows; ++i) {
+      x[i] = i % stride == 0 ? 1 : 0;
+      model.row_lower[i] = 2 * x[i] - 1;
+      model.row_upper[i] = infinity;
+    }
+    for (Index j = own.begin; j < own.end; ++j)  // A rank's columns lie in another's rows.
+      model.add_column(1, 0, infinity, std::array{Entry{narrow<std::int32_t>(rows - 1 - j), 1}});
+    model.number_columns();
+    const Vector y = x;
+    const auto point = [&](const Vector& by_row, const Vector& duals) {
+      return Point{local_part(model, Vector(by_row.rbegin(), by_row.rend())), duals};
+    };
+    const Result optimum = certify(model, point(x, y), 1e-9).value();
+    EXPECT_EQ(optimum.row_activities, x);
+    EXPECT_EQ(optimum.row_duals, y);
+    EXPECT_EQ(optimum.quality.objective, to_double(rows / stride));
+    for (const Index i : {0, 10'000, 19'950}) {
+      Vector moved = x;
+      moved[i] = 0.75;
+      EXPECT_EQ(measure(model, point(moved, y)).max_primal_violation, 0.25);
+      moved[i] = 3;
+      const Quality slack = measure(model, point(moved, y));
+      EXPECT_EQ(slack.objective - slack.dual_objective, 2);
+      moved = y;
+      moved[i] = -0.5;
+      EXPECT_EQ(measure(model, point(x, moved)).max_dual_violation, 0.5);
+    }
+  }
+}
+
 TEST(Verify, HugeTermsOfLongFullColumnsHideNoSmallOnes) {
   constexpr Index rows = 1300;
   SmallLp lp{.cost = {0, 0, 0, 0, 0, 0}, .row_lower = Vector(rows), .row_upper = Vector(rows)};

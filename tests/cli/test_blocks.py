@@ -147,6 +147,13 @@ def test_spread_rows_are_made_whole_for_a_proof():
     assert run("check model.mps ray.sol").exit_status == 0
 
 
+def test_spread_rows_give_way_to_a_basis_a_start_and_a_projection():
+    assert run("generate stochastic --rows 200 --output model.mps").exit_status == 0
+    optimum = pytest.approx(highs_optimum("model.mps"), rel=1e-7)
+    for words in ("--basis model.bas --solution model.sol", "--start model.sol", "--project zero"):
+        assert solve(f"model.mps --spread-rows on {words}", ranks=3)["objective"] == optimum
+
+
 def test_rows_that_burden_the_memory_are_spread_with_no_option():
     limit = 2_000_000_000
     result = run(

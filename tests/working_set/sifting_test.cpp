@@ -54,6 +54,23 @@ TEST(Pricer, OffersTheBestColumnsOfAllRanks) {
   }
 }
 
+// The guess from the first tiles holds for scattered costs, and cuts off too much of rising ones.
+TEST(Pricer, FindsTheBestColumnsWhateverItsFirstTilesSuggest) {
+  constexpr Index n = 41 * ColumnMatrix::tile_columns;
+  constexpr Index count = 600;
+  for (const Index step : {1, 7919}) {
+    SmallLp lp{.rows = {Vector(n, 1)}, .row_lower = {1}, .row_upper = {1}};
+    for (Index j = 0; j < n; ++j) lp.cost.push_back(to_double(j * step % n));
+    Model model = distribute(lp);
+    model.matrix.slice();
+    std::vector<Index> expected;
+    for (Index j = 0; j < model.local_columns(); ++j) {
+      if (model.cost[j] < count) expected.push_back(j);
+    }
+    EXPECT_EQ(Pricer(model).best_columns(Vector{0}, count).columns, expected);
+  }
+}
+
 TEST(Pricer, RanksReducedCostsThatSinglePrecisionCannotTellApart) {
   constexpr Index n = 20'000;
   SmallLp lp{.rows = {Vector(n, 1)}, .row_lower = {1}, .row_upper = {1}};
