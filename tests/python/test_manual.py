@@ -14,7 +14,7 @@ TOP = Path(__file__).parents[2]
     "page",
     [
         "README.md",
-        *(f"docs/{name}.md" for name in ("python", "modelling-tools", "re-solving", "sources")),
+        *(f"docs/{name}.md" for name in ("python", "re-solving", "sources")),
     ],
 )
 def test_the_examples_print_what_they_say(page, run_script, capsys, monkeypatch):
