@@ -8,7 +8,7 @@
 
 namespace widelp {
 
-/// Names one random model. docs/generators.md describes the families.
+/// Names one random model. docs/command-line.md describes the families.
 struct Recipe {
   std::string family = "planted";  ///< Such as "planted", "transport" or "stochastic".
   std::int64_t rows = 1000;

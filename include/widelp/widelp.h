@@ -1,4 +1,4 @@
-/* widelp for C, and for the languages that call C. docs/c-library.md describes it.
+/* widelp for C, and for the languages that call C. docs/library.md describes it.
  *
  * The functions mirror those of widelp::Problem, and are collective unless they say otherwise. A
  * failure on any rank gives the same code and message on all. Indices count from 0, an absent bound

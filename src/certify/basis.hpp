@@ -1,4 +1,4 @@
-// The test of a basis. docs/vertices.md defines it.
+// The test of a basis. docs/answers.md defines it.
 #pragma once
 
 #include <string>

@@ -1,4 +1,4 @@
-// The proofs that a model has no optimum. docs/answers.md defines the tests.
+// The proofs that a model has no optimum. docs/infeasible.md defines the tests.
 #pragma once
 
 #include <span>

@@ -1,4 +1,4 @@
-// Solutions in HiGHS's raw layout. docs/binary-formats.md describes it.
+// Solutions in HiGHS's raw layout. docs/formats.md describes it.
 #pragma once
 
 #include <string>

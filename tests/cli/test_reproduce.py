@@ -45,7 +45,7 @@ def test_the_table_of_golikov_and_evtushenko_agrees(rows):
 
 
 # Cells (xTOL, xEPS) next to the paper's dashes, where its rule diverges on our one problem though
-# not on the paper's fifty. docs/penalty.md shows them.
+# not on the paper's fifty. `widelp reproduce popov` shows them.
 DIVERGENT_HERE = {("1000", "0.1"), ("1000", "0.01"), ("10000", "0.1")}
 
 

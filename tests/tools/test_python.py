@@ -1,4 +1,4 @@
-"""PuLP and SciPy drive the program, as docs/modelling-tools.md says."""
+"""PuLP and SciPy drive the program, as docs/python.md says."""
 
 import runpy
 import shlex

@@ -1,5 +1,5 @@
 // The envelope of .wlp files and checkpoints: a header, arrays, and a checksum of all that.
-// docs/binary-formats.md gives the layout.
+// docs/formats.md gives the layout.
 #pragma once
 
 #include <bit>

@@ -1,4 +1,4 @@
-// widelp's own model format. docs/binary-formats.md gives the layout.
+// widelp's own model format. docs/formats.md gives the layout.
 #pragma once
 
 #include <functional>

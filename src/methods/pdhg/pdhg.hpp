@@ -8,7 +8,7 @@ namespace widelp {
 inline constexpr Index pdhg_column_bytes = 9 * sizeof(double);
 
 /// Restarted Halpern PDHG with reflection (Lu and Yang, 2024), which needs no factorization.
-/// docs/pdhg.md describes it. It takes a form with all the columns, and chooses its own working
+/// docs/solving.md describes it. It takes a form with all the columns, and chooses its own working
 /// set. A step is a batch of iterations, and `Setup::budget` is work in the unit of
 /// normal/cost.hpp.
 std::unique_ptr<Algorithm> make_pdhg(Setup setup);

@@ -1,4 +1,4 @@
-// Popov's smooth exterior penalty methods. docs/penalty.md has the mathematics.
+// Popov's smooth exterior penalty methods. docs/papers.md has the mathematics.
 #pragma once
 
 #include "methods/algorithm.hpp"

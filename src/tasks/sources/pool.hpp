@@ -77,7 +77,7 @@ class Pool {
 };
 
 /// What the columns outside the master make of some prices, as the tests of an optimum and of a
-/// Farkas ray would find it. docs/answers.md defines those.
+/// Farkas ray would find it. docs/answers.md and docs/infeasible.md define those.
 struct Findings {
   Index gaining = 0;         ///< Beyond the tolerance.
   double least = 0;          ///< Reduced cost, if it is below 0.

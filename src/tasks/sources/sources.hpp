@@ -1,4 +1,4 @@
-// Solving a model together with a source of columns or rows. docs/sources.md has the method.
+// Solving a model together with a source of columns or rows. docs/sources.md describes them.
 #pragma once
 
 #include <optional>

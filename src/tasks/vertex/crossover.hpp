@@ -23,7 +23,7 @@ struct PivotOrder {
 
 /// Collective. From a point near the optimum to a checked optimal vertex, with its basis. `near`
 /// comes from `evaluate`, and need not pass the test. If this fails, the log says why. At a limit
-/// it throws Stopped. docs/vertices.md describes the method.
+/// it throws Stopped. docs/solving.md outlines the method.
 std::optional<Result> cross_over(const Model& model, const Result& near, const Options& options,
                                  Control& control, PivotOrder order = {});
 
