@@ -10,18 +10,27 @@ import importlib
 import random
 import statistics
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from support.command import count, make_parser, positive, run_command
 from support.comparison import relative_error
 from support.display import number, on_ranks
 from support.families import Recipe, add_size_options
 from support.program import Widelp
-from support.runs import typical, widelp_run
+from support.runs import typical, widelp_run, write_rows
 
 CHANGES_COSTS = {"cover": True, "vertex": False, "planted": False, "transport": True}
 KEEPS_SIDES = {"transport"}  # Supply equals demand, so nearly any change is infeasible.
 AGREEMENT = 5e-8
+
+
+class Comparison(NamedTuple):
+    family: str
+    ranks: int
+    warm_over_cold: float
+    passed: bool
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -32,6 +41,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--seed", type=count, default=1, help="of the model and of the changes")
     add("--repeats", type=count, default=3, help="of each solve; the median counts")
     add("--kept", action="store_true", help="keep a Problem of the Python package, not a file")
+    add("--csv", type=Path, help="write the ratios to this file too")
     add_size_options(parser)
     return parser.parse_args()
 
@@ -60,7 +70,7 @@ def perturb(
             changed.write(line)
 
 
-def compare_kept(family: str, model: Path, ranks: int, args: argparse.Namespace) -> bool:
+def compare_kept(family: str, model: Path, ranks: int, args: argparse.Namespace) -> Comparison:
     """Each repeat changes the model anew, and goes on from the one before."""
     package, numpy = map(importlib.import_module, ("widelp", "numpy"))
     generator = numpy.random.default_rng(args.seed)
@@ -87,22 +97,23 @@ def compare_kept(family: str, model: Path, ranks: int, args: argparse.Namespace)
         f"{family}, {on_ranks(ranks)}: kept over cold {statistics.median(ratios):.2f} ({each})",
         flush=True,
     )
-    return passed
+    return Comparison(family, ranks, statistics.median(ratios), passed)
 
 
-def compare(widelp: Widelp, family: str, folder: Path, args: argparse.Namespace) -> bool:
+def compare(
+    widelp: Widelp, family: str, folder: Path, args: argparse.Namespace
+) -> Iterator[Comparison]:
     model, changed, solution = (folder / name for name in ("model.mps", "changed.mps", "model.sol"))
     recipe = Recipe(family, args.rows, args.columns, args.density, args.seed)
     model = model.with_suffix(".wlp") if args.kept else model
     widelp.require(max(args.ranks), ["generate", *recipe.words(), "--output", model])
     if args.kept:
-        verdicts = [compare_kept(family, model, ranks, args) for ranks in args.ranks]
-        return all(verdicts)
+        yield from (compare_kept(family, model, ranks, args) for ranks in args.ranks)
+        return
     widelp.require(max(args.ranks), ["solve", model, "--solution", solution])
     perturb(
         model, changed, CHANGES_COSTS[family], args.change, args.seed, family not in KEEPS_SIDES
     )
-    passed = True
     for ranks in args.ranks:
         cold, warm = (
             [widelp_run(family, widelp.solve(ranks, words, folder)) for _ in range(args.repeats)]
@@ -119,18 +130,20 @@ def compare(widelp: Widelp, family: str, folder: Path, args: argparse.Namespace)
             f"warm over cold {warm_time / cold_time:.2f}; the objectives differ by {error:.1e}",
             flush=True,
         )
-        passed &= error <= AGREEMENT and all(run.status == "optimal" for run in cold + warm)
-    return passed
+        passed = error <= AGREEMENT and all(run.status == "optimal" for run in cold + warm)
+        yield Comparison(family, ranks, warm_time / cold_time, passed)
 
 
 def main() -> bool:
     args = parse_arguments()
     widelp = Widelp(args.widelp, args.launcher)
-    passed = True
+    comparisons: list[Comparison] = []
     for family in args.families:
         with tempfile.TemporaryDirectory() as scratch:
-            passed &= compare(widelp, family, Path(scratch), args)
-    return passed
+            comparisons += compare(widelp, family, Path(scratch), args)
+    if args.csv:
+        write_rows(args.csv, [comparison._asdict() for comparison in comparisons])
+    return all(comparison.passed for comparison in comparisons)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from importlib import import_module, metadata
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -97,8 +98,7 @@ class Highs:
                 self.set(solver="ipx" if crosses else algorithm, presolve=presolve)
                 self.set(run_crossover="on" if crosses else "off", kkt_tolerance=self.tolerance)
             self.highs.run()
-            # Without crossover a right answer is often labelled unknown; the objective decides.
-            answered = self.highs.getModelStatus().name in ("kOptimal", "kUnknown")
+            answered = self.highs.getModelStatus().name == "kOptimal"
             return float(self.highs.getObjectiveValue()) if answered else None
 
         return solve_in_child(run, limit)
@@ -117,8 +117,7 @@ class Ortools:
         start = time.perf_counter()
         self.model = self.pdlp.read_quadratic_program_or_die(path)
         self.read_seconds = time.perf_counter() - start
-        # On a small model, waiting for each other costs the threads more than they gain.
-        self.settings.num_threads = threads if Path(path).stat().st_size > 10**7 else 1
+        self.settings.num_threads = threads
         self.read_peak = peak_bytes(os.getpid())
 
     def solve(self, _algorithm: str, presolve: str, limit: float) -> Reply:
@@ -198,11 +197,19 @@ class ClpPrompt:
         return time.perf_counter() - start
 
 
+def is_maximization(path: str) -> bool:
+    """Clp passes over an MPS file's OBJSENSE."""
+    with open(path, errors="replace") as file:
+        head = "".join(takewhile(lambda line: not line.startswith("ROWS"), file))
+    return bool(re.search(r"^OBJSENSE\s+MAX", head, re.MULTILINE))
+
+
 class Clp:
     """Clp cannot be forked from outside, so each solve restores a binary copy of the model."""
 
     def __init__(self, path: str, _threads: int, tolerance: float) -> None:
         self.tolerance = tolerance
+        self.sense = "maximize" if is_maximization(path) else "minimize"
         self.folder = tempfile.TemporaryDirectory()
         Path(self.folder.name, "model.mps").symlink_to(Path(path).resolve())
         with ClpPrompt(self.folder.name) as clp:
@@ -226,7 +233,12 @@ class Clp:
         if algorithm != "default":
             settings += [f"{side}Tolerance {self.tolerance}" for side in ("primal", "dual")]
         with ClpPrompt(self.folder.name) as clp:
-            for setting in ["restoreModel model.saved", f"presolve {presolve}", *settings]:
+            for setting in [
+                "restoreModel model.saved",
+                self.sense,
+                f"presolve {presolve}",
+                *settings,
+            ]:
                 clp.ask(setting)
             try:
                 seconds = clp.ask(command, limit)

@@ -1,6 +1,7 @@
 """The other solvers, and the race that finds the fastest of them."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -15,22 +16,23 @@ from support.runs import Run
 
 TOLERANCE = 1e-8  # widelp's default.
 SHORT_SECONDS = 1  # A winner that is faster than this is repeated as often as widelp.
+LEAST_ENTRANTS = 2  # So many run on a model however long its race has taken.
 
-# With the presolve settings to try. The steadiest comes first, since its time limits all the
-# others. A `default` is given no option at all.
+# With the presolve settings to try. The likely winners come first, since the best time so far
+# limits all the others. A `default` is given no option at all.
 PEERS = {
-    "highs-ipx": ("off", "on"),
     "clp-dual": ("off", "on"),
     "clp-primal": ("off", "on"),
+    "clp-default": ("on",),
+    "highs-ipx": ("off", "on"),
     "clp-sprint": ("off", "on"),
     "highs-simplex": ("off",),
     "highs-default": ("on",),
-    "clp-default": ("on",),
-    "highs-crossover": ("on",),
-    "clp-barrier": ("on",),
     "highs-hipo": ("on",),
     "highs-pdlp": ("off", "on"),
     "ortools-pdlp": ("off",),
+    "highs-crossover": ("on",),
+    "clp-barrier": ("on",),
     "pot-emd": ("off",),
 }
 SPECIALIST = "pot-emd"  # It solves only transport models, so it is outside the race and its ratios.
@@ -42,6 +44,19 @@ VERTEX_PEERS = tuple(name for name in GENERALISTS if name not in INTERIOR_PEERS)
 class Entrant(NamedTuple):
     solver: str
     presolve: str
+
+    def ran(self, run: Run) -> bool:
+        return (run.solver, run.presolve) == self
+
+
+def line_up(solvers: Sequence[str]) -> list[Entrant]:
+    """Every method has one try before any has a second."""
+    entrants = [Entrant(s, setting) for s in solvers if s in GENERALISTS for setting in PEERS[s]]
+    return sorted(entrants, key=lambda entrant: PEERS[entrant.solver].index(entrant.presolve))
+
+
+ENTRANTS = line_up(GENERALISTS)
+CUT_SHORT = ("stopped", "time_limit")  # Such a run's figures are lower bounds.
 
 
 class Worker:
@@ -104,11 +119,12 @@ class Rules:
     challenge_limit: float  # For the entrants that come after a right answer.
     repeats: int
     full: bool  # Every entrant has the whole time limit.
+    race_limit: float = math.inf  # Of wall time, after which no more entrants start.
 
     def limit(self, best: Run | None) -> float:
         if self.full or best is None:
             return self.time_limit
-        return min(best.solve_seconds, self.challenge_limit)
+        return min(best.solve_seconds, self.challenge_limit, self.time_limit)
 
 
 def race(
@@ -117,11 +133,23 @@ def race(
     rules: Rules,
     earlier: Sequence[Run] = (),
 ) -> Iterator[Run]:
-    """Each entrant has only as long as the fastest right answer so far took, `earlier` included."""
+    """Each entrant has only as long as the fastest right answer so far took, `earlier` included.
+
+    One that ran earlier runs again only if it was stopped, and would now have longer.
+    """
+    start = time.perf_counter()
     right = [run for run in earlier if run.status == "optimal"]
     best = min(right, key=lambda run: run.solve_seconds, default=None)
+    spent, started = 0.0, 0
     for entrant in entrants:
         limit = rules.limit(best)
+        tries = [run for run in earlier if entrant.ran(run)]
+        if started >= LEAST_ENTRANTS and spent + time.perf_counter() - start > rules.race_limit:
+            break
+        started += 1
+        if any(run.status not in CUT_SHORT or run.solve_seconds >= limit for run in tries):
+            spent += tries[0].process_seconds
+            continue
         run = solve(entrant, limit)
         if run.status == "stopped" and limit == rules.time_limit:
             run.status = "time_limit"

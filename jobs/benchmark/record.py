@@ -6,10 +6,13 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from support.program import MeasureError
-from support.runs import Run, announce, read_csv, write_csv
+from support.runs import Run, read_csv, write_csv
 
 LARGE_MODEL = "planted-large"  # The model whose solve is counted in passes over its matrix.
 TO_VERTEX = "widelp-vertex"  # The solver's name in a run with crossover.
+PASS_BYTES = 10  # For each non-zero: a value and a 16-bit row.
+
+Row = dict[str, object]  # Of a study's table, by heading.
 
 
 @dataclass
@@ -21,6 +24,10 @@ class Facts:
     pricing_bytes_per_second: float = 0
     format_version: int = 1
     groups: dict[str, str] = field(default_factory=dict)  # By model.
+
+    def in_passes(self, run: Run, seconds: float) -> float:
+        """How often the run's matrix could be read in that time; 0 without the bandwidth."""
+        return seconds * self.read_bytes_per_second / (PASS_BYTES * max(1, run.nonzeros))
 
 
 class Record:
@@ -39,9 +46,14 @@ class Record:
         self.save_facts()
 
     def save_facts(self) -> None:
-        partial = self.folder / "facts.partial"
-        partial.write_text(json.dumps(asdict(self.facts), indent=2) + "\n")
-        partial.replace(self.folder / "facts.json")
+        save_json(self.folder / "facts.json", asdict(self.facts))
+
+    def enrol(self, model: str, group: str) -> None:
+        """Runs under this name in another group were of another model."""
+        if self.facts.groups.get(model, group) != group:
+            self.forget(model, lambda _: True)
+        self.facts.groups[model] = group
+        self.save_facts()
 
     def of_model(self, model: str) -> list[Run]:
         return [run for run in self.runs if run.model == model]
@@ -49,10 +61,26 @@ class Record:
     def forget(self, model: str, outdated: Callable[[Run], bool]) -> None:
         self.runs = [run for run in self.runs if run.model != model or not outdated(run)]
 
-    def add(self, run: Run) -> None:
-        announce(run)
-        self.runs.append(run)
+    def add(self, *runs: Run) -> None:
+        self.runs += runs
         write_csv(self.folder / "runs.csv", self.runs)
+
+    def table(self, study: str) -> dict[str, Row]:
+        """The rows of a study, by their labels."""
+        path = self.folder / f"{study}.json"
+        try:
+            return dict(json.loads(path.read_text())) if path.exists() else {}
+        except (TypeError, ValueError) as error:
+            raise MeasureError(f"{path} is damaged: {error}") from error
+
+    def save_table(self, study: str, rows: dict[str, Row]) -> None:
+        save_json(self.folder / f"{study}.json", rows)
+
+
+def save_json(path: Path, content: object) -> None:
+    partial = path.with_suffix(".partial")
+    partial.write_text(json.dumps(content, indent=2) + "\n")
+    partial.replace(path)
 
 
 def read_facts(path: Path) -> Facts:

@@ -1,21 +1,29 @@
 """Who was fastest on each model. Every doubt counts for the peers."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from support.comparison import SHIFT_SECONDS
+from support.comparison import SHIFT_SECONDS, relative_error, shifted_mean
 from support.display import number
 from support.runs import Run, typical
 
-from .cases import FAMILIES, GENERATED
-from .peers import GENERALISTS
+from .cases import CORE_FAMILIES, GENERATED
+from .peers import CUT_SHORT, ENTRANTS, GENERALISTS
 from .record import LARGE_MODEL, TO_VERTEX
 
 AGREEMENT = 1e-6  # An objective this near to the reference is a right answer.
-CUT_SHORT = ("stopped", "time_limit")  # Such a run's figures are lower bounds.
 
 Measure = Callable[[Run], float]
+
+
+def judged(result: Run, objective: float) -> Run:
+    """Against an `objective` of NaN, any number is right."""
+    error = relative_error(result.objective, objective)
+    if result.status == "optimal" and (error > AGREEMENT or not math.isfinite(result.objective)):
+        result.status = "wrong"
+    return result
 
 
 def solve_time(run: Run) -> float:
@@ -37,6 +45,11 @@ class Figure(NamedTuple):
 
     def __str__(self) -> str:
         return ("≥ " if self.is_bound else "") + number(self.value)
+
+
+def marked(ratio: Figure) -> str:
+    """In bold unless it shows that widelp is ahead."""
+    return f"**{ratio}**" if ratio.value < 1 else str(ratio)
 
 
 def least(runs: Sequence[Run], measure: Measure) -> Figure | None:
@@ -77,6 +90,10 @@ class Standing:
         """The best figure of the peers whose names begin with one of `names`."""
         return least([run for run in self.peer_runs if run.solver.startswith(names)], measure)
 
+    def tried(self) -> int:
+        """How many of the race's entrants have run."""
+        return sum(any(map(entrant.ran, self.peer_runs)) for entrant in ENTRANTS)
+
     def winner(self) -> Figure | None:
         """The fastest peer that finished with the right answer."""
         right = [r for r in self.peer_runs if r.status == "optimal" and r.solver in GENERALISTS]
@@ -96,15 +113,25 @@ class Standing:
         return (ours + SHIFT_SECONDS) / (theirs.value + SHIFT_SECONDS) if ours else float("inf")
 
 
+def folder_means(
+    standings: Sequence[Standing], ranks: int, names: tuple[str, ...] = GENERALISTS
+) -> tuple[float, Figure]:
+    """Of widelp, infinite if it missed a model, and of the fastest peers."""
+    theirs = [figure for s in standings if (figure := s.peers(solve_time, names))]
+    ours = shifted_mean(s.ours(ranks) or math.inf for s in standings)
+    return ours, Figure(shifted_mean(f.value for f in theirs), any(f.is_bound for f in theirs))
+
+
 def rank_models(runs: Sequence[Run], groups: Mapping[str, str] | None = None) -> list[Standing]:
-    """The generated models in their own order, then the others by name."""
+    """In the order of `groups`, then by name."""
     names = {run.model for run in runs if run.solver == "widelp"} - {LARGE_MODEL}
+    groups = dict.fromkeys(CORE_FAMILIES, GENERATED) | dict(groups or {})
     return [
         Standing(
             model,
             [run for run in runs if run.model == model and run.solver == "widelp"],
             [run for run in runs if run.model == model and run.solver != "widelp"],
-            GENERATED if model in FAMILIES else (groups or {}).get(model, "real"),
+            groups.get(model, "real"),
         )
-        for model in [name for name in FAMILIES if name in names] + sorted(names - set(FAMILIES))
+        for model in [name for name in groups if name in names] + sorted(names - set(groups))
     ]

@@ -1,20 +1,20 @@
 """The figures that widelp aims at, each beside what was measured."""
 
-import math
 from collections.abc import Iterator, Sequence
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from support.comparison import shifted_mean
+from support.display import on_ranks, table
 from support.runs import Run, typical
 
-from .cases import FAMILIES, TRANSPORTS
-from .peers import SPECIALIST
-from .record import Facts
-from .standings import Figure, Standing, megabytes, solve_time
+from .cases import APPLICATIONS, GENERATED, is_folder
+from .peers import ENTRANTS, SPECIALIST
+from .record import LARGE_MODEL, Facts, Record
+from .standings import Figure, Standing, folder_means, megabytes, solve_time
 
-PASS_BYTES = 10  # For each non-zero: a value and a 16-bit row.
-
+TARGET_COLUMNS = 10**6
+LEADS = {"planted": 200, "vertex": 200, "cover": 80, "transport": 40, "planted-100": 10}
+LEADS_OVER_SPECIALIST = {"transport": 1.5, "assignment": 1}
 FOLDER_LEADS = {"wide": 4}  # Any other folder aims at 2.
 
 
@@ -32,7 +32,7 @@ SHAPES = (
         "few rows",
         ("assignment", "cutting", "envelopment", "filter_design", "pursuit", "tour", "markov"),
         15,
-        75,
+        50,
     ),
     Shape("boxes and users", ("knapsack", "revenue", "regression", "matching", "depots"), 10, 30),
     Shape("blocks", ("barycenter", "facility", "stochastic", "energy"), 1, 10),
@@ -41,8 +41,8 @@ SHAPES = (
 
 def aim_of(model: str) -> float | None:
     """The lead that a run would have to show."""
-    if model in FAMILIES:
-        return FAMILIES[model].target
+    if model in LEADS:
+        return LEADS[model]
     return next((shape.mean for shape in SHAPES if model in shape.models), None)
 
 
@@ -67,8 +67,9 @@ class Target(NamedTuple):
 
 def generated_targets(standings: Sequence[Standing], ranks: int) -> Iterator[Target]:
     for s in standings:
-        name = f"{s.model}: fastest peer's solve time over ours"
-        yield Target(name, s.ratio(ranks), FAMILIES[s.model].target)
+        if s.model in LEADS:
+            name = f"{s.model}: fastest peer's solve time over ours"
+            yield Target(name, s.ratio(ranks), LEADS[s.model])
     for s in standings:
         if s.model in ("planted", "vertex", "cover"):
             name = f"{s.model}: leanest peer's memory over ours"
@@ -99,16 +100,9 @@ def application_targets(standings: Sequence[Standing], ranks: int) -> Iterator[T
 
 def specialist_targets(standings: Sequence[Standing], ranks: int) -> Iterator[Target]:
     for s in standings:
-        if s.model in TRANSPORTS:
+        if goal := LEADS_OVER_SPECIALIST.get(s.model):
             ratio = s.ratio(ranks, solve_time, (SPECIALIST,))
-            yield Target(f"{s.model}: POT's solve time over ours", ratio, 1)
-
-
-def folder_means(standings: Sequence[Standing], ranks: int) -> tuple[float, Figure]:
-    """Of widelp, infinite if it missed a model, and of the fastest peers."""
-    theirs = [figure for s in standings if (figure := s.peers())]
-    ours = shifted_mean(s.ours(ranks) or math.inf for s in standings)
-    return ours, Figure(shifted_mean(f.value for f in theirs), any(f.is_bound for f in theirs))
+            yield Target(f"{s.model}: POT's solve time over ours", ratio, goal)
 
 
 def folder_targets(standings: Sequence[Standing], ranks: int) -> Iterator[Target]:
@@ -123,16 +117,34 @@ def folder_targets(standings: Sequence[Standing], ranks: int) -> Iterator[Target
     yield Target(name, Figure(worst.shifted_slowdown(ranks)), 3, at_most=True)
 
 
-def in_passes(facts: Facts, run: Run, seconds: float) -> float:
-    return seconds * facts.read_bytes_per_second / (PASS_BYTES * max(1, run.nonzeros))
-
-
 def bandwidth_targets(facts: Facts, large_runs: Sequence[Run]) -> Iterator[Target]:
     if not large_runs:
         return
     share = 100 * facts.pricing_bytes_per_second / facts.read_bytes_per_second
     yield Target("pricing pass: per cent of the memory bandwidth", Figure(share), 70)
     run = large_runs[-1]
-    passes = Figure(in_passes(facts, run, typical(large_runs, solve_time)))
+    passes = Figure(facts.in_passes(run, typical(large_runs, solve_time)))
     name = f"planted {run.rows} × {run.columns:,}: solve time in passes"
-    yield Target(name, passes if run.status == "optimal" else None, 25, at_most=True)
+    yield Target(name, passes if run.status == "optimal" else None, 22, at_most=True)
+
+
+def target_table(record: Record, standings: Sequence[Standing], ranks: int) -> str:
+    def of(group: str) -> list[Standing]:
+        return [s for s in standings if s.group == group]
+
+    folders = filter(is_folder, dict.fromkeys(s.group for s in standings))
+    raced = ([s for s in of(folder) if s.peers()] for folder in folders)
+    targets = [
+        *generated_targets(of(GENERATED), ranks),
+        *application_targets(of(APPLICATIONS), ranks),
+        *specialist_targets(standings, ranks),
+        *(target for group in raced for target in folder_targets(group, ranks)),
+        *bandwidth_targets(record.facts, record.of_model(LARGE_MODEL)),
+    ]
+    text = table([f"On {on_ranks(ranks)}", "Measured", "Target", ""], (t.cells() for t in targets))
+    if record.facts.columns != TARGET_COLUMNS:
+        text += f"\n\nThe targets are set for {TARGET_COLUMNS:,} columns, and this run has "
+        text += f"{record.facts.columns:,}."
+    if partial := [s.model for s in standings if s.tried() < len(ENTRANTS)]:
+        text += f"\n\nNot every peer has run on: {', '.join(partial)}."
+    return text
