@@ -37,7 +37,8 @@ class Bench:
     ) -> list[Run]:
         """Repeats the solve as far as the options allow, or until a run has no right answer."""
         args, runs = self.args, list[Run]()
-        while len(runs) < args.repeats:
+        crosses = "--crossover" in words
+        while len(runs) < (1 if crosses and args.short else args.repeats):
             options = ["--time-limit", args.time_limit, *words]
             outcome = self.widelp.solve(ranks, options, args.output)
             if outcome.report:
@@ -45,7 +46,7 @@ class Bench:
             else:
                 print(outcome.failure(), file=sys.stderr)
                 run = Run(model, "widelp", ranks, "failed")
-            if "--crossover" in words and run.status == "optimal":
+            if crosses and run.status == "optimal":
                 run.status = "optimal" if outcome.report.get("vertex") else "no vertex"
             announce(run)
             runs.append(run)

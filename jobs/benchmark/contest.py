@@ -59,7 +59,7 @@ def our_seconds(bench: Bench, case: Case) -> float | None:
 def rules_for(bench: Bench, case: Case) -> Rules:
     """A peer's limit hides no loss. With --prove, challengers get what shows the model's target."""
     args, seconds = bench.args, our_seconds(bench, case)
-    limit = min(args.time_limit, max(args.peer_limit, seconds or math.inf))
+    limit = min(args.time_limit, max(args.peer_limit, 1.5 * (seconds or 0)))
     challenge = args.challenge_limit
     if args.prove and seconds and (aim := aim_of(case.name)):
         challenge = args.prove * aim * seconds

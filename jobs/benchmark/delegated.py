@@ -38,7 +38,7 @@ def loops(bench: Bench) -> Tasks:
         words = name, columns, bench.args.seed, ranks, bench.args.time_limit
         return dict(json.loads(bench.python("-m", "benchmark.loops", *words)))
 
-    for divisor, ranks in ((500, 1), (20, bench.ranks)):
+    for divisor, ranks in ((500, 1), (50, bench.ranks)):
         columns = max(1000, bench.args.columns // divisor)
         for name in LOOPS:
             label = f"{name}, {columns:,} columns, {on_ranks(ranks)}"

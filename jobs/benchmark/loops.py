@@ -130,12 +130,16 @@ def run_widelp(loop: Loop, ranks: int, limit: float) -> list[Step]:
 
 
 def run_highs(lp: Lp, steps: list[Step], strategy: int, limit: float) -> list[Figure]:
-    """The seconds of each step. The last is a bound if `limit`, which is for all, stopped it."""
-    highs, times = in_highs(lp), []
+    """The seconds of each step. The last is a bound if a limit stopped it.
+
+    The first solve has `limit`, and so have all the others together.
+    """
+    highs, times = in_highs(lp), list[Figure]()
     highs.setOptionValue("time_limit", limit)
     for step in steps:
         start = time.perf_counter()
         if step.edit:
+            highs.setOptionValue("time_limit", limit + times[0].value)  # Its clock runs on.
             highs.setOptionValue("simplex_strategy", strategy)
             step.edit.theirs(highs)
         highs.run()

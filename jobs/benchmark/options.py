@@ -24,12 +24,11 @@ PARTS = (*RACE_PARTS, *STUDIES)
 
 SHORT = {
     "ranks": [2],
-    "time_limit": 15,
+    "time_limit": 20,
     "vertex_limit": 3,
     "repeat_limit": 3,
     "peer_limit": 3,
-    "challenge_limit": 2,
-    "race_limit": 4,
+    "race_limit": 3,
 }
 
 
@@ -60,7 +59,7 @@ def make_options() -> argparse.ArgumentParser:
     for name, meaning in {
         "vertex": "for widelp with crossover, but at least twice its time without",
         "repeat": "widelp's runs are not repeated beyond this, start-up and reading included",
-        "peer": "for a peer, but at least widelp's time",
+        "peer": "for a peer, but at least 1.5 times widelp's time",
         "challenge": "for the peers after an answer",
         "race": "after two peers, no more are started on a model whose race has taken this long",
     }.items():

@@ -53,7 +53,8 @@ def conditions(record: Record) -> Iterator[str]:
     yield (
         "Times are seconds of solving. widelp has no option set, and its time is the median of its "
         "runs; a peer's is its best. A ratio is the least time of any peer that ran, stopped ones "
-        'included, over widelp\'s. So "≥" marks a bound that a time-out has set. Losses are bold. '
+        'included, over widelp\'s. So "≥" marks a bound that a time-out has set. '
+        "Losses are bold, as are bounds below 1. "
         f'"Tried" counts the peers\' {len(ENTRANTS)} settings of method and presolve that ran, the '
         "likeliest first: **one that did not run may be faster**. The time to a vertex is of "
         "separate runs with `--crossover on`, beside the peers that end at one."
@@ -155,7 +156,7 @@ def group_section(
         shown = headlines(raced, ranks[0])
         introduction = "The table has the greatest leads and every loss; `models.csv` has all."
     yield f"## {title}"
-    yield " ".join([*(means(raced, ranks[0]) if raced else ()), introduction]).strip()
+    yield " ".join([introduction, *(means(raced, ranks[0]) if raced else ())]).strip()
     yield solve_table(shown, ranks)
     if said := " ".join(remarks(standings, ranks[0])):
         yield said

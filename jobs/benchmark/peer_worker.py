@@ -24,6 +24,7 @@ from pathlib import Path
 from typing import Any
 
 Reply = dict[str, Any]
+Answer = float | str  # An objective that the peer calls optimal, or else a status.
 
 
 def peak_bytes(pid: int) -> int:
@@ -32,9 +33,9 @@ def peak_bytes(pid: int) -> int:
     return 1024 * int(status.split("VmHWM:")[1].split()[0])
 
 
-def ended(objective: float | None, seconds: float, peak: int) -> Reply:
-    if objective is None:
-        return {"status": "failed", "solve_seconds": seconds, "peak_bytes": peak}
+def ended(objective: Answer, seconds: float, peak: int) -> Reply:
+    if isinstance(objective, str):
+        return {"status": objective, "solve_seconds": seconds, "peak_bytes": peak}
     return {
         "status": "optimal",
         "objective": objective,
@@ -47,7 +48,7 @@ def stopped(limit: float, peak: int) -> Reply:
     return {"status": "stopped", "solve_seconds": limit, "peak_bytes": peak}
 
 
-def solve_in_child(solve: Callable[[], float | None], limit: float) -> Reply:
+def solve_in_child(solve: Callable[[], Answer], limit: float) -> Reply:
     source, sink = os.pipe()
     child = os.fork()
     if child == 0:
@@ -69,7 +70,7 @@ def solve_in_child(solve: Callable[[], float | None], limit: float) -> Reply:
     peak = 1024 * usage.ru_maxrss
     if os.waitstatus_to_exitcode(status) == -signal.SIGALRM:
         return stopped(limit, peak)
-    objective, seconds = json.loads(answer) if answer else (None, 0)
+    objective, seconds = json.loads(answer) if answer else ("failed", 0)
     return ended(objective, seconds, peak)
 
 
@@ -92,14 +93,16 @@ class Highs:
                 raise ValueError(f"{self.version} refuses the option {name} = {value}")
 
     def solve(self, algorithm: str, presolve: str, limit: float) -> Reply:
-        def run() -> float | None:
+        def run() -> Answer:
             if algorithm != "default":
                 crosses = algorithm == "crossover"
                 self.set(solver="ipx" if crosses else algorithm, presolve=presolve)
                 self.set(run_crossover="on" if crosses else "off", kkt_tolerance=self.tolerance)
             self.highs.run()
-            answered = self.highs.getModelStatus().name == "kOptimal"
-            return float(self.highs.getObjectiveValue()) if answered else None
+            status = self.highs.getModelStatus().name
+            if status == "kOptimal":
+                return float(self.highs.getObjectiveValue())
+            return "unknown" if status == "kUnknown" else "failed"
 
         return solve_in_child(run, limit)
 
@@ -121,11 +124,11 @@ class Ortools:
         self.read_peak = peak_bytes(os.getpid())
 
     def solve(self, _algorithm: str, presolve: str, limit: float) -> Reply:
-        def run() -> float | None:
+        def run() -> Answer:
             self.settings.presolve_options.use_glop = presolve == "on"
             result = self.pdlp.primal_dual_hybrid_gradient(self.model, self.settings)
             if result.solve_log.termination_reason != self.optimal:
-                return None
+                return "failed"
             scaled = self.model.objective_vector @ result.primal_solution
             return float(self.model.apply_objective_scaling_and_offset(scaled))
 
@@ -152,9 +155,9 @@ class Pot:
         self.read_seconds = reader.read_seconds
 
     def solve(self, _algorithm: str, _presolve: str, limit: float) -> Reply:
-        def run() -> float | None:
+        def run() -> Answer:
             _, log = self.emd(self.supplies, self.demands, self.costs, numItermax=10**9, log=True)
-            return None if log["warning"] else float(log["cost"])
+            return "failed" if log["warning"] else float(log["cost"])
 
         return solve_in_child(run, limit)
 
@@ -245,9 +248,10 @@ class Clp:
             except TimeoutError:
                 return stopped(limit, peak_bytes(clp.process.pid))
             except EOFError:
-                return ended(None, 0, 0)
+                return ended("failed", 0, 0)
             answer = re.search(rb"Optimal objective (\S+) - ", clp.log)
-            return ended(float(answer[1]) if answer else None, seconds, peak_bytes(clp.process.pid))
+            objective: Answer = float(answer[1]) if answer else "failed"
+            return ended(objective, seconds, peak_bytes(clp.process.pid))
 
 
 def main() -> None:

@@ -40,8 +40,8 @@ STUDIES = {
         "Critical paths, not wall times",
         "Model",
         "Seconds to generate and solve, and the speed-up, as with a core for each rank: the "
-        "longest chain of measured processor time, on one host, plus a modelled network of 2 µs and "
-        "10 GB/s. Ranks that compete for memory channels would take longer.",
+        "longest chain of measured processor time, on one host, plus a modelled network of 2 µs "
+        "and 10 GB/s. Ranks that compete for memory channels would take longer.",
     ),
     "startup": Study(solves.startup, "Start-up", "Command", "Milliseconds of the whole process."),
     "scaling": Study(
@@ -91,10 +91,9 @@ STUDIES = {
 
 def measure_study(bench: Bench, name: str) -> bool:
     """A row that fails is shown so, is tried again by --resume, and does not stop the others."""
-    earlier = bench.record.table(name) if bench.args.resume else {}
-    rows = {label: row for label, row in earlier.items() if "Failure" not in row}
+    rows = bench.record.table(name) if bench.args.resume else {}
     for label, measure in STUDIES[name].tasks(bench):
-        if label not in rows:
+        if label not in rows or "Failure" in rows[label]:
             try:
                 rows[label] = measure()
             except MeasureError as error:
