@@ -83,6 +83,8 @@ void warn_of_unused_sizes(const ModelRequest& source, const CommandLine& command
       (command_line.given.contains("columns") || command_line.given.contains("density"))) {
     console.warn("--rows alone sets the size of " + family +
                  ": --columns and --density are not used");
+  } else if (family == "matching" && command_line.given.contains("density")) {
+    console.warn("a column of matching has two non-zeros: --density is not used");
   }
 }
 

@@ -53,10 +53,14 @@ def with_cvxpy(case, ours, integer=False, **options):
     x = cvxpy.Variable(9, bounds=list(data(case)), integer=integer)
     sense = cvxpy.Maximize if case == "maximize" else cvxpy.Minimize
     problem = cvxpy.Problem(sense(COST @ x + 7), rows_of(x))
+    if options.get("relax"):
+        with pytest.warns(UserWarning, match="may round"):
+            problem.solve(solver=widelp.cvxpy.WIDELP(), **options)
+        return problem.status, [problem.solution.opt_val]
     problem.solve(solver=widelp.cvxpy.WIDELP() if ours else cvxpy.HIGHS, **options)
     if problem.status != cvxpy.OPTIMAL:
         return problem.status, [problem.value]
-    duals = [] if integer else [float(row.dual_value) for row in problem.constraints]
+    duals = [float(row.dual_value) for row in problem.constraints]
     return problem.status, [problem.value, problem.solution.opt_val, *x.value, *duals]
 
 

@@ -1,5 +1,6 @@
 """For CVXPY: problem.solve(solver=widelp.cvxpy.WIDELP(), time_limit=60, ranks=2)."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,11 @@ STATUSES = {
     "iteration_limit": settings.USER_LIMIT,
     "gap_limit": settings.USER_LIMIT,
 }
+ROUNDING = (
+    "CVXPY may round the values of integer variables afterwards, and compute problem.value from "
+    "those. The relaxation's optimum is problem.solution.opt_val. For its point, declare the "
+    "variables continuous."
+)
 
 
 class WIDELP(ConicSolver):
@@ -50,6 +56,8 @@ class WIDELP(ConicSolver):
         binary = data[settings.BOOL_IDX]
         integers = len(binary) + len(data[settings.INT_IDX])
         require_relaxed(integers, options.pop("relax", False), "relax=True")
+        if integers:
+            warnings.warn(ROUNDING, stacklevel=2)
 
         cost, sides = data[settings.C], data[settings.B]
         is_equation = np.arange(sides.size) < data[self.DIMS].zero
