@@ -13,7 +13,8 @@ Selection::Selection(std::vector<Index> quotas)
 }
 
 void Selection::raise_quota(const Communicator& comm, Index quota) {
-  agree_on_limits(comm);
+  prune();
+  if (comm.size() > 1) prune_by_shares(comm);
   quotas_[0] = quota;
   room_ = 2 * quota;
 }
@@ -62,9 +63,11 @@ void Selection::prune_by_shares(const Communicator& comm) {
     bounds[group] = static_cast<double>((has_share ? members[last].key : no_limit) >> lost_bits);
   }
   comm.max_each(bounds);
-  std::erase_if(candidates_, [&](const Candidate& one) {
-    return static_cast<double>(one.key >> lost_bits) > bounds[one.group];
-  });
+  for (std::size_t group = 0; group < limits_.size(); ++group) {
+    const Key bound = static_cast<Key>(bounds[group]) << lost_bits | ((Key{1} << lost_bits) - 1);
+    limits_[group] = std::min(limits_[group], bound);
+  }
+  std::erase_if(candidates_, [&](const Candidate& one) { return one.key > limits_[one.group]; });
 }
 
 // Each rank finds the limits of a share of the groups.

@@ -71,14 +71,12 @@ class WlpReader {
             "its sense or its count of integer columns is wrong");
   }
 
+  /// A column weighs one more than its length, so that empty columns are shared out too.
   void find_share() {
-    constexpr Index column_weight =
-        4;  // In entries: its cost, value and reduced cost are as large.
     const Index n = facts_.columns;
-    const Index weight =
-        even_share(facts_.nonzeros + column_weight * n, comm_.rank(), comm_.size()).begin;
-    auto cuts = comm_.gather_each(Container::first_reaching(
-        n, [&](Index j) { return start(j) >= weight - column_weight * j; }));
+    const Index weight = even_share(facts_.nonzeros + n, comm_.rank(), comm_.size()).begin;
+    auto cuts = comm_.gather_each(
+        Container::first_reaching(n, [&](Index j) { return start(j) >= weight - j; }));
     cuts.push_back(n);
     columns_ = {cuts[comm_.rank()], cuts[comm_.rank() + 1]};
     entries_ = {start(columns_.begin), start(columns_.end)};
