@@ -5,6 +5,7 @@
 #include <ClpDualRowSteepest.hpp>
 #include <ClpEventHandler.hpp>
 #include <ClpFactorization.hpp>
+#include <ClpPrimalColumnSteepest.hpp>
 #include <ClpSimplex.hpp>
 #include <CoinError.hpp>
 #include <CoinIndexedVector.hpp>
@@ -16,38 +17,74 @@
 #include "model/standard_form.hpp"
 #include "normal/bound_rows.hpp"
 #include "normal/cost.hpp"
+#include "normal/forecast.hpp"
 #include "normal/push.hpp"
 #include "normal/refinement.hpp"
 
 namespace widelp {
 
-/// Clp's own pricing for the dual method, which also sees how dense the rows of B⁻¹ are. The factor
-/// judges by its right-hand sides for the first hundred pivots of each call, and then searches a
-/// graph for entries that are nearly all there.
-class SteepestEdge : public ClpDualRowSteepest {
+/// The non-zeros of a pivot's row of the tableau, and the basic values that it has changed.
+struct Reach {
+  double row = 0;
+  double basic = 0;
+};
+
+/// Clp's own pricing for the dual method, which also counts a pivot's reach, and sees how dense the
+/// rows of B⁻¹ are. The factor judges by its right-hand sides for the first hundred pivots of each
+/// call, and then searches a graph for entries that are nearly all there.
+class DualPricing : public ClpDualRowSteepest {
  public:
+  explicit DualPricing(Reach& reach) : reach_(&reach) {}
   double updateWeights(CoinIndexedVector* row, CoinIndexedVector* spare, CoinIndexedVector* other,
                        CoinIndexedVector* column) override {
     constexpr double memory = 16;  // In pivots.
     constexpr double dense = 0.15;
     density_ += (row->getNumElements() / to_double(model_->numberRows()) - density_) / memory;
     if (density_ > dense) model_->factorization()->sparseThreshold(0);  // Until it factors again.
+    reach_->row += model_->columnArray(0)->getNumElements();
     return ClpDualRowSteepest::updateWeights(row, spare, other, column);
   }
+  void updatePrimalSolution(CoinIndexedVector* change, double step, double& gain) override {
+    reach_->basic += change->getNumElements();
+    ClpDualRowSteepest::updatePrimalSolution(change, step, gain);
+  }
   [[nodiscard]] ClpDualRowPivot* clone(bool with_data) const override {
-    return with_data ? new SteepestEdge(*this) : new SteepestEdge();
+    return with_data ? new DualPricing(*this) : new DualPricing(*reach_);
   }
 
  private:
+  Reach* reach_;
   double density_ = 0;
+};
+
+/// Likewise for the primal method, whose pivot row cannot be seen from here.
+class PrimalPricing : public ClpPrimalColumnSteepest {
+ public:
+  explicit PrimalPricing(Reach& reach) : reach_(&reach) {}
+  void updateWeights(CoinIndexedVector* column) override {
+    constexpr double usual_share = 0.05;  // Of the columns, in that row.
+    constexpr double solves = 3;  // Of about this column's length: itself, the row and the weights.
+    reach_->row += usual_share * model_->numberColumns();
+    reach_->basic += solves * column->getNumElements();
+    ClpPrimalColumnSteepest::updateWeights(column);
+  }
+  [[nodiscard]] ClpPrimalColumnPivot* clone(bool with_data) const override {
+    return with_data ? new PrimalPricing(*this) : new PrimalPricing(*reach_);
+  }
+
+ private:
+  Reach* reach_;
 };
 
 /// Making one takes as long as a small solve does.
 struct ReusableSimplex : ClpSimplex {
   ReusableSimplex() {
-    SteepestEdge pricing;
-    setDualRowPivotAlgorithm(pricing);
+    DualPricing dual(reach);
+    setDualRowPivotAlgorithm(dual);
+    PrimalPricing primal(reach);
+    setPrimalColumnPivotAlgorithm(primal);
   }
+  Reach reach;  ///< Since the last pivot was counted.
   /// Drops the work areas and the factor that a solve has left.
   void release() { gutsOfDelete(2); }
 };
@@ -127,8 +164,9 @@ void load_matrix(ClpSimplex& clp, const SmallProgram& program) {
 /// Counts the work of Clp's loop, and lets the other ranks, which wait in `follow`, join a poll.
 class Heartbeat {
  public:
-  Heartbeat(const Communicator& comm, const std::function<void()>& poll, double most_cost)
-      : comm_(comm), poll_(poll), most_cost_(most_cost) {}
+  Heartbeat(const Communicator& comm, const std::function<void()>& poll,
+            const SmallProgram& program)
+      : comm_(comm), poll_(poll), most_cost_(program.most_cost), forecast_(program.rival_cost) {}
 
   [[nodiscard]] double cost() const { return cost_; }
 
@@ -147,6 +185,11 @@ class Heartbeat {
     return !thrown_ && cost_ <= most_cost_;
   }
 
+  /// On rank 0. False if the rival would end sooner.
+  bool is_promising(Index infeasibilities) {
+    return forecast_.is_promising(cost_, to_double(infeasibilities));
+  }
+
   /// On all ranks, rank 0 once it has done.
   void follow() const {
     if (thrown_) std::rethrow_exception(thrown_);
@@ -157,6 +200,7 @@ class Heartbeat {
   const Communicator& comm_;
   const std::function<void()>& poll_;
   double most_cost_;
+  Forecast forecast_;
   double cost_ = 0;
   double last_ = wall_seconds();
   std::exception_ptr thrown_;
@@ -164,27 +208,39 @@ class Heartbeat {
 
 class PollingHandler : public ClpEventHandler {
  public:
-  PollingHandler(Heartbeat& heartbeat, bool is_hot) : heartbeat_(&heartbeat), is_hot_(is_hot) {}
+  PollingHandler(Heartbeat& heartbeat, Reach& reach, bool is_hot)
+      : heartbeat_(&heartbeat), reach_(&reach), is_hot_(is_hot) {}
   int event(Event kind) override {
     constexpr int go_on = -1;
-    if (kind != endOfIteration && kind != endOfFactorization) return go_on;
-    const ClpFactorization& lu = *model_->factorization();
-    const double fill = lu.numberElementsL();
-    const double dense = lu.numberDense();
-    const double rest = to_double(Index{lu.numberElementsU()} + model_->numberRows());
-    if (kind == endOfFactorization && is_hot_ && model_->numberIterations() == 0) return go_on;
-    const bool goes_on =
-        kind == endOfFactorization
-            ? heartbeat_->beat(cost::lu_factor(fill, rest) + std::pow(dense, 3) * cost::dense_flop)
-            : heartbeat_->beat(cost::pivot(fill + lu.numberElementsR(),
-                                           rest + 3 * dense * dense + model_->getNumElements()),
-                               1);
-    return goes_on ? go_on : 0;
+    constexpr int stop = 0;
+    if (kind == endOfIteration) return heartbeat_->beat(pivot_cost(), 1) ? go_on : stop;
+    if (kind != endOfFactorization || (is_hot_ && model_->numberIterations() == 0)) return go_on;
+    const Index infeasibilities =
+        model_->numberPrimalInfeasibilities() + model_->numberDualInfeasibilities();
+    return heartbeat_->beat(factor_cost()) && heartbeat_->is_promising(infeasibilities) ? go_on
+                                                                                        : stop;
   }
   [[nodiscard]] ClpEventHandler* clone() const override { return new PollingHandler(*this); }
 
  private:
+  [[nodiscard]] double factor_cost() const {
+    const ClpFactorization& lu = *model_->factorization();
+    return cost::lu_factor(lu.numberElementsL(), 1.0 * lu.numberElementsU() + lu.numberRows()) +
+           std::pow(lu.numberDense(), 3) * cost::dense_flop;
+  }
+
+  double pivot_cost() {
+    const ClpFactorization& lu = *model_->factorization();
+    const auto [row, basic] = std::exchange(*reach_, {});
+    const double fill = 1.0 * lu.numberElementsL() + lu.numberElementsR();
+    return cost::idle_pivot(lu.numberRows(), model_->numberColumns()) + fill +
+           cost::tableau_entry * row +
+           cost::basis_solves(basic, fill + lu.numberElementsU() + lu.numberRows()) +
+           3 * cost::streamed_entry * std::pow(lu.numberDense(), 2);
+  }
+
   Heartbeat* heartbeat_;
+  Reach* reach_;
   bool is_hot_;
 };
 
@@ -234,7 +290,7 @@ class Simplex {
     clp_.setDualTolerance(tolerance);
     clp_.setMaximumIterations(narrow<int>(std::min<Index>(
         program.most_pivots.value_or(pivots_per_variable * variables_ + 1000), COIN_INT_MAX)));
-    const PollingHandler handler(heartbeat, is_hot_);
+    const PollingHandler handler(heartbeat, clp_.reach, is_hot_);
     clp_.passInEventHandler(&handler);
   }
 
@@ -350,7 +406,7 @@ bool has_simplex() { return true; }
 Pivoting pivot_to_optimum(const Communicator& comm, SmallProgram& program, double tolerance,
                           const std::function<void()>& poll) {
   SmallProgram whole = gathered(comm, program);
-  Heartbeat heartbeat(comm, poll, program.most_cost);
+  Heartbeat heartbeat(comm, poll, program);
   const Profile::Work before = comm.profile().work;
   Pivoting outcome;
   try {

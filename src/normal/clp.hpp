@@ -78,7 +78,8 @@ struct SmallProgram {
   };
   Start start = Start::point;
   std::optional<Index> most_pivots;
-  double most_cost = infinity;  ///< In the unit of cost.hpp.
+  double most_cost = infinity;   ///< In the unit of cost.hpp.
+  double rival_cost = infinity;  ///< The pivots end once they are unlikely to take less.
   Care care = Care::plain;
   bool is_regular = false;  ///< The basis is known to be whole and nonsingular.
   KeptSimplex* kept = nullptr;

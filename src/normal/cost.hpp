@@ -31,9 +31,17 @@ inline constexpr double krylov_iteration = 3e3;  ///< Its calls and collectives.
 /// Of a method, beside its normal equations: its vectors, and its share of presolve and ordering.
 inline double iteration(double rows, double columns) { return 2e4 + 600 * rows + 150 * columns; }
 
-// Of the simplex method. Few solves reach the `rest` of the entries, and most the factor's `fill`.
+/// Of a simplex basis, whose L has `fill` entries, and whose U the `rest`.
 inline double lu_factor(double fill, double rest) { return 30 * rest + 4 * std::pow(fill, 1.5); }
-inline double pivot(double fill, double rest) { return 5 * fill + streamed_entry * rest; }
+/// The parts of a pivot, fitted to Clp's times: what it costs with nothing to do, each non-zero of
+/// its row with the ratio test, and the solves that change so many basic values.
+inline double idle_pivot(double rows, double columns) { return 3e3 + 0.3 * rows + 0.1 * columns; }
+inline constexpr double tableau_entry = 25;
+inline double basis_solves(double changed, double factor_entries) {
+  return std::min(250 * changed, 8 * factor_entries);
+}
+/// Gathering a model, and Clp's copies, scaling and first factor.
+inline double simplex_start(double rows, double entries) { return 300 * rows + 60 * entries; }
 
 /// What a collective waits for on many ranks, beyond what it does on the two or three of a
 /// workstation: a hop for each doubling, between InfiniBand's 2 µs and Ethernet's 30.

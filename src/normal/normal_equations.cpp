@@ -94,6 +94,7 @@ class NormalEquations::State {
     planner_.release_memory();
   }
 
+  [[nodiscard]] double least_cost() const { return planner_.likely_cost(); }
   double foresee(double bearable) { return planner_.foresee(cost::usual_iterations, bearable); }
 
   std::shared_ptr<BlockCholesky> plan_blocks() {
@@ -278,10 +279,12 @@ void NormalEquations::solve_trusting(std::span<const double> rhs, std::span<doub
   state_->solve(rhs, d, tolerance, true);
 }
 
-double NormalEquations::foresee(double bearable) {
+double NormalEquations::least_cost() {
   update(Vector(matrix_.columns(), 1), 0.0);
-  return state_->foresee(bearable);
+  return state_->least_cost();
 }
+
+double NormalEquations::foresee(double bearable) { return state_->foresee(bearable); }
 
 std::shared_ptr<BlockCholesky> NormalEquations::plan_blocks() { return state_->plan_blocks(); }
 

@@ -82,9 +82,11 @@ class NormalEquations final : public Equations {
   /// The back end of the last solve: one of `built_in_back_ends`.
   [[nodiscard]] std::string_view back_end() const;
 
-  /// For the interior method on all the columns, before the first update: about what a factor and
-  /// its solves will cost, or infinity if none fits. Beyond `bearable`, no better order is sought
-  /// yet.
+  /// For the interior method on all the columns, before the first update: about the least that a
+  /// factor and its solves can cost. This orders nothing.
+  double least_cost();
+  /// After that: about what they will cost, or infinity if no factor fits. Beyond `bearable`, no
+  /// better order is sought yet.
   double foresee(double bearable = infinity);
   /// After that: chooses the back end, and returns it if it is `blocks`. This must outlive the
   /// result.

@@ -17,7 +17,7 @@
 namespace widelp {
 namespace {
 
-constexpr double newton_steps = 6;  // On all columns: about the cost of two interior iterations.
+constexpr double newton_steps = 6;   // On all columns: about the cost of two interior iterations.
 constexpr double start_depth = 0.3;  // The first μ after screening, in typical stakes.
 
 double newton_budget(const Search& search) {
@@ -104,18 +104,44 @@ Termination run_pdhg(Search& search, const Facts& facts, double factor_cost, dou
                         std::isinf(budget) ? std::nullopt : std::optional(budget));
 }
 
-/// Once the ordering has shown what a factor costs, the engines that need none may get a turn.
+/// Returns how `engine` has ended the search. If it has given up, the search stands as before.
+std::optional<Termination> give_turn(Search& search, const std::function<Termination()>& engine) {
+  std::optional<Snapshot> start = search.position;
+  const Termination end = engine();
+  if (!has_given_up(end)) return end;
+  search.go_back_to(std::move(start));
+  return std::nullopt;
+}
+
+/// The simplex method gets a turn against a factor of some cost, and another if that proves to be
+/// far greater.
+Rivals::Turn simplex_race(Search& search, const Facts& facts) {
+  return [&, lost_to = 0.0](double factor_cost) mutable -> std::optional<Termination> {
+    constexpr double least_growth = 3;  // It starts afresh.
+    const std::optional<double> budget = simplex_budget(facts, search.options, factor_cost);
+    if (!budget || *budget < least_growth * lost_to) return std::nullopt;
+    lost_to = *budget;
+    const auto end = give_turn(
+        search, [&] { return on_all_columns(search, Method::simplex, Warmth::cold, budget); });
+    if (!end) search.control.note("The pivots would take too long, and are dropped");
+    return end;
+  };
+}
+
 Termination interior_after_rivals(Search& search, const Facts& facts) {
-  const auto run = [&](double factor_cost) -> std::optional<Termination> {
+  const double bearable = bearable_factor_cost(facts, search.options);
+  const Rivals::Turn simplex = simplex_race(search, facts);
+  const auto before_ordering = [&](double factor_cost) { return simplex(factor_cost); };
+  const auto after_ordering = [&](double factor_cost) -> std::optional<Termination> {
+    if (const auto end = simplex(factor_cost); end || factor_cost <= bearable) return end;
     const double budget = pdhg_budget(facts, factor_cost);
-    std::optional<Snapshot> start = search.position;
-    const Termination end = run_pdhg(search, facts, factor_cost * facts.ranks, budget);
-    if (!has_given_up(end) || std::isinf(budget)) return end;
-    search.go_back_to(std::move(start));
-    return std::nullopt;
+    const auto pdhg = [&] { return run_pdhg(search, facts, factor_cost * facts.ranks, budget); };
+    const auto end = std::isinf(budget) ? pdhg() : give_turn(search, pdhg);
+    if (!end) search.announce("interior on all columns");
+    return end;
   };
   return on_all_columns(search, Method::interior, Warmth::warm, std::nullopt,
-                        {bearable_factor_cost(facts, search.options), run});
+                        {before_ordering, after_ordering, bearable});
 }
 
 Termination newton_then_interior(Search& search, const Facts& facts) {
@@ -163,6 +189,7 @@ Termination iterate_policies(Search& search, const std::vector<Index>& side_rows
 
 Termination run_first_order(Search& search, const Facts& facts) {
   const double cost = facts.factor.value().fits ? facts.factor.value().cost : infinity;
+  if (const auto end = simplex_race(search, facts)(cost / facts.ranks)) return *end;
   const Termination end = run_pdhg(search, facts, cost, pdhg_budget(facts, cost / facts.ranks));
   if (end != Termination::slowed) return end;
   search.control.note("The interior method takes over");

@@ -65,6 +65,8 @@ Facts measure_facts(const Search& search) {
   const double columns = to_double(model.comm.max(model.local_columns()));
   facts.interior_fits = fits_on_each_rank(model.comm, method_column_bytes * columns, 0.5);
   facts.pdhg_fits = fits_on_each_rank(model.comm, pdhg_column_bytes * columns);
+  facts.simplex_fits =
+      fits_on_each_rank(model.comm, 2 * clp_entry_bytes * to_double(facts.nonzeros));
   return facts;
 }
 

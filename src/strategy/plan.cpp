@@ -1,6 +1,7 @@
 #include "strategy/plan.hpp"
 
 #include "normal/cost.hpp"
+#include "normal/forecast.hpp"
 
 namespace widelp {
 namespace {
@@ -15,7 +16,7 @@ constexpr double sparse_share = 0.05;     // Of a dense factor. A random pattern
 constexpr double affordable_cost = 3e10;  // That of a dense factor of 14,000 rows.
 constexpr double easy_iterations = 1000;  // Of PDHG. An easy model takes about so many.
 constexpr double usual_pdhg_iterations = 10'000;  // A budget for fewer is mostly lost.
-constexpr double pdhg_share = 0.25;  // Of what the interior method would cost.
+constexpr double pdhg_share = 0.25;               // Of what the interior method would cost.
 
 bool is_wider(const Facts& facts, Index width) {
   return facts.columns > width * facts.rows + few_columns;
@@ -43,7 +44,7 @@ bool is_dense_graph(const Facts& facts) {
 }
 
 std::optional<Plan> plan_by_shape(const Facts& facts, const Options& options) {
-  if (!heeds_shape(options)) return std::nullopt;
+  if (!heeds_shape(options) || facts.shape_has_misled) return std::nullopt;
   const auto& [gub_rows, variable_bounds, side_rows] = facts.shape;
   if (gub_rows > 0) return Plan{Engine::newton, ColumnChoice::screened, true};
   if (variable_bounds > 0) return Plan{Engine::interior, ColumnChoice::bounded, true};
@@ -114,9 +115,30 @@ double pdhg_budget(const Facts& facts, double factor_cost) {
   return pdhg_share * cost::usual_iterations * factor_cost * std::sqrt(facts.ranks);
 }
 
+std::optional<double> simplex_budget(const Facts& facts, const Options& options,
+                                     double factor_cost) {
+  constexpr double pivots_a_row = 3;  // As if each were of the cheapest kind.
+  if (!facts.has_simplex || !facts.simplex_fits || facts.start != Start::cold ||
+      options.method != Method::automatic || options.linear_solver != LinearSolver::automatic ||
+      sets_newton(options)) {
+    return std::nullopt;
+  }
+  const double m = to_double(facts.rows);
+  const double n = to_double(facts.columns);
+  const double interior =
+      cost::usual_iterations * (factor_cost + cost::iteration(m, n) / facts.ranks);
+  const double pdhg =
+      facts.pdhg_fits ? usual_pdhg_iterations * pdhg_iteration_cost(facts) : infinity;
+  const double rival = std::min(interior, pdhg);
+  const bool may_win =
+      rival > pivots_a_row * m * cost::idle_pivot(m, n) &&
+      Forecast::free_share * rival > cost::simplex_start(m, to_double(facts.nonzeros));
+  return may_win ? std::optional(rival) : std::nullopt;
+}
+
 double bearable_factor_cost(const Facts& facts, const Options& options) {
-  if (options.linear_solver != LinearSolver::automatic || sets_newton(options) || !facts.pdhg_fits ||
-      facts.resumed == Method::interior) {
+  if (options.linear_solver != LinearSolver::automatic || sets_newton(options) ||
+      !facts.pdhg_fits || facts.resumed == Method::interior) {
     return infinity;
   }
   return usual_pdhg_iterations * pdhg_iteration_cost(facts) / pdhg_budget(facts, 1);

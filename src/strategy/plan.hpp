@@ -30,11 +30,13 @@ struct Facts {
     Index variable_bounds = 0;
     std::optional<std::vector<Index>> side_rows;  ///< Without which it is a Leontief model.
   } shape;
+  bool shape_has_misled = false;
 
   FactorEstimate dense_factor;
   std::optional<FactorEstimate> factor;  ///< If `needs_factor_estimate`.
   bool interior_fits = true;             ///< On all columns, in half of the memory.
   bool pdhg_fits = true;
+  bool simplex_fits = true;
 };
 
 enum class Engine { newton, interior, pdhg, simplex, policy };
@@ -65,7 +67,11 @@ bool is_factor_affordable(const Facts& facts, const Options& options);
 /// What PDHG may spend on all ranks together, before the interior method starts with a factor that
 /// costs this much on the busiest.
 double pdhg_budget(const Facts& facts, double factor_cost);
-/// Up to this cost of a factor, no other engine gets a turn.
+/// What the simplex method on all columns must beat, beside such a factor. Empty if it is not worth
+/// a trial.
+std::optional<double> simplex_budget(const Facts& facts, const Options& options,
+                                     double factor_cost);
+/// Up to this cost of a factor, PDHG gets no turn.
 double bearable_factor_cost(const Facts& facts, const Options& options);
 
 /// Whether the dual is worth building to see its shape, and whether it is then the one to solve.

@@ -79,10 +79,8 @@ Termination interior_on_whole_rows(Search& search, const Formulation& formulatio
     return run_on(formulation, nullptr, search, Method::interior, warmth, {});
   require_room_for_rows(form.comm, form.rows(), whole_row_bytes);
   NormalEquations equations(form.comm, form.matrix, search.normal_settings());
-  if (const double cost = equations.foresee(rivals.bearable); cost > rivals.bearable) {
-    if (const std::optional<Termination> end = rivals.run(cost)) return *end;
-    search.announce("interior on all columns");
-  }
+  if (const auto end = rivals.before_ordering(equations.least_cost())) return *end;
+  if (const auto end = rivals.after_ordering(equations.foresee(rivals.bearable))) return *end;
   Setup setup = set_up(search, formulation, Method::interior, warmth);
   setup.equations = &equations;
   const std::unique_ptr<LocalForm> local = LocalForm::find(formulation, equations);

@@ -5,11 +5,13 @@
 
 namespace widelp {
 
-/// The engines that get a turn before the interior method, if its factor costs more than is
-/// `bearable`. Given that cost, `run` returns how they have ended the search, if they have.
+/// The engines that may get a turn before the interior method. Each function is given what a factor
+/// costs, as far as that is known, and returns how they have ended the search, if they have.
 struct Rivals {
-  double bearable = infinity;
-  std::function<std::optional<Termination>(double cost)> run;
+  using Turn = std::function<std::optional<Termination>(double cost)>;
+  Turn before_ordering = [](double /*cost*/) { return std::nullopt; };
+  Turn after_ordering = before_ordering;
+  double bearable = infinity;  ///< Beyond this cost, a better order is sought only after the turn.
 };
 
 enum class Warmth { cold, warm };  ///< Warm is from the search's position, if it has one.

@@ -70,7 +70,7 @@ Termination follow_plan(Search& search, Facts facts) {
   if (!has_given_up(end)) return end;
   search.go_back_to(std::move(start));
   facts.shape = {};
-  facts.has_simplex = false;
+  facts.shape_has_misled = true;
   return follow_plan(search, std::move(facts));
 }
 

@@ -100,7 +100,8 @@ class Shuffled {
 
 void expect_even(const Layout& layout) {
   for (int rank = 0; rank < world().size(); ++rank)
-    EXPECT_LT(std::ranges::count(layout.owners, rank), 1.3 * to_double(layout.rows()) / world().size());
+    EXPECT_LT(std::ranges::count(layout.owners, rank),
+              1.3 * to_double(layout.rows()) / world().size());
 }
 
 class Blocks : public testing::Test {
@@ -138,8 +139,8 @@ TEST_F(Blocks, HaveAnExactFactor) {
                                 {300, 6, 5, 4, true},
                                 {20, 70, 150, 2},
                                 {1500, 1, 400, 140},
-{30, 100, 150, 0, true},
-{10, 300, 900, 3},
+                                {30, 100, 150, 0, true},
+                                {10, 300, 900, 3},
                                 {1, 900, 0, 0}}) {
     Shuffled model(shape);
     NormalEquations equations(world(), model.system.block(), {.solver = LinearSolver::blocks});

@@ -59,9 +59,12 @@ TEST(Ldl, IsExactForEveryDensityAndWidth) {
   struct Case {
     Index rows, columns, length, window, long_columns;
   };
-  for (const auto [rows, columns, length, window, long_columns] :
-       {Case{7, 10, 2, 7, 0}, {400, 300, 2, 400, 0}, {900, 2000, 3, 30, 0}, {900, 2000, 2, 10, 60},
-        {700, 3000, 6, 700, 0}, {1500, 4000, 3, 200, 10}}) {
+  for (const auto [rows, columns, length, window, long_columns] : {Case{7, 10, 2, 7, 0},
+                                                                   {400, 300, 2, 400, 0},
+                                                                   {900, 2000, 3, 30, 0},
+                                                                   {900, 2000, 2, 10, 60},
+                                                                   {700, 3000, 6, 700, 0},
+                                                                   {1500, 4000, 3, 200, 10}}) {
     System system(rows);
     std::ranges::fill(system.shifts, 1e-2);
     system.append_random({.columns = columns, .length = length, .window = window});

@@ -46,6 +46,15 @@ TEST(Plan, TurnsToPdhgOnlyIfTheFactorIsOutOfReach) {
   EXPECT_FALSE(needs_factor_estimate(facts_of(500, 1'000'000), {}));
 }
 
+TEST(Plan, TriesPivotsOnlyAgainstAnExpensiveFactor) {
+  Facts facts = facts_of(20'000, 100'000, 3);
+  EXPECT_FALSE(simplex_budget(facts, {}, 1e6));
+  EXPECT_TRUE(simplex_budget(facts, {}, 1e9));
+  EXPECT_FALSE(simplex_budget(facts, {.linear_solver = LinearSolver::sparse}, 1e9));
+  facts.has_simplex = false;
+  EXPECT_FALSE(simplex_budget(facts, {}, 1e9));
+}
+
 TEST(Plan, PrefersTheDualOnlyForItsShape) {
   const Facts primal = facts_of(50'000, 50'000);
   Facts dual = primal;

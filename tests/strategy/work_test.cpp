@@ -208,6 +208,22 @@ INSTANTIATE_TEST_SUITE_P(Families, Work,
                                          Family{"sites", draw_sites, add_second_modes}),
                          [](const auto& one) { return std::string(one.param.name); });
 
+TEST(FewPivots, SaveAFactorThatFillsIn) {
+  if (!has_simplex()) GTEST_SKIP() << "this build has no Clp";
+  constexpr std::int32_t rows = 1500;
+  Draft lp(3);
+  for (int i = 0; i < rows; ++i) lp.row(i % 50 == 0 ? 1 : -lp.draw(1, 2), infinity);
+  for (std::int32_t j = 0; j < 2 * rows; ++j) {
+    lp.column(lp.draw(1, 2), 0, infinity, {});
+    for (std::int32_t first = 0; first < rows; first += rows / 10)
+      lp.columns[j].entries.push_back({first + lp.pick(rows / 10), lp.draw(-1, 1)});
+  }
+  const Outcome whole = solve_counting(lp, {.method = Method::interior, .presolve = false});
+  const auto [objective, work] = solve_counting(lp);
+  EXPECT_NEAR(objective / whole.objective, 1, 1e-7);
+  EXPECT_LT(5 * work, whole.work);
+}
+
 TEST(SoftRows, AreViolatedWhereThatIsCheaper) {
   for (const double supply : {0.0, 1e-4}) {  // Without their penalties: infeasible, and feasible.
     Draft lp(2);

@@ -81,6 +81,10 @@ class SimplexMethod final : public Algorithm {
         pivots_left_(pivots_per_row * form_.rows()) {
     program_.rows.resize(form_.rows(), {.status = BasisStatus::basic});
     program_.start = setup_.start ? SmallProgram::Start::point : SmallProgram::Start::slack_basis;
+    if (is_racing()) {  // Clp's crash basis would fill the first solves.
+      program_.start = SmallProgram::Start::dual_feasible;
+      program_.rival_cost = *setup_.budget;
+    }
     price(first_quota, infinity);
     if (!setup_.start) return;
     program_.duals = iterate_.y;
@@ -95,7 +99,7 @@ class SimplexMethod final : public Algorithm {
   }
 
   StepReport step() override {
-    is_solved_ = pivot();
+    is_solved_ = std::exchange(has_won_, false) || pivot();
     if (!is_solved_ && !setup_.budget && setup_.pool != nullptr && elastic_price_ == 0) {
       elastic_price_ = elastic_price;
       is_solved_ = pivot();
@@ -123,9 +127,15 @@ class SimplexMethod final : public Algorithm {
 
   [[nodiscard]] const Iterate& iterate() const override { return iterate_; }
 
-  [[nodiscard]] const SmallProgram& program() const { return program_; }
+  /// Before the first step. A race that is lost so leaves no iterate, and no line in the log.
+  bool passes_trial() {
+    if (is_racing()) return has_won_ = pivot();
+    return !setup_.budget || setup_.start || is_promising(form_.comm, program_);
+  }
 
  private:
+  [[nodiscard]] bool is_racing() const { return setup_.budget && setup_.pool == nullptr; }
+
   /// Takes in the best columns that score below `cutoff`. Returns the largest violation.
   double price(Index quota, double cutoff) {
     quota = std::max(quota, fewest_priced / (form_.rows() + 1));
@@ -165,7 +175,7 @@ class SimplexMethod final : public Algorithm {
     if (bytes > trifling_bytes)
       require_memory(comm, comm.is_root() ? bytes : 0, "the simplex method");
     SmallProgram solved = program_;
-    if (setup_.budget) solved.most_pivots = std::max<Index>(pivots_left_, 0);
+    if (setup_.budget && !is_racing()) solved.most_pivots = std::max<Index>(pivots_left_, 0);
     if (elastic_price_ > 0 && comm.is_root())
       solved.add_elastic_columns(form_.rows(), elastic_price_);
     const Pivoting outcome =
@@ -184,6 +194,7 @@ class SimplexMethod final : public Algorithm {
     program_.rows = std::move(solved.rows);
     program_.start = SmallProgram::Start::point;
     program_.duals.clear();
+    program_.rival_cost = infinity;
     iterate_.y = std::move(solved.duals);
     return true;
   }
@@ -198,15 +209,14 @@ class SimplexMethod final : public Algorithm {
   double elasticity_ = 0;  // The most that an elastic column makes up for.
   double violation_ = 0;
   bool is_solved_ = false;
+  bool has_won_ = false;
 };
 
 }  // namespace
 
 std::unique_ptr<Algorithm> make_simplex(Setup setup) {
-  const Communicator& comm = setup.form.comm;
-  const bool is_on_trial = setup.budget && !setup.start;
   auto method = std::make_unique<SimplexMethod>(std::move(setup));
-  if (is_on_trial && !is_promising(comm, method->program())) return nullptr;
+  if (!method->passes_trial()) return nullptr;
   return method;
 }
 

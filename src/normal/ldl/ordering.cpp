@@ -23,8 +23,7 @@ constexpr double side_imbalance = 0.2;  // That of METIS's own dissection.
 double dense_degree(const Pattern& graph) {
   constexpr double outlier = 10;  // Times the mean degree, between two multiples of √n.
   const double n = graph.columns();
-  return std::clamp(outlier * to_double(graph.entries()) / n, 3 * std::sqrt(n),
-                    10 * std::sqrt(n));
+  return std::clamp(outlier * to_double(graph.entries()) / n, 3 * std::sqrt(n), 10 * std::sqrt(n));
 }
 
 /// Copies parts of a graph.
@@ -186,7 +185,7 @@ std::vector<Node> minimum_degree(const Pattern& graph, std::span<const Node> /*s
 
 int levels_that_pay(const Pattern& graph, FactorSize size, double uses, int ranks) {
   constexpr double usual_gain = 0.4;  // Of the cost of the fill.
-  constexpr double most_levels = 6;  // Minimum degree does as well on the pieces of so many.
+  constexpr double most_levels = 6;   // Minimum degree does as well on the pieces of so many.
   constexpr double fewest_levels = 3;
   const double edges = to_double(graph.entries()) / 2;
   const FactorSize fill = {size.flops, size.entries - 2 * edges};

@@ -120,7 +120,8 @@ void PanelKernels::reserve(Index width, Index height) {
 
 void PanelKernels::subtract(Slice l, const double* d, std::span<const Node> places, Index width,
                             Panel target) {
-  const bool is_large = std::min(l.count, width) >= least_for_blas && std::ssize(places) > blas_diagonal_rows;
+  const bool is_large =
+      std::min(l.count, width) >= least_for_blas && std::ssize(places) > blas_diagonal_rows;
   if (is_large || l.count > deepest_tile) return subtract_by_blas(l, d, places, width, target);
   for (Index j = 0; j < width; j += tile_columns) {
     with_constant<tile_columns>(width - j,
