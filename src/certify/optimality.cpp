@@ -113,8 +113,9 @@ enum class Cap { fixed, by_size };
 
 /// Whether the ranks each test a share of the whole rows, and then gather what they have found.
 bool shares_rows(const Model& model) {
+  constexpr int fewest_ranks = 3;             // Sums by shares take twice as long for each entry.
   constexpr Range rows = {1 << 14, 1 << 28};  // That repay the collectives, and fit into one.
-  return !model.is_spread() && model.comm.size() > 1 && model.rows() >= rows.begin &&
+  return !model.is_spread() && model.comm.size() >= fewest_ranks && model.rows() >= rows.begin &&
          model.rows() < rows.end;
 }
 

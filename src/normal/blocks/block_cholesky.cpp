@@ -38,6 +38,7 @@ Vector BlockCholesky::assemble(NormalMatrix& matrix) {
 
 bool BlockCholesky::decompose(Poller& /*poller*/, double regularization) {
   own_.regularize(regularization);
+  is_trusted_ = false;
   return ldl_.factor();
 }
 
@@ -51,13 +52,17 @@ Index BlockCholesky::answered_rows() const {
 // equations, Vᵀd = z, and a solve for their residual cancels nothing.
 void BlockCholesky::solve_nodes(auto rhs) {
   constexpr double harmless = 1e-5;  // Relative to z. The method's own refinement takes that.
+  constexpr double margin = 100;     // By which the solves with one factor differ.
   resize_long(x_, own_.nodes());
   for (const Node node : own_.long_nodes()) x_[node] = 0;
   for (const Node node : std::span(own_.row_nodes()).subspan(answered_rows())) x_[node] = 0;
   for (Index k = 0, end = answered_rows(); k < end; ++k) x_[own_.row_nodes()[k]] = rhs(k);
   for (const Node node : own_.empty_nodes()) x_[node] = 0;
   ldl_.solve(x_);
-  if (!own_.misses_long_columns(x_, harmless, correction_)) return;
+  if (is_trusted_) return;
+  const double miss = own_.miss_of_long_columns(x_, harmless, correction_);
+  is_trusted_ = margin * miss <= harmless;
+  if (miss <= harmless) return;
   ldl_.solve(correction_);
   add_multiple(-1, correction_, x_);
 }

@@ -44,6 +44,7 @@ class BlockCholesky final : public Factorization {
   Estimate estimate_;
   Vector x_;  // By nodes.
   Vector correction_;
+  bool is_trusted_ = false;  // A solve with this factor has been far better than is needed.
 };
 
 }  // namespace widelp

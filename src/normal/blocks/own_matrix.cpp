@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "normal/factorization.hpp"
 
@@ -178,8 +179,9 @@ void OwnMatrix::append_columns_to(ColumnMatrix& matrix) const {
 void OwnMatrix::weigh_long_columns(const Vector& shared_weights) {
   if (!has_long_columns_) return;
   left_out_.assign(nodes_, 0);
+  long_roots_.resize(long_nodes_.size());
   for (Index k = 0; k < std::ssize(long_nodes_); ++k) {
-    const double root = std::sqrt(
+    const double root = long_roots_[k] = std::sqrt(
         k < shared_columns_ ? shared_weights[k]
                             : matrix_.products.weights[long_places_[k - shared_columns_]]);
     for (const LongEntry& entry : long_column(k)) {
@@ -217,27 +219,29 @@ void OwnMatrix::regularize(double regularization) {
   for (const Node node : long_nodes_) matrix_.diagonal[node] = -1;
 }
 
-bool OwnMatrix::misses_long_columns(std::span<const double> x, double share,
-                                    Vector& residual) const {
-  if (!has_long_columns_) return false;
+double OwnMatrix::miss_of_long_columns(std::span<const double> x, double harmless,
+                                       Vector& residual) const {
+  if (!has_long_columns_) return 0;
   Vector misses(long_nodes_.size());
   std::array<double, 2> sizes{};  // Of z, and of the misses.
   for (Index k = 0; k < std::ssize(misses); ++k) {
     const double z = x[long_nodes_[k]];
-    double miss = k >= shared_columns_ || comm_.is_root() ? -z : 0;
-    for (const LongEntry& entry : long_column(k))
-      miss += matrix_.values[entry.stored] * x[row_nodes_[entry.row]];
-    misses[k] = miss;
+    const std::span entries = long_column(k);
+    const double product = std::transform_reduce(
+        entries.begin(), entries.end(), 0.0, std::plus(),
+        [&](const LongEntry& entry) { return entry.value * x[row_nodes_[entry.row]]; });
+    misses[k] = long_roots_[k] * product - (k >= shared_columns_ || comm_.is_root() ? z : 0);
     sizes[0] = std::max(sizes[0], std::abs(z));
   }
   sizes[1] = max_norm(std::span(misses).subspan(shared_columns_));
   comm_.reduce(std::span(misses).first(shared_columns_), sizes);
-  if (std::max(sizes[1], max_norm(std::span(misses).first(shared_columns_))) <= share * sizes[0])
-    return false;
+  const double miss = std::max(sizes[1], max_norm(std::span(misses).first(shared_columns_)));
+  const double share = miss > 0 ? miss / sizes[0] : 0;
+  if (share <= harmless) return share;
   residual.assign(nodes_, 0);
   for (Index k = comm_.is_root() ? 0 : shared_columns_; k < std::ssize(misses); ++k)
     residual[long_nodes_[k]] = misses[k];
-  return true;
+  return share;
 }
 
 }  // namespace widelp

@@ -61,9 +61,9 @@ class OwnMatrix {
   [[nodiscard]] const std::vector<Node>& empty_nodes() const { return empty_nodes_; }
   [[nodiscard]] const SymmetricMatrix& matrix() const { return matrix_; }
 
-  /// Whether x misses K's last equations, Vᵀd = z, by more than this share of z. If so, `residual`
-  /// receives that as a right-hand side. Collective.
-  bool misses_long_columns(std::span<const double> x, double share, Vector& residual) const;
+  /// By what share of z, at most, x misses K's last equations, Vᵀd = z. Beyond `harmless`,
+  /// `residual` receives that as a right-hand side. Collective.
+  double miss_of_long_columns(std::span<const double> x, double harmless, Vector& residual) const;
 
  private:
   struct LongEntry {
@@ -99,8 +99,9 @@ class OwnMatrix {
   std::vector<LongEntry> long_entries_;
 
   SymmetricMatrix matrix_;
-  Vector diagonal_;  // By node, without ε.
-  Vector left_out_;  // What the long columns add to that in M.
+  Vector diagonal_;    // By node, without ε.
+  Vector long_roots_;  // Of the weights of the long columns.
+  Vector left_out_;    // What the long columns add to that in M.
   std::vector<Node> empty_nodes_;
 };
 

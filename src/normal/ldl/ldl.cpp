@@ -24,7 +24,8 @@ Ldl::Ldl(Poller& poller, SymbolicFactor symbolic, const SymmetricMatrix& matrix)
   for (Node s = all.thin; s < all.size(); ++s) {
     supernodes_.push_back(
         {all.firsts[s], all.firsts[s + 1] - all.firsts[s],
-         std::span(rows_).subspan(pattern.starts[s] - thin_entries, pattern.length(s))});
+         std::span(rows_).subspan(pattern.starts[s] - thin_entries, pattern.length(s)),
+         all.is_flat[s]});
   }
   first_shared_ = (ranks_ > 1 ? symbolic.first_shared : all.size()) - all.thin;
   pattern.starts.resize(all.thin + 1);
@@ -51,10 +52,13 @@ void Ldl::list_updates(const std::vector<Node>& by_place, Node thin) {
 void Ldl::lay_out() {
   Index widest = 0;
   Index tallest = 0;
+  Index largest_flat = 0;
   for (Index s = 0; s < std::ssize(supernodes_); ++s) {
     Supernode& node = supernodes_[s];
     node.storage = entries_;
-    entries_ += Index{node.width} * node.width + below(s).count * std::ssize(node.rows);
+    entries_ += below(s).count * std::ssize(node.rows);
+    if (!node.is_flat) entries_ += Index{node.width} * node.width;
+    if (node.is_flat) largest_flat = std::max(largest_flat, node.height() * node.width);
     widest = std::max<Index>(widest, node.width);
     tallest = std::max(tallest, node.height());
     if (!is_shared(s)) continue;
@@ -66,6 +70,7 @@ void Ldl::lay_out() {
   }
   kernels_.reserve(widest, tallest);
   source_places_.resize(tallest);
+  flat_panel_.resize(largest_flat + panel_padding);
   dots_.resize(widest);
 }
 
@@ -98,7 +103,7 @@ void Ldl::weigh() {
       (is_shared(update.source) ? shared : own) += cost_of(update);
     solve += 4 * cost::short_loop + cost::scattered_entry * to_double(std::ssize(node.rows));
     if (!is_shared(s)) {
-      own += entries * node.width * cost::dense_flop;
+      own += node.is_flat ? 0 : entries * node.width * cost::dense_flop;
       continue;
     }
     shared += entries * (cost::reduced_entry +
@@ -136,8 +141,9 @@ Slice Ldl::triangle(Index s) const {
 
 Slice Ldl::below(Index s) const {
   const Supernode& node = supernodes_[s];
-  const double* values =
-      values_.empty() ? nullptr : triangle(s).at(node.width, is_shared(s) ? node.width - 1 : 0);
+  const Index skipped = node.is_flat ? 0 : node.width * Index{is_shared(s) ? node.width : 1};
+  const double* values = values_.empty() ? nullptr : &values_[node.storage + skipped];
+  if (node.is_flat) return {values, std::ssize(node.rows), node.width};
   if (!is_shared(s)) return {values, node.height(), node.width};
   const Index kept = (node.first + node.width - first_kept(s) + ranks_ - 1) / ranks_;
   return {values, std::ssize(node.rows), kept, ranks_};
@@ -160,11 +166,7 @@ bool Ldl::factor() {
   Pace pace(poller_, own_work_.own, own_work_.most);
   factor_thin(pace);
   for (Index s = 0; s < first_shared_; ++s) {
-    const Supernode& node = supernodes_[s];
-    const Panel panel = {&values_[node.storage], node.height()};
-    form_own_term(s, panel, pace);
-    pace.spend(to_double(node.height() * node.width * node.width) * cost::dense_flop);
-    kernels_.factor(panel, node.height(), {0, node.width}, pivots_from(node.first));
+    supernodes_[s].is_flat ? factor_flat(s, pace) : factor_own(s, pace);
   }
   pace.finish();
 
@@ -241,6 +243,28 @@ void Ldl::form_own_term(Index s, Panel panel, Pace& pace) {
   }
 }
 
+void Ldl::factor_own(Index s, Pace& pace) {
+  const Supernode& node = supernodes_[s];
+  const Panel panel = {&values_[node.storage], node.height()};
+  form_own_term(s, panel, pace);
+  pace.spend(to_double(node.height() * node.width * node.width) * cost::dense_flop);
+  kernels_.factor(panel, node.height(), {0, node.width}, pivots_from(node.first));
+}
+
+void Ldl::factor_flat(Index s, Pace& pace) {
+  const Supernode& node = supernodes_[s];
+  const Panel panel = {flat_panel_.data(), node.height()};
+  form_own_term(s, panel, pace);
+  pace.spend(to_double(node.height() * node.width));
+  const Pivots pivots = pivots_from(node.first);
+  double* stored = &values_[node.storage];
+  for (Index j = 0; j < node.width; ++j) {
+    stored = std::transform(
+        panel.at(node.width, j), panel.at(node.height(), j), stored,
+        [inverse = pivots.take(j, *panel.at(j, j))](double entry) { return entry * inverse; });
+  }
+}
+
 void Ldl::factor_shared(Index s, Panel panel) {
   const Supernode& node = supernodes_[s];
   const Index height = node.height();
@@ -288,7 +312,7 @@ void Ldl::forward(std::span<double> x) {
   for (Index s = 0; s < std::ssize(supernodes_); ++s) {
     const Supernode& node = supernodes_[s];
     if (is_shared(s)) poller_.comm().sum_each(x.subspan(node.first, node.width));
-    kernels_.solve(triangle(s), &x[node.first]);
+    if (!node.is_flat) kernels_.solve(triangle(s), &x[node.first]);
     if (!node.rows.empty())
       kernels_.scatter(below(s), x.data() + first_kept(s), node.rows, x.data());
   }
@@ -306,7 +330,7 @@ void Ldl::backward(std::span<double> x) {
       poller_.comm().sum_each(dots);
       add_multiple(1, dots, x.subspan(node.first));
     }
-    kernels_.solve_transposed(triangle(s), &x[node.first]);
+    if (!node.is_flat) kernels_.solve_transposed(triangle(s), &x[node.first]);
   }
   const Node* rows = thin_.nodes.rows.data();
   const double* values = thin_.values.data();

@@ -35,6 +35,7 @@ class Ldl {
     Node first;
     Node width;
     std::span<const Node> rows;  ///< Below its triangle.
+    bool is_flat;                ///< Then it stores no triangle.
     Index storage = 0;
 
     [[nodiscard]] Index height() const { return width + std::ssize(rows); }
@@ -74,6 +75,8 @@ class Ldl {
   void find_places(const Supernode& target);
   void subtract(const Update& update, Panel target);
   void form_own_term(Index s, Panel panel, Pace& pace);
+  void factor_own(Index s, Pace& pace);
+  void factor_flat(Index s, Pace& pace);
   void factor_shared(Index s, Panel panel);
 
   void forward(std::span<double> x);
@@ -102,6 +105,7 @@ class Ldl {
   PanelKernels kernels_;
   Vector sums_;    // By node, and zero between two thin columns.
   Vector panels_;  // Of a batch.
+  Vector flat_panel_;
   Vector dots_;
   std::vector<Node> places_;  // Of each row of the present target in its panel.
   std::vector<Node> source_places_;

@@ -7,10 +7,16 @@ namespace {
 
 /// The longest column that is faster alone than as a fourth of a panel.
 constexpr Node longest_thin = 8;
+/// A flat supernode is formed with its triangle, whose zeros then still cost little.
+constexpr Node widest_flat = 32;
 
 /// Enough for the full speed of BLAS-3. A shared panel has half as much for each rank, within a
 /// limit that keeps one panel small beside a rank's share of all.
 Node widest_panel(int ranks) { return std::clamp(128 * ranks, 256, 512); }
+
+double flat_panel_cost(double width, double below) {
+  return panel_cost(0, below) + width * below * (2 + cost::dense_flop * below);
+}
 
 class Amalgamation {
  public:
@@ -22,7 +28,8 @@ class Amalgamation {
         widths_(tree.size(), 1),
         below_(tree.below),
         heads_(natural_order(tree.size())),
-        is_thin_(tree.size()) {
+        is_thin_(tree.size()),
+        is_flat_(tree.size(), ranks == 1 ? 1 : 0) {
     for (Node j = 0; j <= tree.size(); ++j) merge_children(j);
     for (Node j = tree.size() - 1; j >= 0; --j) heads_[j] = heads_[heads_[j]];
     for (Node j = 0; j < tree.size(); ++j) {
@@ -48,6 +55,7 @@ class Amalgamation {
             first +
             narrow<Node>(panels == 1 ? widths_[head] : even_share(widths_[head], k, panels).end));
         result.parents.push_back(result.size() + 1);
+        result.is_flat.push_back(is_flat_[head] != 0);
       }
     }
     for (const Node head : heads) {
@@ -102,21 +110,31 @@ class Amalgamation {
   }
 
   /// With its share of the substitutions.
-  [[nodiscard]] double cost_of(double width, double below) const {
-    const double entries = width * (below + width / 2);
+  [[nodiscard]] double cost_of(double width, double below, bool is_flat) const {
+    const double entries = width * (below + (is_flat ? 0 : width / 2));
+    const double factor = is_flat ? flat_panel_cost(width, below) : panel_cost(width, below);
     const double solve =
         2 * (cost::streamed_entry * entries + cost::scattered_entry * below + 4 * cost::short_loop);
     const double summed = ranks_ > 1 ? 2 * cost::reduced_entry * entries : 0;
-    return overhead_ + summed + (panel_cost(width, below) + cost::usual_solves * solve) / ranks_;
+    return overhead_ + summed + (factor + cost::usual_solves * solve) / ranks_;
+  }
+  [[nodiscard]] double cost_of(Node j) const {
+    return cost_of(widths_[j], below_[j], is_flat_[j] != 0);
+  }
+
+  [[nodiscard]] bool stay_flat(Node j, Node head) const {
+    return head != tree_.parents[j] && is_flat_[j] != 0 && is_flat_[head] != 0 &&
+           widths_[j] + widths_[head] <= widest_flat;
   }
 
   /// Of one panel for both, with so many rows below it.
   [[nodiscard]] double gain(Node j, Node head, Node below) const {
-    return cost_of(widths_[j], below_[j]) + cost_of(widths_[head], below_[head]) -
-           cost_of(widths_[j] + widths_[head], below);
+    return cost_of(j) + cost_of(head) -
+           cost_of(widths_[j] + widths_[head], below, stay_flat(j, head));
   }
 
   void merge(Node j, Node head, Node below) {
+    is_flat_[head] = stay_flat(j, head) ? 1 : 0;
     heads_[j] = head;
     widths_[head] += widths_[j];
     below_[head] = below;
@@ -138,20 +156,24 @@ class Amalgamation {
     if (tallest < 0) return;
     if (gain_upwards(tallest) > 0) merge(tallest, parent, below_[parent]);
 
+    // Single columns first, which would one by one join the parent and fill its triangle.
     const Node front = parent < tree_.size() ? tree_.below[parent] + 1 : 0;
-    Node sibling = -1;
-    tree_.for_each_child(parent, [&](Node j) {
-      if (!is_open(j)) return;
-      const Node joint = sibling < 0 ? 0 : std::min(front, below_[j] + below_[sibling]);
-      const double sideways = sibling < 0 ? 0 : gain(j, sibling, joint);
-      if (gain_upwards(j) > std::max(sideways, 0.0)) {
-        merge(j, parent, below_[parent]);
-      } else if (sideways > 0) {
-        merge(j, sibling, joint);
-      } else {
-        sibling = j;
-      }
-    });
+    for (const bool is_last_pass : {false, true}) {
+      Node sibling = -1;
+      tree_.for_each_child(parent, [&](Node j) {
+        if (!is_open(j) || (!is_last_pass && is_flat_[j] == 0)) return;
+        const bool may_join = sibling >= 0 && (is_last_pass || stay_flat(j, sibling));
+        const Node joint = may_join ? std::min(front, below_[j] + below_[sibling]) : 0;
+        const double sideways = may_join ? gain(j, sibling, joint) : 0;
+        if (is_last_pass && gain_upwards(j) > std::max(sideways, 0.0)) {
+          merge(j, parent, below_[parent]);
+        } else if (sideways > 0) {
+          merge(j, sibling, joint);
+        } else {
+          sibling = j;
+        }
+      });
+    }
   }
 
   const EliminationTree& tree_;
@@ -163,6 +185,7 @@ class Amalgamation {
   std::vector<Node> below_;
   std::vector<Node> heads_;
   std::vector<std::uint8_t> is_thin_;
+  std::vector<std::uint8_t> is_flat_;
 };
 
 }  // namespace

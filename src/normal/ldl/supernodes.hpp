@@ -10,6 +10,8 @@ struct Supernodes {
   std::vector<Node> order;      ///< The node at each place.
   std::vector<Node> firsts{0};  ///< The place of each one's first column, and the end.
   std::vector<Node> parents;    ///< −1 for a root.
+  /// Whether its columns are siblings in the tree, so that its triangle is diagonal.
+  std::vector<bool> is_flat;
   Node thin = 0;
 
   [[nodiscard]] Node size() const { return static_cast<Node>(parents.size()); }

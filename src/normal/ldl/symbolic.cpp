@@ -128,6 +128,7 @@ void append(Supernodes& all, const Supernodes& more, Node first) {
   for (const Node node : more.order) all.order.push_back(first + node);
   for (const Node end : std::span(more.firsts).subspan(1)) all.firsts.push_back(first + end);
   for (const Node parent : more.parents) all.parents.push_back(parent < 0 ? -1 : count + parent);
+  all.is_flat.insert(all.is_flat.end(), more.is_flat.begin(), more.is_flat.end());
 }
 
 }  // namespace

@@ -151,7 +151,7 @@ FirstLook take_first_look(const Model& model) {
   constexpr Index least_stride = 24;  // A denser sample would cost a good part of a pass.
   const Index m = model.rows();
   const bool wide = is_wide(m, model.total_columns);
-  if (model.total_nonzeros < small_presolve) return {true, wide};
+  if (model.total_nonzeros < (wide ? small_presolve / 10 : small_presolve)) return {true, wide};
   const Index bounds = wide ? 0 : count_bound_rows(model);
   if (4 * bounds > m) return {true, is_wide(m - bounds, model.total_columns)};
   // The dual of a tall model is wide, and has its own look. But only here do boxes show that rows
