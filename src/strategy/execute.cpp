@@ -115,29 +115,41 @@ std::optional<Termination> give_turn(Search& search, const std::function<Termina
 
 /// The simplex method gets a turn against a factor of some cost, and another if that proves to be
 /// far greater.
-Rivals::Turn simplex_race(Search& search, const Facts& facts) {
-  return [&, lost_to = 0.0](double factor_cost) mutable -> std::optional<Termination> {
+class SimplexRace {
+ public:
+  SimplexRace(Search& search, const Facts& facts) : search_(search), facts_(facts) {}
+
+  std::optional<Termination> against(double factor_cost) {
     constexpr double least_growth = 3;  // It starts afresh.
-    const std::optional<double> budget = simplex_budget(facts, search.options, factor_cost);
-    if (!budget || *budget < least_growth * lost_to) return std::nullopt;
-    lost_to = *budget;
+    const std::optional<double> budget = simplex_budget(facts_, search_.options, factor_cost);
+    if (!budget || *budget < least_growth * last_budget_) return std::nullopt;
+    last_budget_ = *budget;
     const auto end = give_turn(
-        search, [&] { return on_all_columns(search, Method::simplex, Warmth::cold, budget); });
-    if (!end) search.control.note("The pivots would take too long, and are dropped");
+        search_, [&] { return on_all_columns(search_, Method::simplex, Warmth::cold, budget); });
+    if (!end) search_.control.note("The pivots promise no quick optimum, and are dropped");
     return end;
-  };
-}
+  }
+  [[nodiscard]] bool has_run() const { return last_budget_ > 0; }
+
+ private:
+  Search& search_;
+  const Facts& facts_;
+  double last_budget_ = 0;
+};
 
 Termination interior_after_rivals(Search& search, const Facts& facts) {
   const double bearable = bearable_factor_cost(facts, search.options);
-  const Rivals::Turn simplex = simplex_race(search, facts);
-  const auto before_ordering = [&](double factor_cost) { return simplex(factor_cost); };
-  const auto after_ordering = [&](double factor_cost) -> std::optional<Termination> {
-    if (const auto end = simplex(factor_cost); end || factor_cost <= bearable) return end;
-    const double budget = pdhg_budget(facts, factor_cost);
-    const auto pdhg = [&] { return run_pdhg(search, facts, factor_cost * facts.ranks, budget); };
-    const auto end = std::isinf(budget) ? pdhg() : give_turn(search, pdhg);
-    if (!end) search.announce("interior on all columns");
+  SimplexRace simplex(search, facts);
+  const auto before_ordering = [&](double factor_cost) { return simplex.against(factor_cost); };
+  const auto after_ordering = [&](double factor_cost) {
+    std::optional<Termination> end = simplex.against(factor_cost);
+    if (!end && factor_cost > bearable) {
+      const double budget = pdhg_budget(facts, factor_cost);
+      const auto pdhg = [&] { return run_pdhg(search, facts, factor_cost * facts.ranks, budget); };
+      end = std::isinf(budget) ? pdhg() : give_turn(search, pdhg);
+    }
+    if (!end && (simplex.has_run() || factor_cost > bearable))
+      search.announce("interior on all columns");
     return end;
   };
   return on_all_columns(search, Method::interior, Warmth::warm, std::nullopt,
@@ -189,7 +201,7 @@ Termination iterate_policies(Search& search, const std::vector<Index>& side_rows
 
 Termination run_first_order(Search& search, const Facts& facts) {
   const double cost = facts.factor.value().fits ? facts.factor.value().cost : infinity;
-  if (const auto end = simplex_race(search, facts)(cost / facts.ranks)) return *end;
+  if (const auto end = SimplexRace(search, facts).against(cost / facts.ranks)) return *end;
   const Termination end = run_pdhg(search, facts, cost, pdhg_budget(facts, cost / facts.ranks));
   if (end != Termination::slowed) return end;
   search.control.note("The interior method takes over");

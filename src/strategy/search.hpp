@@ -23,6 +23,7 @@ struct Goal {
   /// up; and whether there is proof of an infeasibility below the tolerance.
   std::function<bool(const Point&)> is_refuted;
   std::function<bool()> is_narrowly_refuted;
+  std::function<bool(const Vector&)> is_farkas_ray;  ///< Optional. It only tests, and seeks none.
 };
 
 /// Where the search for one goal stands. Methods run on `model()`, which is the goal's after the

@@ -23,8 +23,7 @@ std::optional<Termination> run_presolve(Search& search) {
   Vector ray;
   auto presolved = presolve(
       search.model(), [&] { search.control.poll(); }, &ray);
-  if (!ray.empty() && !search.is_transformed() && goal.is_refuted &&
-      goal.is_refuted({Vector(goal.model.local_columns()), ray})) {
+  if (!ray.empty() && !search.is_transformed() && goal.is_farkas_ray && goal.is_farkas_ray(ray)) {
     if (goal.incumbent != nullptr) goal.incumbent->best().method = "presolve";
     return Termination::refuted;
   }

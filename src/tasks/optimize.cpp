@@ -67,8 +67,10 @@ Result optimize(const Task& task) {
   Goal goal{task.model, accepts, &task.incumbent, [&](const Point& last) {
               return prover.refutes(task.feasible != nullptr ? *task.feasible : last);
             }};
-  if (task.feasible == nullptr)
+  if (task.feasible == nullptr) {
     goal.is_narrowly_refuted = [&] { return prover.refutes_narrowly(); };
+    goal.is_farkas_ray = [&](const Vector& y) { return prover.refutes_at_once(y); };
+  }
 
   Termination termination{};
   {

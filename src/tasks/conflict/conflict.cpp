@@ -132,6 +132,8 @@ struct ExtremeRay {
   ExtremeRay(const Model& model, const Result& vertex) : ray(vertex.row_duals) {
     constexpr Index draws = 3;
     constexpr double magnified = 0x1p300;  // The factor drops small numbers.
+    if (!fits_on_each_rank(model.comm, GatheredBasis::bytes_of(model, vertex.basis.value())))
+      return;
     GatheredBasis basis(model, vertex.basis.value(), true);
     if (basis.is_singular) return;
     // How the ray moves if each basic column but t gets this error of its reduced cost.

@@ -15,20 +15,26 @@ struct GatheredBasis {
     double upper;
   };
 
+  /// Collective. What a rank needs to hold it.
+  static double bytes_of(const Model& model, const Basis& basis) {
+    Index nonzeros = 0;
+    for (Index j = 0; j < model.local_columns(); ++j)
+      nonzeros += basis.columns[j] == BasisStatus::basic ? model.matrix.length(j) : 0;
+    return clp_entry_bytes * to_double(model.comm.sum(nonzeros));
+  }
+
   /// Collective. The columns go to rank 0 alone unless `is_for_all`.
   GatheredBasis(const Model& model, const Basis& basis, bool is_for_all)
       : matrix(model.rows()), factor(matrix) {
     ColumnMover<Column> mover(model.comm);
-    Index nonzeros = 0;
     std::vector<Entry> entries;
     for (Index j = 0; j < model.local_columns(); ++j) {
       if (basis.columns[j] != BasisStatus::basic) continue;
       model.matrix.copy_column(j, entries);
       mover.add({model.first_column + j, model.lower[j], model.upper[j]}, entries);
-      nonzeros += std::ssize(entries);
     }
     const bool takes_part = is_for_all || model.comm.is_root();
-    const double bytes = clp_entry_bytes * to_double(model.comm.sum(nonzeros));
+    const double bytes = bytes_of(model, basis);
     if (bytes > trifling_bytes) require_memory(model.comm, takes_part ? bytes : 0, "the basis");
     std::vector<Index> variables;
     (is_for_all ? mover.send_to_all() : mover.send_to_root())

@@ -9,9 +9,8 @@ namespace widelp {
 /// Collective. The model without the rows and columns that simple rules can settle.
 ///
 /// There is none if too little would go to pay for a copy of the rest. Nor is there one if a rule
-/// finds that there is no optimum. If the model is then clearly infeasible, `farkas_ray` gets
-/// multipliers that should prove it, with the signs of a point's. `poll` is collective, and may
-/// throw.
+/// finds that there is no optimum. If that is a clear contradiction, `farkas_ray` gets multipliers
+/// with the signs of a point's, which the caller must test. `poll` is collective, and may throw.
 std::optional<DerivedModel> presolve(const Model& model, const std::function<void()>& poll = {},
                                      Vector* farkas_ray = nullptr);
 
