@@ -29,8 +29,9 @@ constexpr Index first_candidates = 3;  // For each place that the face leaves em
 /// not see.
 constexpr Index most_pushed_ties = 300;
 constexpr Index few_nonzeros = 100'000;  // Clp factors a basis of these in milliseconds.
-/// For a larger model's vertex that has passed the test. A degenerate one can take many pivots.
+/// For a vertex that has passed the test. A degenerate one can take far more pivots than it took.
 constexpr double most_refinement_cost = 2e8;
+constexpr double most_refinement_cost_if_small = 1e9;
 constexpr int most_rounds = 200;
 constexpr int most_shunnings = 3;  // The vertex that one leads to may miss other bounds.
 constexpr double seconds_between_notes = 2;
@@ -116,7 +117,8 @@ class Crossover {
           order_.memory->columns = restricted_.local_columns();
         found_ = std::move(vertex);
         if (outcome.is_exact || !order_.is_for_user) return succeed();
-        if (!is_small()) order_.most_cost = std::min(order_.most_cost, most_refinement_cost);
+        order_.most_cost = std::min(
+            order_.most_cost, is_small() ? most_refinement_cost_if_small : most_refinement_cost);
       }
       if (care_ == Care::refined && !found_ && ++shunnings_ <= most_shunnings &&
           restricted_.shun_missed_bounds(tolerance_)) {
