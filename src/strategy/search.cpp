@@ -23,6 +23,7 @@ void Search::forget_findings() {
   findings_.scaling.reset();
   findings_.gub_lengths.reset();
   findings_.variable_bounds.reset();
+  findings_.is_resized = false;
   has_run_cold = false;
 }
 
@@ -40,6 +41,7 @@ void Search::undo_transform() {
 
 void Search::undo_transforms() {
   while (is_transformed()) undo_transform();
+  if (findings_.is_resized) forget_findings();
 }
 
 Point Search::restored(Point of_model, std::size_t depth) const {
@@ -105,6 +107,7 @@ void Search::resize_unit() {
   resized.primal *= nearest_power_of_two(size_reached);
   findings_.pricer.reset();
   findings_.scaling = std::move(resized);
+  findings_.is_resized = true;
   has_run_cold = false;
 }
 

@@ -38,8 +38,8 @@ class Search {
   }
   [[nodiscard]] bool is_transformed() const { return !transforms_.empty(); }
   void transform(DerivedModel derived);
-  void undo_transform();  ///< The last.
-  void undo_transforms();
+  void undo_transform();   ///< The last.
+  void undo_transforms();  ///< And `resize_unit`.
   [[nodiscard]] Point to_goal(Point of_model) const { return restored(std::move(of_model), 0); }
 
   /// The working-set loop. `engine` solves `model()`, which is then the set's restricted LP, and is
@@ -90,6 +90,7 @@ class Search {
     std::optional<Pricer> pricer;
     std::optional<std::vector<std::int32_t>> gub_lengths;
     std::optional<std::optional<VariableBounds>> variable_bounds;
+    bool is_resized = false;
   };
   struct ActiveSet {
     WorkingSet& set;

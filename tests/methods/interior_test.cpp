@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <random>
 
 #include "certify/optimality.hpp"
 #include "strategy/runs.hpp"
@@ -46,6 +47,47 @@ TEST(Interior, SolvesEveryKindOfRowAndBound) {
     SCOPED_TRACE(seed);
     const auto [lp, objective] = random_known_optimum(1 + seed % 17, 1 + seed % 31, 0.4, seed);
     expect_interior_optimum(lp, objective);
+  }
+}
+
+// A decision process stated by its free values, which are a thousand times its rewards. Value
+// iteration gives the optimum.
+TEST(Interior, ConvergesFromAStartThatIsFarTooSmall) {
+  constexpr int states = 30;
+  constexpr int actions = 3;
+  constexpr double discount = 0.999;
+  for (unsigned seed = 0; seed < 8; ++seed) {
+    std::mt19937 random(seed);
+    const auto share = [&] { return to_double(Index{1} + narrow<Index>(random() % 999)) / 1000; };
+    SmallLp lp{.cost = Vector(states, 1), .lower = Vector(states, -infinity)};
+    std::vector<std::vector<Entry>> moves(Index{states} * actions);
+    for (int k = 0; k < states * actions; ++k) {
+      Vector& row = lp.rows.emplace_back(states);
+      row[k / actions] = 1;
+      const double chance = share();
+      for (const double part : {chance, 1 - chance}) {
+        const auto next = narrow<std::int32_t>(random() % states);
+        moves[k].push_back({next, discount * part});
+        row[next] -= discount * part;
+      }
+      lp.row_lower.push_back(2 * share() - 1);
+      lp.row_upper.push_back(infinity);
+    }
+    Vector values(states);
+    for (int sweep = 0; sweep < 25'000; ++sweep) {
+      for (int s = 0; s < states; ++s) {
+        double best = -infinity;
+        for (int k = s * actions; k < (s + 1) * actions; ++k) {
+          double value = lp.row_lower[k];
+          for (const auto& [next, weight] : moves[k]) value += weight * values[next];
+          best = std::max(best, value);
+        }
+        values[s] = best;
+      }
+    }
+    const InteriorRun run = run_interior_on(lp);
+    EXPECT_NEAR(run.objective / std::reduce(values.begin(), values.end()), 1, 1e-7) << seed;
+    EXPECT_LE(run.iterations, 25) << seed;
   }
 }
 

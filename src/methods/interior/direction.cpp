@@ -61,8 +61,8 @@ void Aim::set_totals(const BarrierPoint& point, Range columns, Direction& direct
     const double* slack = base->sides[k].slack.data();
     const double* total = base->sides[k].total.data();
     if (kind == Kind::centre) {
-      set([slack, target = mu](Index j, double product) {
-        return target / product - 1 + slack[j] * (1 + slack[j]);
+      set([slack, target = mu, weight = step.primal * step.dual](Index j, double product) {
+        return target / product - 1 + weight * slack[j] * (1 + slack[j]);
       });
       continue;
     }

@@ -45,7 +45,8 @@ struct Direction {
 struct Aim {
   enum class Kind {
     optimum,  ///< The affine-scaling predictor: all products vanish.
-    centre,   ///< Mehrotra's corrector: all equal `mu`, allowing for `base`'s second-order term.
+    centre,   ///< Mehrotra's corrector: all equal `mu`, with the second-order term of `base`'s
+              ///< `step`.
     outliers  ///< Gondzio's: as `base`, but the products that `step` leaves far off are drawn back.
   };
 

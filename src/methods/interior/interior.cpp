@@ -12,6 +12,7 @@ namespace {
 constexpr double least_centring = 1e-6;  // The range of the aim, as a share of μ.
 constexpr double most_centring = 0.2;
 constexpr double most_correctors = 6;
+constexpr double short_step = 0.1;
 constexpr double long_step = 0.9;       // It needs no corrector.
 constexpr double useful_gain = 1.1;     // In the product of the steps: it earns another corrector.
 constexpr double clear_fall = 0.8;      // Of a residual or the gap.
@@ -118,8 +119,19 @@ class InteriorPoint final : public Algorithm {
     const double left = residuals_.pairs > 0 ? 1 + change / residuals_.complementarity : 0;
     // With correctors to follow, a bolder aim than the usual cube saves a tenth of the iterations.
     const double centring = clip(std::pow(std::max(left, 0.0), 4), least_centring, most_centring);
-    system_.solve({Aim::Kind::centre, centring * residuals_.mu(), &trial_}, direction_);
+    const double mu = centring * residuals_.mu();
+    system_.solve({Aim::Kind::centre, mu, &trial_, {1, 1}}, direction_);
+    if (is_overcorrected())
+      system_.solve({Aim::Kind::centre, mu, &trial_, trial_.longest()}, direction_);
     correct_centrality();
+  }
+
+  /// Mehrotra's term is the error of a whole step. Where the predictor gets only a little of the
+  /// way, it can swamp the direction, and double μ in step after step.
+  [[nodiscard]] bool is_overcorrected() const {
+    const StepLengths step = direction_.longest();
+    return std::min(step.primal, step.dual) < short_step &&
+           direction_.complementarity_change(step) > residuals_.complementarity;
   }
 
   /// Gondzio's correctors: the more expensive a factorization, the more of them are tried.
