@@ -13,17 +13,8 @@ from scipy.optimize.tests import test_linprog as theirs
 DIFFERENCES = {
     "test_integrality_without_highs": "integer columns are refused unless relax is set",
     "test_crossover highs-ipm": "crossover_nit is not counted",
-} | dict.fromkeys(
-    [
-        *("test_empty_constraint_2", "test_zero_row_3", "test_zero_row_4"),
-        *(
-            "test_singleton_row_eq_1",
-            "test_singleton_row_ub_1",
-            "test_infeasible_inequality_bounds",
-        ),
-    ],
-    "nit is not 0: a method, and not presolve, finds the ray that proves the verdict",
-)
+    "test_empty_constraint_2": "nit is not 0: a method, and not presolve, proves it unbounded",
+}
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 #include "listener.hpp"
 
+#include "held_gil.hpp"
 #include "launch.hpp"
 #include "model_request.hpp"
 
@@ -19,7 +20,7 @@ nb::str decoded(std::string_view text) {
 template <class Call>
 void Listener::in_python(Call call) {
   if (failure_) return;
-  const nb::gil_scoped_acquire gil;
+  const HeldGil gil;
   try {
     call();
   } catch (nb::python_error& error) {
@@ -93,7 +94,7 @@ void Listener::attend(const Ranks& ranks, const std::function<void()>& work) {
   }
   if (!ranks.any(failure_.has_value())) return;
   const bool by_signal = ranks.any(failure_is_signal_);
-  const nb::gil_scoped_acquire gil;
+  const HeldGil gil;
   if (failure_) throw std::move(*failure_);
   PyErr_SetString(by_signal ? PyExc_KeyboardInterrupt : PyExc_RuntimeError,
                   "another rank has raised an exception");

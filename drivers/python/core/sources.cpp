@@ -3,6 +3,7 @@
 #include <variant>
 
 #include "core.hpp"
+#include "held_gil.hpp"
 
 namespace widelp::python {
 namespace {
@@ -21,7 +22,7 @@ void assign_from(nb::handle array, std::vector<T>& target) {
 /// Runs `call` with the GIL, and gives `take` what it returns.
 template <class Call, class Take>
 void ask_python(Call call, Take take) {
-  const nb::gil_scoped_acquire gil;
+  const HeldGil gil;
   try {
     const nb::object answer = call();
     if (nb::isinstance<nb::str>(answer)) throw std::runtime_error(nb::cast<std::string>(answer));
