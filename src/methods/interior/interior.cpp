@@ -12,7 +12,7 @@ namespace {
 constexpr double least_centring = 1e-6;  // The range of the aim, as a share of μ.
 constexpr double most_centring = 0.2;
 constexpr double most_correctors = 6;
-constexpr double short_step = 0.1;
+constexpr double blocked_step = 0.1;    // Only such a step is doubted.
 constexpr double long_step = 0.9;       // It needs no corrector.
 constexpr double useful_gain = 1.1;     // In the product of the steps: it earns another corrector.
 constexpr double clear_fall = 0.8;      // Of a residual or the gap.
@@ -130,7 +130,7 @@ class InteriorPoint final : public Algorithm {
   /// way, it can swamp the direction, and double μ in step after step.
   [[nodiscard]] bool is_overcorrected() const {
     const StepLengths step = direction_.longest();
-    return std::min(step.primal, step.dual) < short_step &&
+    return std::min(step.primal, step.dual) < blocked_step &&
            direction_.complementarity_change(step) > residuals_.complementarity;
   }
 
