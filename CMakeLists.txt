@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(widelp VERSION 0.1.0 DESCRIPTION "A distributed solver for wide linear programs" LANGUAGES C CXX)
+project(widelp VERSION 0.2.0 DESCRIPTION "A distributed solver for wide linear programs" LANGUAGES C CXX)
 
 option(WIDELP_PORTABLE "Do not use the vector instructions of the build machine" OFF)
 option(WIDELP_BUILD_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})

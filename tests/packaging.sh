@@ -6,7 +6,8 @@
 #   prefix   the program and find_package from a moved prefix, with the source and build deleted
 #   deb      the same from the Debian package, which it installs and removes (needs root)
 #   fetch    the examples through FetchContent from a git URL
-#   wheel    the self-contained wheel, in a minimal Debian that has only Python (needs root)
+#   wheel    a wheel for this machine's MPI, by `pip wheel`, with the source deleted
+#   bare     the self-contained wheel, in a minimal Debian that has only Python (needs root)
 #   pythons  both tiers of the Python tests on that wheel, with this Python and conda-forge's newest
 #   pip      the package by `pip install` from a git URL, and its messages without MPI or PETSc
 #   petsc64  the tests against Debian's PETSc with 64-bit indices
@@ -164,6 +165,14 @@ expect_bare_wheel() {
 }
 
 stage_wheel() {
+  git clone --quiet "$checkout" wheel-source
+  run_pip from-wheel wheel ./wheel-source --no-deps
+  rm -rf wheel-source
+  run_pip from-wheel install widelp-*.whl
+  expect_python_package from-wheel
+}
+
+stage_bare() {
   make_wheel
   install_packages debootstrap
   debootstrap --variant=minbase --include=python3-venv bookworm bare >debootstrap.log
@@ -253,7 +262,7 @@ stage_readme() {
 }
 
 stages=("$@")
-((${#stages[@]})) || stages=(prefix deb fetch wheel pythons pip petsc64 conda readme)
+((${#stages[@]})) || stages=(prefix deb fetch wheel bare pythons pip petsc64 conda readme)
 for stage in "${stages[@]}"; do
   echo "== $stage"
   "stage_$stage"

@@ -48,7 +48,7 @@ struct Rows {
 };
 
 /// A copy of a rank's columns of the matrix, as in Columns. Each one's rows increase.
-struct SparseMatrix {
+struct MatrixCopy {
   std::vector<std::int64_t> starts;
   std::vector<std::int32_t> rows;
   std::vector<double> values;
@@ -120,7 +120,7 @@ class Problem {
   [[nodiscard]] std::vector<double> column_upper() const;
   [[nodiscard]] std::vector<double> row_lower() const;
   [[nodiscard]] std::vector<double> row_upper() const;
-  [[nodiscard]] SparseMatrix matrix() const;
+  [[nodiscard]] MatrixCopy matrix() const;
   [[nodiscard]] double offset() const;
 
   /// Collective. A problem of its own on the same ranks, with what this one has learned, and

@@ -136,19 +136,19 @@ def own_cases(columns: int, seed: int) -> Iterator[Case]:
 
 
 def list_cases(columns: int, seed: int, script: Path | None, folders: Sequence[Path]) -> list[Case]:
-    """Of two models with one name, the first is kept. A script's comes before ours of its kind."""
+    """Of two models with one name, the first is kept. The user's come before ours of their kind."""
     own = list(own_cases(columns, seed))
     cases = [case for case in own if case.name in CORE_FAMILIES]
     if script:
         source = Application(script / "applications.py" if script.is_dir() else script, seed)
         cases += [Case(name, APPLICATIONS, source) for name in source.names()]
-    cases += [case for case in own if case.name not in CORE_FAMILIES]
     for folder in folders:
         cases += [
             Case(reference.name, folder.resolve().name, reference.path, reference.objective)
             for reference in read_references(folder)
             if reference.status == "optimal"
         ]
+    cases += [case for case in own if case.name not in CORE_FAMILIES]
     first: dict[str, Case] = {}
     return [case for case in cases if first.setdefault(case.name, case) is case]
 

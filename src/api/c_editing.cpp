@@ -109,7 +109,7 @@ int widelp_get_model_vector(const widelp_problem* problem, const char* name, int
 int widelp_get_matrix(const widelp_problem* problem, int64_t* starts, int32_t* rows,
                       double* values) {
   return code_of([&] {
-    const SparseMatrix matrix = non_null(problem, "problem")->problem.matrix();
+    const MatrixCopy matrix = non_null(problem, "problem")->problem.matrix();
     std::ranges::copy(matrix.starts, non_null(starts, "starts"));
     std::ranges::copy(matrix.rows, c_array(rows, matrix.starts.back(), "rows").begin());
     std::ranges::copy(matrix.values, c_array(values, matrix.starts.back(), "values").begin());

@@ -109,9 +109,9 @@ std::vector<double> Problem::row_lower() const { return state_->model.row_lower;
 std::vector<double> Problem::row_upper() const { return state_->model.row_upper; }
 double Problem::offset() const { return state_->model.offset; }
 
-SparseMatrix Problem::matrix() const {
+MatrixCopy Problem::matrix() const {
   const ColumnMatrix& own = state_->model.matrix;
-  SparseMatrix copy = {.starts = {0}};
+  MatrixCopy copy = {.starts = {0}};
   copy.rows.reserve(own.nonzeros());
   copy.values.reserve(own.nonzeros());
   for (Index j = 0; j < own.columns(); ++j) {

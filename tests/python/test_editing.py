@@ -91,6 +91,19 @@ def test_a_kept_factor_follows_sides_and_costs_where_bounds_are_rows(rows, colum
         assert set(methods[2:]) == {"simplex"}
 
 
+def test_a_subclass_with_the_first_signature_reads_a_file_and_sets_its_sense(tmp_path):
+    class Profit(widelp.Problem):
+        def __init__(self, row_lower=(), row_upper=(), *, maximize=False, offset=0, comm=None):
+            super().__init__(row_lower, row_upper, maximize=maximize, offset=offset, comm=comm)
+            self.maximize = maximize
+
+    path = tmp_path / "model.lp"
+    path.write_text("Minimize\n x\nSubject To\n x <= 4\nEnd\n")
+    problem = Profit.read(path)
+    problem.maximize, problem.offset = True, 3
+    assert problem.solve().objective == approx(7)
+
+
 def test_copies_and_pickles_are_problems_of_their_own():
     problem = covering(2, 1)
     problem.set_row_names("abcdefgh")

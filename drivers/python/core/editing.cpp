@@ -51,7 +51,7 @@ auto vector_named(Core& core, const std::string& name) {
 }
 
 nb::tuple matrix_arrays(Core& core) {
-  SparseMatrix matrix = core.get(&Problem::matrix);
+  MatrixCopy matrix = core.get(&Problem::matrix);
   return nb::make_tuple(owning_array(std::move(matrix.values)),
                         owning_array(std::move(matrix.rows)),
                         owning_array(std::move(matrix.starts)));

@@ -69,7 +69,8 @@ class EditableModel:
         ranks: int | None = None,
     ) -> Self:
         """Reads any format of the program's. Integer columns are refused, unless `relax` is set."""
-        problem = cls(comm=comm, ranks=ranks)
+        # A subclass need not know of `ranks`.
+        problem = cls(comm=comm) if ranks is None else cls(comm=comm, ranks=ranks)
         problem._core.read(os.fsencode(path))
         if not relax and (count := problem._core.relaxed_columns()):
             raise ValueError(
@@ -147,9 +148,17 @@ class EditableModel:
     def maximize(self) -> bool:
         return self._core.objective()[0]
 
+    @maximize.setter
+    def maximize(self, value: bool) -> None:
+        self.set_objective(maximize=value)
+
     @property
     def offset(self) -> float:
         return self._core.objective()[1]
+
+    @offset.setter
+    def offset(self, value: float) -> None:
+        self.set_objective(offset=value)
 
     def costs(self) -> Vector:
         """A copy, like the next three."""
