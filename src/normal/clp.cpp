@@ -62,9 +62,12 @@ class PrimalPricing : public ClpPrimalColumnSteepest {
  public:
   explicit PrimalPricing(Reach& reach) : reach_(&reach) {}
   void updateWeights(CoinIndexedVector* column) override {
-    constexpr double usual_share = 0.05;  // Of the columns, in that row.
+    constexpr double least_share = 0.05;  // Of the columns, in that row.
     constexpr double solves = 3;  // Of about this column's length: itself, the row and the weights.
-    reach_->row += usual_share * model_->numberColumns();
+    // As the basis fills, a row of B⁻¹ is about as dense as this column, and meets as much of A.
+    const double density = column->getNumElements() / to_double(model_->numberRows());
+    const double columns = model_->numberColumns();
+    reach_->row += std::clamp(density * model_->getNumElements(), least_share * columns, columns);
     reach_->basic += solves * column->getNumElements();
     ClpPrimalColumnSteepest::updateWeights(column);
   }

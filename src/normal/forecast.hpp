@@ -18,10 +18,11 @@ class Forecast {
     marks_.push_back({spent, infeasibilities});
     while (marks_.size() > 2 && marks_[1].spent <= spent / 4) marks_.pop_front();
     if (spent <= free_share * rival_cost_) return true;
-    constexpr double slowdown = 2;  // Pivots get dearer as the basis fills.
+    constexpr double slowdown = 2;    // Pivots get dearer as the basis fills.
+    constexpr double most_share = 3;  // What is spent is gone, but the last numbers may linger.
     const Mark& before = marks_.front();
     const double rate = (before.infeasibilities - infeasibilities) / (spent - before.spent);
-    return spent <= rival_cost_ && slowdown * infeasibilities <= rate * rival_cost_;
+    return spent <= most_share * rival_cost_ && slowdown * infeasibilities <= rate * rival_cost_;
   }
 
  private:

@@ -114,7 +114,7 @@ std::optional<Termination> give_turn(Search& search, const std::function<Termina
 }
 
 /// The simplex method gets a turn against a factor of some cost, and another if that proves to be
-/// far greater.
+/// far greater. Where PDHG is the cheaper rival, that first gets the time of an easy model.
 class SimplexRace {
  public:
   SimplexRace(Search& search, const Facts& facts) : search_(search), facts_(facts) {}
@@ -124,6 +124,12 @@ class SimplexRace {
     const std::optional<double> budget = simplex_budget(facts_, search_.options, factor_cost);
     if (!budget || *budget < least_growth * last_budget_) return std::nullopt;
     last_budget_ = *budget;
+    if (*budget >= hard_pdhg_cost(facts_)) {
+      const auto end = give_turn(search_, [&] {
+        return on_all_columns(search_, Method::pdhg, Warmth::cold, easy_pdhg_cost(facts_));
+      });
+      if (end) return end;
+    }
     const auto end = give_turn(
         search_, [&] { return on_all_columns(search_, Method::simplex, Warmth::cold, budget); });
     if (!end) search_.control.note("The pivots promise no quick optimum, and are dropped");

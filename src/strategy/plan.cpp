@@ -115,6 +115,16 @@ double pdhg_budget(const Facts& facts, double factor_cost) {
   return pdhg_share * cost::usual_iterations * factor_cost * std::sqrt(facts.ranks);
 }
 
+double easy_pdhg_cost(const Facts& facts) {
+  constexpr double passes = 1000;  // Its first working sets are much larger than its last.
+  return passes * (to_double(facts.nonzeros) + cost::krylov_row * to_double(facts.rows));
+}
+
+double hard_pdhg_cost(const Facts& facts) {
+  constexpr double iterations = 25'000;  // Flows with side rows take 20,000 to 75,000.
+  return facts.pdhg_fits ? iterations * pdhg_iteration_cost(facts) : infinity;
+}
+
 std::optional<double> simplex_budget(const Facts& facts, const Options& options,
                                      double factor_cost) {
   constexpr double pivots_a_row = 3;  // As if each were of the cheapest kind.
@@ -127,9 +137,7 @@ std::optional<double> simplex_budget(const Facts& facts, const Options& options,
   const double n = to_double(facts.columns);
   const double interior =
       cost::usual_iterations * (factor_cost + cost::iteration(m, n) / facts.ranks);
-  const double pdhg =
-      facts.pdhg_fits ? usual_pdhg_iterations * pdhg_iteration_cost(facts) : infinity;
-  const double rival = std::min(interior, pdhg);
+  const double rival = std::min(interior, hard_pdhg_cost(facts));
   const bool may_win =
       rival > pivots_a_row * m * cost::idle_pivot(m, n) &&
       Forecast::free_share * rival > cost::simplex_start(m, to_double(facts.nonzeros));

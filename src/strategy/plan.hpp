@@ -67,6 +67,9 @@ bool is_factor_affordable(const Facts& facts, const Options& options);
 /// What PDHG may spend on all ranks together, before the interior method starts with a factor that
 /// costs this much on the busiest.
 double pdhg_budget(const Facts& facts, double factor_cost);
+/// What PDHG takes on a model that suits it, and on one whose optimum is a vertex.
+double easy_pdhg_cost(const Facts& facts);
+double hard_pdhg_cost(const Facts& facts);
 /// What the simplex method on all columns must beat, beside such a factor. Empty if it is not worth
 /// a trial.
 std::optional<double> simplex_budget(const Facts& facts, const Options& options,

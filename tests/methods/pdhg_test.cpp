@@ -171,5 +171,13 @@ TEST(Pdhg, IsTheChoiceOfAutoWhereNoFactorIsAffordable) {
   EXPECT_EQ(solve(tangled, {.iteration_limit = 1, .presolve = false}).method, "pdhg");
 }
 
+TEST(Pdhg, SolvesAnEasyModelBeforeAnyWorkGoesIntoPivots) {
+  Generated made = generate(world(), {"planted", 30'000, 100'000, 3e-4});
+  world().profile().reset();
+  const Result result = solve(made.model, {});
+  EXPECT_EQ(world().sum(world().profile().work.pivots), 0);
+  EXPECT_NEAR(result.quality.objective / made.optimum.value(), 1, 1e-7);
+}
+
 }  // namespace
 }  // namespace widelp::test

@@ -21,6 +21,11 @@ TEST(Forecast, LetsAQuickMethodEndThoughItStartsBadly) {
   EXPECT_EQ(spent_on([](int spent) { return std::min(100 + 5 * spent, 240 - 2 * spent); }), 120);
 }
 
+TEST(Forecast, LetsOneEndThatHasCostMoreThanItsRivalButIsNearlyDone) {
+  EXPECT_EQ(spent_on([](int spent) { return (1200 - spent) * (1200 - spent) * (1200 - spent); }),
+            1200);
+}
+
 TEST(Forecast, SpendsLittleOnASlowOrStalledOne) {
   EXPECT_LT(spent_on([](int spent) { return 5000 - spent; }), 60);
   EXPECT_LT(spent_on([](int spent) { return std::max(300 - 3 * spent, 200); }), 150);
