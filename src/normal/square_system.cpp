@@ -12,10 +12,12 @@ namespace {
 // and the drift of its recurrence does not reach the solution.
 constexpr Index entries_in_a_bout = 30'000'000;  // Over all its iterations: about 0.1 s.
 constexpr Range iterations_in_a_bout = {20, 500};
-constexpr double most_gain = 1e-10;       // That is asked of one bout.
-constexpr double least_gain = 0.5;        // That earns another.
-constexpr double exact_share = 1e-15;     // Of a residual, over the sizes of its terms.
-constexpr double passable_share = 1e-12;  // Likewise, of one that falls no further.
+constexpr double most_gain = 1e-10;        // That is asked of one bout.
+constexpr double least_gain = 0.5;         // That earns another.
+constexpr double exact_share = 1e-15;      // Of a residual, over the sizes of its terms.
+constexpr double passable_share = 1e-12;   // Likewise, of one that falls no further.
+constexpr int most_balancing_sweeps = 30;  // Units that differ by 10⁸ take about twenty.
+constexpr double balanced_spread = 1.5;    // Of a column's sum about 1, once the rows' are 1.
 
 }  // namespace
 
@@ -27,6 +29,7 @@ class SquareSystem::State {
       for (const auto& [row, value] : column) rows_.push_back(row), values_.push_back(value);
       starts_.push_back(narrow<PetscInt>(rows_.size()));
     }
+    balance();
     comm_.profile().work.factored += comm_.is_root() ? std::ssize(values_) : 0;
     const PetscScope petsc;
     const auto m = narrow<PetscInt>(columns.size());
@@ -43,6 +46,50 @@ class SquareSystem::State {
 
   bool solve(bool transposed, std::span<const double> rhs, std::span<double> x, double share,
              const std::function<void()>& poll) {
+    const Vector& of_sides = transposed ? column_scales_ : row_scales_;
+    const Vector& of_unknowns = transposed ? row_scales_ : column_scales_;
+    Vector sides(rhs.size());
+    std::ranges::transform(rhs, of_sides, sides.begin(), std::multiplies());
+    Vector unknowns(x.size());
+    std::ranges::transform(x, of_unknowns, unknowns.begin(), std::divides());
+    const bool is_solved = solve_balanced(transposed, sides, unknowns, share, poll);
+    std::ranges::transform(unknowns, of_unknowns, x.begin(), std::multiplies());
+    return is_solved;
+  }
+
+ private:
+  /// By Sinkhorn's scaling of the magnitudes, whose limit does not depend on the user's units. The
+  /// iteration and its test weigh all rows alike, and would stall in those.
+  void balance() {
+    const std::size_t m = starts_.size() - 1;
+    row_scales_.assign(m, 1);
+    column_scales_.assign(m, 1);
+    const auto inverse = [](double sum) { return sum > 0 ? 1 / sum : 1; };
+    for (int sweep = 0; sweep < most_balancing_sweeps; ++sweep) {
+      Vector row_sums(m);
+      double spread = 1;
+      for (std::size_t j = 0; j < m; ++j) {
+        double sum = 0;
+        for (PetscInt k = starts_[j]; k < starts_[j + 1]; ++k)
+          sum += std::abs(values_[k]) * row_scales_[rows_[k]];
+        const double change = inverse(sum) / std::exchange(column_scales_[j], inverse(sum));
+        spread = std::max({spread, change, 1 / change});
+        for (PetscInt k = starts_[j]; k < starts_[j + 1]; ++k)
+          row_sums[rows_[k]] += std::abs(values_[k]) * column_scales_[j];
+      }
+      if (spread <= balanced_spread) break;
+      std::ranges::transform(row_sums, row_scales_.begin(), inverse);
+    }
+    comm_.broadcast(std::span(row_scales_));  // All ranks must go on with the same digits.
+    comm_.broadcast(std::span(column_scales_));
+    for (std::size_t j = 0; j < m; ++j) {
+      for (PetscInt k = starts_[j]; k < starts_[j + 1]; ++k)
+        values_[k] *= row_scales_[rows_[k]] * column_scales_[j];
+    }
+  }
+
+  bool solve_balanced(bool transposed, std::span<const double> rhs, std::span<double> x,
+                      double share, const std::function<void()>& poll) {
     const PetscScope petsc;
     double residual = find_residual(transposed, rhs, x);
     const double wanted = share * residual;
@@ -61,7 +108,6 @@ class SquareSystem::State {
     return !std::isnan(residual);
   }
 
- private:
   /// Leaves it in `residual_`, and returns its largest entry, or NaN.
   double find_residual(bool transposed, std::span<const double> rhs, std::span<const double> x) {
     std::ranges::copy(x, WriteVector(step_).values().begin());
@@ -83,6 +129,8 @@ class SquareSystem::State {
   }
 
   Communicator comm_;
+  Vector row_scales_;
+  Vector column_scales_;
   std::vector<PetscInt> starts_ = {0};
   std::vector<PetscInt> rows_;
   Vector values_;

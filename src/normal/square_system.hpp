@@ -10,8 +10,8 @@
 
 namespace widelp {
 
-/// A sparse square matrix B whose diagonal dominates, of which every rank has a copy. It is solved
-/// by PETSc's GMRES with an incomplete factor. The functions are collective.
+/// A sparse square matrix B whose diagonal dominates in some units, of which every rank has a copy.
+/// It is solved by PETSc's GMRES with an incomplete factor. The functions are collective.
 class SquareSystem {
  public:
   SquareSystem(Communicator comm, const std::vector<std::vector<Entry>>& columns);
