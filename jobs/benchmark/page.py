@@ -31,7 +31,11 @@ OTHER_MODELS = "These families are of the same kinds as those used in tuning, bu
 INTRODUCTIONS = {
     GENERATED: ("Generated models", "These families of `widelp generate` were used in tuning."),
     SHAPED: ("Applications", f"Textbook formulations with random data. {OTHER_MODELS}"),
-    GENERAL: ("General models", f"These have no shape that widelp is made for. {OTHER_MODELS}"),
+    GENERAL: (
+        "General models",
+        "These have no shape that widelp is made for. The two flows were used in tuning, as were "
+        "other models of all these kinds.",
+    ),
     APPLICATIONS: ("Applications from a script", "These are the families of `--applications`."),
 }
 HEADLINES = 3  # Of a folder's greatest leads.
