@@ -16,7 +16,7 @@ constexpr double most_gain = 1e-10;        // That is asked of one bout.
 constexpr double least_gain = 0.5;         // That earns another.
 constexpr double exact_share = 1e-15;      // Of a residual, over the sizes of its terms.
 constexpr double passable_share = 1e-12;   // Likewise, of one that falls no further.
-constexpr int most_balancing_sweeps = 30;  // Units that differ by 10⁸ take about twenty.
+constexpr int most_balancing_sweeps = 30;  // A reducible matrix never quite settles.
 constexpr double balanced_spread = 1.5;    // Of a column's sum about 1, once the rows' are 1.
 
 }  // namespace
