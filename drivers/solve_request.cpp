@@ -99,7 +99,7 @@ void complete_request(SolveRequest& request, const std::set<std::string>& given)
   need("stream", !request.streams || request.source.is_generated(), "--generate");
   if (!request.ranging.empty() && request.options.repair)
     refuse("--ranging and --repair exclude each other");
-  if (request.streams && (request.needs_whole_rows() || request.options.crossover ||
+  if (request.streams && (request.needs_stored_model() || request.options.crossover ||
                           request.options.repair || request.row_layout == RowLayout::spread)) {
     refuse(
         "--stream excludes --start, --project, --crossover, --basis, --ranging, --iis, --repair "

@@ -37,7 +37,7 @@ struct SolveRequest {
 
   [[nodiscard]] bool projects_zero() const { return in_lower_case(project) == "zero"; }
   /// Whether a file is asked for that is read or written only with all rows on every rank.
-  [[nodiscard]] bool needs_whole_rows() const {
+  [[nodiscard]] bool needs_stored_model() const {
     return !(start + project + basis + ranging + iis + repaired_model).empty();
   }
 

@@ -105,7 +105,7 @@ class SolveRun {
     arrange_restart(*problem);
     const auto point = point_to_project(*problem);
     record_.seconds.read = seconds_since_launch() - record_.seconds.startup;
-    const Result result = timed_solve(*problem, point);
+    Result result = timed_solve(*problem, point);
     if (request_.inspect_result) request_.inspect_result(result);
     print_summary(console_, result, record_, request_.remedies);
     write_outputs(*problem, result);
@@ -116,11 +116,7 @@ class SolveRun {
   std::optional<Problem> load_unless_stopped() {
     std::optional<GeneratedProblem> loaded;
     ModelRequest source = request_.source;
-    if (!request_.needs_whole_rows()) {
-      source.reading.row_layout = request_.row_layout;
-    } else if (request_.row_layout == RowLayout::spread && comm_.size() > 1) {
-      console_.warn("the rows are not spread, since a file that was asked for needs them whole");
-    }
+    source.reading.row_layout = request_.row_layout;
     try {
       comm_.agree([&] { loaded = load_model(comm_, source, console_); });
     } catch (const Error&) {
@@ -179,7 +175,7 @@ class SolveRun {
     return result;
   }
 
-  void write_outputs(Problem& problem, const Result& result) {
+  void write_outputs(Problem& problem, Result& result) {
     // After SIGTERM there may be only a second left, and a job script needs the report most.
     const bool report_first = result.status == Status::interrupted && !request_.report.empty();
     if (report_first) report(problem, result);
@@ -188,12 +184,29 @@ class SolveRun {
       write_solution(problem, result, request_.solution, request_.nonzeros_only);
       print_entry(console_, "Solution", request_.solution);
     }
-    if (request_.options.crossover) write_vertex(problem, result);
-    if (!request_.repaired_model.empty()) write_repaired_model(problem, result);
+    const bool has_rows = has_rows_for_files(problem, result);
+    if (has_rows && request_.options.crossover) write_vertex(problem, result);
+    if (has_rows && !request_.repaired_model.empty()) write_repaired_model(problem, result);
     record_.seconds.write = seconds_since_launch() - started;
-    if (!request_.ranging.empty()) find_and_write_ranging(problem, result);
-    if (!request_.iis.empty()) find_and_write_conflict(problem, result);
+    if (has_rows && !request_.ranging.empty()) find_and_write_ranging(problem, result);
+    if (has_rows && !request_.iis.empty()) find_and_write_conflict(problem, result);
     if (!report_first || !is_stream(comm_, request_.report)) report(problem, result);
+  }
+
+  /// Gathers spread rows if a file needs them whole. A lack of memory must not cost the report.
+  bool has_rows_for_files(Problem& problem, Result& result) const {
+    const bool seeks_conflict = !request_.iis.empty() && result.status == Status::infeasible;
+    const bool writes_vertex = result.basis && !(request_.basis + request_.ranging).empty();
+    try {
+      if (seeks_conflict || writes_vertex || !request_.repaired_model.empty())
+        problem.gather_rows_with(result);
+      return true;
+    } catch (const Error& error) {
+      if (error.kind() != Error::Kind::input) throw;
+      console_.warn(std::string(error.what()) +
+                    "; no basis, ranging, conflict or model is written");
+      return false;
+    }
   }
 
   void write_vertex(const Problem& problem, const Result& result) const {

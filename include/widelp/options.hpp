@@ -40,7 +40,7 @@ enum class LinearSolver { automatic, dense, sparse, cg, scalapack, mumps, blocks
 enum class RowLayout {
   whole,      ///< All of them.
   spread,     ///< A consecutive share, on more than one rank.
-  automatic,  ///< Spread once a solve with whole rows would give them a tenth of a rank's memory.
+  automatic,  ///< Spread once whole rows would burden a rank's memory, or the time of many ranks.
 };
 
 /// Golikov–Evtushenko's method. What is not set is managed from the data and the progress.

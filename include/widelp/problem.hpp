@@ -77,8 +77,8 @@ struct Callbacks {
 ///
 /// A problem that was read or generated with another RowLayout may have *spread* rows. Every vector
 /// by rows, given or returned, then holds only the rank's `local_rows`. It can get columns, costs
-/// and bounds, be solved, saved in checkpoints and have its solution written. The other calls ask
-/// for `gather_rows` first, and take no Result from before that.
+/// and bounds, be solved or projected on, and have its starts, checkpoints and solutions read and
+/// written. The other calls ask for `gather_rows` first, or for `gather_rows_with` a Result.
 ///
 /// Every member that is not const is collective, and so is destruction. A failure on any rank
 /// throws the same Error on all. Data that are refused leave the problem as it was.
@@ -129,6 +129,8 @@ class Problem {
 
   /// Gives every rank all rows, if they are spread. That drops a start.
   void gather_rows();
+  /// The same, and makes a result of the spread problem one of the whole.
+  void gather_rows_with(Result& result);
   /// Appends to this rank's columns. A rank with nothing to add passes `{}`.
   void add_columns(const Columns& columns);
   /// Appends rows. The matrix is built anew, so add many at once.

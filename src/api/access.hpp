@@ -52,7 +52,7 @@ struct ProblemAccess {
     if (problem.state_->model.is_spread()) {
       throw Error(Error::Kind::input,
                   "this call needs all rows on every rank, and the problem's are spread: call "
-                  "gather_rows first, before any solve whose result it takes");
+                  "gather_rows first, or gather_rows_with the result that it takes");
     }
     return problem.state_->model;
   }

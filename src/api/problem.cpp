@@ -141,6 +141,19 @@ void Problem::gather_rows() {
   clear_start();
 }
 
+void Problem::gather_rows_with(Result& result) {
+  const Model& model = state_->model;
+  if (!model.is_spread()) return;
+  Result whole = model.comm.agree([&] {
+    require_result_of(model, result);
+    Result copy = result;
+    gather_row_vectors(model.comm, copy);
+    return copy;
+  });
+  gather_rows();
+  result = std::move(whole);
+}
+
 void Problem::add_columns(const Columns& columns) {
   Model& model = state_->model_to_change();
   model.comm.agree([&] {

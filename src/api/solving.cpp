@@ -102,12 +102,14 @@ void Problem::set_start(std::span<const double> x, std::span<const double> row_d
 }
 
 void Problem::set_basis(const Basis& basis) {
-  const Model& model = ProblemAccess::model(*this);
-  model.comm.agree([&] {
+  const Model& model = state_->model;
+  state_->experience.give_basis(model.comm.agree([&] {
     require_that(has_simplex(), "a start from a basis needs Clp, which this build lacks");
     require_basis_of(model, basis);
-  });
-  state_->experience.give_basis(basis);
+    return model.is_spread()
+               ? Basis{basis.columns, model.comm.gather_joined<BasisStatus>(basis.rows)}
+               : basis;
+  }));
 }
 
 void Problem::clear_start() {

@@ -97,7 +97,7 @@ std::vector<AccurateSum> accurate_products(const Model& model, std::span<const d
 }
 
 std::vector<AccurateSum> share_of_products(const Model& model, std::span<const double> x) {
-  RowSums<AccurateSum> sums(model.comm, model.rows());
+  RowSums<AccurateSum> sums(model);
   AccurateSum objective;
   for_each_nonzero(model, x, [&](Index j) {
     objective.add(model.cost[j], x[j]);
@@ -124,12 +124,12 @@ AccurateSum accurate_reduced_cost(const ColumnMatrix& matrix, Index j, double co
   return sum;
 }
 
-void for_each_reduced_cost(const Model& model, const Vector& y,
+void for_each_reduced_cost(const Model& model, double cost_weight, const Vector& y,
                            const std::function<void(Index j, const AccurateSum&)>& visit) {
   const auto price = [&](const ColumnBatch& batch, RowRoute& route) {
     const Vector prices = route.fetch(y);
     for (Index c = 0; c < batch.size(); ++c) {
-      const double cost = model.cost[batch.columns[c]];
+      const double cost = cost_weight * model.cost[batch.columns[c]];
       AccurateSum sum{.high = cost, .magnitude = std::abs(cost)};
       for (Index k = batch.starts[c]; k < batch.starts[c + 1]; ++k)
         sum.add(-batch.values[k], prices[k]);

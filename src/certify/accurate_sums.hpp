@@ -22,8 +22,9 @@ std::vector<AccurateSum> share_of_products(const Model& model, std::span<const d
 AccurateSum accurate_reduced_cost(const ColumnMatrix& matrix, Index j, double cost,
                                   std::span<const double> y);
 
-/// Collective. The same for each column of a model with spread rows.
-void for_each_reduced_cost(const Model& model, const Vector& y,
+/// Collective. The same for each column of a model with spread rows, with its cost times
+/// `cost_weight`.
+void for_each_reduced_cost(const Model& model, double cost_weight, const Vector& y,
                            const std::function<void(Index j, const AccurateSum&)>& visit);
 
 /// No a_jᵀy computed in working precision is further than this from the truth.

@@ -285,7 +285,7 @@ class PointTest {
   void test_columns_of_spread_rows() {
     const auto timer = model_.comm.time(Phase::pricing);
     result_.reduced_costs = long_vector(model_.local_columns());
-    for_each_reduced_cost(model_, result_.row_duals,
+    for_each_reduced_cost(model_, 1, result_.row_duals,
                           [&](Index j, const AccurateSum& reduced) { test_column(j, reduced); });
   }
 

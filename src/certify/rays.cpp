@@ -30,13 +30,51 @@ double reach_of_y(const Model& model) {
 
 constexpr RayQuality no_proof = {.violation = infinity};
 
+/// Collective. From the ranks' parts.
+RayQuality summed(const Communicator& comm, RayQuality part) {
+  std::array sums = {part.margin, part.doubt};
+  comm.reduce(sums, std::span(&part.violation, 1));
+  return {sums[0], sums[1], part.violation};
+}
+
+RayQuality sides_in_proof(const Model& model, std::span<const double> ray) {
+  if (std::ssize(ray) != model.held_rows().size()) return no_proof;
+  RayQuality sides;
+  for (Index i = 0; i < std::ssize(ray); ++i) {
+    if (ray[i] == 0) continue;
+    const double term = ray[i] * (ray[i] > 0 ? model.row_lower[i] : model.row_upper[i]);
+    if (!std::isfinite(term)) return no_proof;
+    sides.margin += term;
+    sides.doubt += ray_tolerance * std::abs(term);
+  }
+  return sides;
+}
+
+/// Collective. Calls `visit(j, −yᵀa)` for at least the columns that add to a proof.
+void for_each_in_proof(const Model& model, std::span<const double> ray, const auto& visit) {
+  if (model.is_spread()) return for_each_reduced_cost(model, 0, {ray.begin(), ray.end()}, visit);
+  const double error = product_error_bound(model.matrix, ray);
+  Vector products(ColumnMatrix::tile_columns);
+  for (Index t = 0; t < model.matrix.tiles(); ++t) {
+    const Range tile = model.matrix.tile(t);
+    model.matrix.tile_products(t, ray, products);
+    for (Index j = tile.begin; j < tile.end; ++j) {
+      const double product = products[j - tile.begin];
+      const bool adds_nothing =
+          (product < -error && model.lower[j] == 0) || (product > error && model.upper[j] == 0);
+      if (!adds_nothing) visit(j, accurate_reduced_cost(model.matrix, j, 0, ray));
+    }
+  }
+}
+
 }  // namespace
 
 double reach_of_x(const Model& model) {
   TypicalSize sides;
-  for (Index i = 0; i < model.rows(); ++i) {
+  for (Index i = 0; i < model.held_rows().size(); ++i) {
     sides.add(std::min(std::abs(model.row_lower[i]), std::abs(model.row_upper[i])));
   }
+  if (model.is_spread()) sides.sum_over(model.comm);
   return reach_of(sides);
 }
 
@@ -56,35 +94,14 @@ void add_column_to_proof(const AccurateSum& reduced, double lower, double upper,
 }
 
 RayQuality measure_dual_ray(const Model& model, std::span<const double> ray) {
-  if (std::ssize(ray) != model.rows()) return no_proof;
-  RayQuality rows;
-  for (Index i = 0; i < model.rows(); ++i) {
-    if (ray[i] == 0) continue;
-    const double term = ray[i] * (ray[i] > 0 ? model.row_lower[i] : model.row_upper[i]);
-    if (!std::isfinite(term)) return no_proof;
-    rows.margin += term;
-    rows.doubt += ray_tolerance * std::abs(term);
-  }
-
-  RayQuality columns;
+  const RayQuality sides = sides_in_proof(model, ray);
+  if (model.comm.any(sides.violation > 0)) return no_proof;
+  RayQuality part = model.answers_for_rows() ? sides : RayQuality();
   const double reach = reach_of_x(model);
-  const double error = product_error_bound(model.matrix, ray);
-  Vector products(ColumnMatrix::tile_columns);
-  for (Index t = 0; t < model.matrix.tiles(); ++t) {
-    const Range tile = model.matrix.tile(t);
-    model.matrix.tile_products(t, ray, products);
-    for (Index j = tile.begin; j < tile.end; ++j) {
-      const double product = products[j - tile.begin];
-      const bool adds_nothing =
-          (product < -error && model.lower[j] == 0) || (product > error && model.upper[j] == 0);
-      if (adds_nothing) continue;
-      add_column_to_proof(accurate_reduced_cost(model.matrix, j, 0, ray), model.lower[j],
-                          model.upper[j], reach, columns);
-    }
-  }
-  std::array sums = {columns.margin, columns.doubt};
-  model.comm.reduce(sums, std::span(&columns.violation, 1));
-  return {rows.margin + sums[0], rows.doubt + sums[1], columns.violation};
+  for_each_in_proof(model, ray, [&](Index j, const AccurateSum& reduced) {
+    add_column_to_proof(reduced, model.lower[j], model.upper[j], reach, part);
+  });
+  return summed(model.comm, part);
 }
 
 RayQuality measure_primal_ray(const Model& model, std::span<const double> ray) {
@@ -96,16 +113,20 @@ RayQuality measure_primal_ray(const Model& model, std::span<const double> ray) {
 
   const std::vector<AccurateSum> products = accurate_products(model, ray);
   const double reach = reach_of_y(model);
-  RayQuality quality = {.margin = -model.sense() * products.back().value(),
-                        .doubt = ray_tolerance * products.back().magnitude};
-  for (Index i = 0; i < model.rows(); ++i) {
+  RayQuality rows;
+  for (Index i = 0; i < model.held_rows().size(); ++i) {
     const double change = products[i].value();
-    if (!std::isfinite(change)) return no_proof;
+    if (!std::isfinite(change)) {
+      rows = no_proof;
+      break;
+    }
     if (change == 0 || std::isinf(change > 0 ? model.row_upper[i] : model.row_lower[i])) continue;
-    quality.doubt += reach * std::abs(change);
-    quality.violation = std::max(quality.violation, std::abs(change) / products[i].magnitude);
+    rows.doubt += reach * std::abs(change);
+    rows.violation = std::max(rows.violation, std::abs(change) / products[i].magnitude);
   }
-  return quality;
+  if (model.is_spread()) rows = summed(model.comm, rows);
+  return {-model.sense() * products.back().value(),
+          ray_tolerance * products.back().magnitude + rows.doubt, rows.violation};
 }
 
 std::string crossing_bounds(const Model& model) {

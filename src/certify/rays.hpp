@@ -1,4 +1,5 @@
 // The proofs that a model has no optimum. docs/infeasible.md defines the tests.
+// The rows may be spread.
 #pragma once
 
 #include <span>
@@ -29,6 +30,7 @@ RayQuality measure_dual_ray(const Model& model, std::span<const double> ray);
 /// is tolerated is charged as if x were as large as `reach`.
 void add_column_to_proof(const AccurateSum& reduced, double lower, double upper, double reach,
                          RayQuality& quality);
+/// Collective if the rows are spread.
 double reach_of_x(const Model& model);
 
 /// Collective. A direction, by local column, that leaves no bound and improves the objective.

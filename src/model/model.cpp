@@ -46,7 +46,10 @@ void Model::take_columns(const Model& source, std::span<const Index> columns) {
 void Model::number_columns() {
   first_column = comm.sum_below(local_columns());
   total_columns = comm.sum(local_columns());
-  total_nonzeros = comm.sum(matrix.nonzeros());
+  total_nonzeros = comm.sum(matrix.nonzeros() + row_space.dense_column_pieces.nonzeros());
+  if (!row_space.is_split) return;
+  row_space.rows_before = comm.sum_below(row_space.local_rows);
+  row_space.rows_elsewhere = comm.sum(row_space.local_rows) - row_space.local_rows;
 }
 
 std::vector<Index> sample_of(Range own, Index stride) {

@@ -31,6 +31,7 @@ inline constexpr double no_bound = 1e20;
 /// - *Whole*: every rank has them all.
 /// - *Spread*: a rank has its `held_rows` of every vector by rows. Entries keep the rows' numbers.
 /// - *Split*: a rank has, and numbers, only the rows of its own blocks and those that link them.
+///   The dense columns are the first of rank 0.
 struct Model {
   Model(Communicator communicator, Index rows, std::vector<Index> spread_at = {});
 
@@ -59,6 +60,8 @@ struct Model {
   Index total_nonzeros = 0;
 
   [[nodiscard]] Index rows() const { return matrix.rows(); }
+  /// On all ranks together.
+  [[nodiscard]] Index total_rows() const { return rows() + row_space.rows_elsewhere; }
   [[nodiscard]] bool is_spread() const { return !row_starts.empty(); }
   [[nodiscard]] Range held_rows() const {
     return is_spread() ? Range{row_starts[comm.rank()], row_starts[comm.rank() + 1]}
@@ -91,6 +94,13 @@ struct Model {
 
   /// Collective. Sets `first_column` and the totals.
   void number_columns();
+
+  /// Collective. On every rank, the dense columns' part of costs or bounds.
+  [[nodiscard]] Vector of_dense_columns(const auto& by_column) const {
+    Vector on_root;
+    for (Index j = 0; j < row_space.dense_columns.end; ++j) on_root.push_back(by_column[j]);
+    return row_space.shared(comm, on_root);
+  }
 };
 
 /// This rank's part of a sample that has one item in every `stride`, and is the same on any ranks.

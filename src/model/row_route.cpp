@@ -37,6 +37,24 @@ RowRoute::RowRoute(const Model& model, std::span<const std::int32_t> rows)
   for (std::int32_t& row : asked_) row -= first;
 }
 
+Vector sum_by_held_row(const Model& model, const std::function<double(Index, double)>& term) {
+  Vector sums(model.held_rows().size());
+  if (!model.is_spread()) {
+    for (Index j = 0; j < model.local_columns(); ++j)
+      model.matrix.for_each_entry(j, [&](Index i, double a) { sums[i] += term(j, a); });
+    model.comm.sum_each(sums);
+    return sums;
+  }
+  const auto add = [&](const ColumnBatch& batch, RowRoute& route) {
+    route.combine(
+        sums, [&](Index k) { return term(batch.column_of(k), batch.values[k]); },
+        [](double& sum, double more) { sum += more; });
+  };
+  for_each_batch(
+      model, [](Index /*j*/) { return true; }, add);
+  return sums;
+}
+
 void for_each_batch(const Model& model, const std::function<bool(Index column)>& wanted,
                     const std::function<void(const ColumnBatch&, RowRoute&)>& visit) {
   constexpr Index batch_size = 1 << 16;  // Entries and columns: they stay in the cache.

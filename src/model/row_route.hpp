@@ -67,6 +67,9 @@ struct ColumnBatch {
   [[nodiscard]] Index column_of(Index entry) const { return columns[owners[entry]]; }
 };
 
+/// By held row, whole or spread: the sum of `term(column, entry)` over the row's entries.
+Vector sum_by_held_row(const Model& model, const std::function<double(Index, double)>& term);
+
 /// Goes through the columns that are `wanted`, in as many batches on each rank as on any other.
 /// `visit` gets a batch and the route of its entries' rows.
 void for_each_batch(const Model& model, const std::function<bool(Index column)>& wanted,

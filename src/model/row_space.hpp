@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "model/column_matrix.hpp"
@@ -18,6 +19,15 @@ struct RowSpace {
   Index local_rows = 0;
   Range dense_columns{};                ///< Among this rank's: none but on rank 0.
   ColumnMatrix dense_column_pieces{0};  ///< In a form they are scaled.
+  Index rows_before = 0;                ///< Of a model: the local rows of the lower ranks,
+  Index rows_elsewhere = 0;             ///< and of all the others.
+
+  /// Those of so many rows that this rank deals with where each row needs one rank: its local ones,
+  /// and an even share of the linking ones.
+  [[nodiscard]] std::array<Range, 2> own_rows(const Communicator& comm, Index rows) const {
+    const Range share = even_share(rows - local_rows, comm.rank(), comm.size());
+    return {Range{0, local_rows}, Range{local_rows + share.begin, local_rows + share.end}};
+  }
 
   [[nodiscard]] std::span<double> linking(std::span<double> rows) const {
     return rows.subspan(local_rows);

@@ -3,21 +3,25 @@
 #include <array>
 #include <vector>
 
-#include "model/buffer.hpp"
-#include "parallel/communicator.hpp"
+#include "model/model.hpp"
 
 namespace widelp {
 
-/// Sums by whole rows, of which each rank gets only its `even_share`. A rank holds and sends only
-/// the runs of rows that it has added to, so local rows cost the other ranks nothing.
+/// Sums by rows, of which each rank gets only those of its `RowSpace::own_rows`. Of the linking
+/// rows a rank holds and sends only the runs that it has added to.
 template <class Sum>
 class RowSums {
  public:
-  RowSums(Communicator comm, Index rows)
-      : comm_(std::move(comm)), rows_(rows), places_(rows / run_length + 1, -1) {}
+  explicit RowSums(const Model& model)
+      : comm_(model.comm),
+        local_(comm_.size() == 1 ? model.rows() : model.row_space.local_rows),
+        rows_(model.rows() - std::ssize(local_)),
+        places_(rows_ / run_length + 1, -1) {}
 
   /// This rank's part, which starts as `Sum{}`. The reference lasts until the next call.
   Sum& operator[](Index row) {
+    if (row < std::ssize(local_)) return local_[row];
+    row -= std::ssize(local_);
     Index& place = places_[row / run_length];
     if (place < 0) {
       place = runs_.size();
@@ -26,13 +30,16 @@ class RowSums {
     return runs_[place].sums[row % run_length];
   }
 
-  /// Collective. Joins the parts by `merge(into, from)`, in the order of their ranks.
+  /// Collective. Joins the parts by `merge(into, from)`, in the order of their ranks. This
+  /// is spent.
   template <class Merge>
-  [[nodiscard]] std::vector<Sum> own_share(Merge merge) const {
+  [[nodiscard]] std::vector<Sum> own_share(Merge merge) {
     constexpr Index rows_in_transit = 1 << 16;  // From a rank at once: they stay in the cache.
-    const Index rounds = 1 + rows_ / rows_in_transit;
+    const Index rounds = (rows_ + rows_in_transit - 1) / rows_in_transit;
     const Range own = even_share(rows_, comm_.rank(), comm_.size());
-    std::vector<Sum> share(own.size());
+    std::vector<Sum> sums = std::move(local_);
+    sums.resize(sums.size() + own.size());
+    const std::span share = std::span(sums).last(own.size());
     std::vector<std::vector<Run>> parts(comm_.size());
     for (Index round = 0; round < rounds; ++round) {
       const auto due = [&](int rank) {
@@ -56,7 +63,7 @@ class RowSums {
         }
       }
     }
-    return share;
+    return sums;
   }
 
  private:
@@ -67,7 +74,8 @@ class RowSums {
   };
 
   Communicator comm_;
-  Index rows_;
+  std::vector<Sum> local_;
+  Index rows_;                 // The others.
   std::vector<Index> places_;  // Of each run in `runs_`, or −1.
   Buffer<Run> runs_;
 };

@@ -109,10 +109,7 @@ double Scaling::column(double squared_norm) const {
 }
 
 Scaling choose_scaling(const Model& model) {
-  const RowSpace& space = model.row_space;
-  const Index rows =
-      model.rows() + (space.is_split ? model.comm.sum(space.local_rows) - space.local_rows : 0);
-  const Index wanted_entries = 200 * rows + 50000;  // Enough for a mean over each row.
+  const Index wanted_entries = 200 * model.total_rows() + 50000;  // For a mean over each row.
   const std::vector<Index> columns = sample_columns(model, model.total_nonzeros / wanted_entries);
   std::optional<ColumnMatrix> copy;
   if (std::ssize(columns) < model.local_columns()) copy = model.matrix.copy_columns(columns);

@@ -24,10 +24,13 @@ NameList all_row_names(const Model& model) {
 }  // namespace
 
 bool spreads_rows(const Communicator& comm, RowLayout layout, Index rows) {
-  // Whole rows allow presolve and every plan, so they stay until they are a burden.
+  // Whole rows need no search for blocks, so they stay until they are a burden: on the memory, or
+  // on the time of many ranks, each of which would repeat their presolve and their ordering.
   constexpr double bearable_share = 0.1;
+  constexpr int many_ranks = 6;
+  constexpr Index many_rows = 50'000;
   if (comm.size() == 1 || layout == RowLayout::whole) return false;
-  return layout == RowLayout::spread ||
+  return layout == RowLayout::spread || (comm.size() >= many_ranks && rows >= many_rows) ||
          !fits_on_each_rank(comm, whole_row_bytes * to_double(rows), bearable_share);
 }
 
@@ -57,7 +60,7 @@ void lay_out_rows(Model& model, RowLayout layout) {
 
 bool whole_rows_fit(const Model& model) {
   constexpr double share = 0.5;  // The columns need the rest.
-  return fits_on_each_rank(model.comm, whole_row_bytes * to_double(model.rows()), share);
+  return fits_on_each_rank(model.comm, whole_row_bytes * to_double(model.total_rows()), share);
 }
 
 WholeRows::WholeRows(Model& spread) : model_(&spread), held_(spread.held_rows()) {

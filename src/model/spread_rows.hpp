@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/model.hpp"
+#include "widelp/result.hpp"
 
 namespace widelp {
 
@@ -25,6 +26,20 @@ void lay_out_rows(Model& model, RowLayout layout);
 
 /// Collective. Whether a solve with whole rows has room for them.
 bool whole_rows_fit(const Model& model);
+
+/// Calls `visit` for each of a result's vectors by rows. Some may be empty.
+void for_each_row_vector(Result& result, auto visit) {
+  for (Vector* by_row : {&result.row_activities, &result.row_duals, &result.dual_ray})
+    visit(*by_row);
+  if (result.repair) visit(result.repair->row_shift);
+  if (result.basis) visit(result.basis->rows);
+}
+
+/// Collective. Makes the result of a spread model one of the whole.
+inline void gather_row_vectors(const Communicator& comm, Result& result) {
+  for_each_row_vector(
+      result, [&]<class T>(std::vector<T>& by_row) { by_row = comm.gather_joined<T>(by_row); });
+}
 
 /// Gives every rank all rows of a spread model, for as long as this lives.
 class WholeRows {

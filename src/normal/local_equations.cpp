@@ -38,11 +38,11 @@ OwnMatrix own_matrix_of(const StandardForm& form) {
 
 }  // namespace
 
-LocalEquations::LocalEquations(const StandardForm& form, const NormalSettings& settings)
+LocalEquations::LocalEquations(const StandardForm& form, const NormalSettings& settings,
+                               double uses)
     : form_(form), poller_(std::in_place, form.comm, settings.before_work) {
-  constexpr double expected_factorizations = 40;
   const auto timer = form.comm.time(Phase::factorization);
-  blocks_ = std::make_shared<BlockCholesky>(*poller_, own_matrix_of(form), expected_factorizations);
+  blocks_ = std::make_shared<BlockCholesky>(*poller_, own_matrix_of(form), uses);
   rows_ = blocks_->own_matrix().rows();
   if (const double bytes = blocks_->estimate().bytes; bytes > trifling_bytes)
     require_memory(form.comm, bytes, "the factor of the blocks");

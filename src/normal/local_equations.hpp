@@ -17,8 +17,9 @@ namespace widelp {
 /// function is collective, and the form must outlive this.
 class LocalEquations final : public Equations {
  public:
-  /// Analyzes the form's blocks, and refuses those whose factor does not fit in memory.
-  LocalEquations(const StandardForm& form, const NormalSettings& settings);
+  /// Analyzes the form's blocks, and refuses those whose factor does not fit in memory. `uses` is
+  /// the number of factorizations expected.
+  LocalEquations(const StandardForm& form, const NormalSettings& settings, double uses);
   /// For a form whose rows are those of `blocks`, and whose last columns are its columns.
   LocalEquations(const StandardForm& form, std::shared_ptr<BlockCholesky> blocks);
 

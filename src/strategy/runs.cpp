@@ -62,7 +62,8 @@ Termination run_on(const Formulation& formulation, ColumnPool* pool, Search& sea
 
 Termination interior_on_split_rows(Search& search, const Formulation& formulation, Warmth warmth) {
   Setup setup = set_up(search, formulation, Method::interior, warmth);
-  LocalEquations equations(formulation.form(), setup.normal);
+  constexpr double expected_factorizations = 40;
+  LocalEquations equations(formulation.form(), setup.normal, expected_factorizations);
   if (equations.are_expensive() && whole_rows_fit(search.goal.model)) return Termination::slowed;
   require_memory(search.model().comm, all_columns_bytes(search.model()), "the solver's vectors");
   search.control.note_back_end("blocks");

@@ -16,7 +16,15 @@ Search::Search(const Goal& aim, const Options& settings, Control& limits, const 
       checkpoints_(control, [this]() -> std::optional<Snapshot> {
         if (goal.incumbent == nullptr || !has_iterated || !position) return std::nullopt;
         return Snapshot{.point = to_goal(position->point), .method = position->method};
-      }) {}
+      }) {
+  if (position && goal.split != nullptr) position->point = goal.split->derive(position->point);
+}
+
+Point Search::to_goal(Point of_model) const {
+  Point point = restored(std::move(of_model), 0);
+  if (goal.split != nullptr) return goal.split->restore(point);
+  return point;
+}
 
 void Search::forget_findings() {
   findings_.pricer.reset();
@@ -91,7 +99,7 @@ void Search::announce(std::string_view stage) const {
 }
 
 void Search::note_size(std::string_view lead) const {
-  control.note(fmt::format("{} {}, {} and {}", lead, counted(model().rows(), "row"),
+  control.note(fmt::format("{} {}, {} and {}", lead, counted(model().total_rows(), "row"),
                            counted(model().total_columns, "column"),
                            counted(model().total_nonzeros, "non-zero")));
 }

@@ -24,6 +24,10 @@ struct Goal {
   std::function<bool(const Point&)> is_refuted;
   std::function<bool()> is_narrowly_refuted;
   std::function<bool(const Vector&)> is_farkas_ray;  ///< Optional. It only tests, and seeks none.
+  /// If the model's rows are spread: the same, split into blocks. The search is then on that.
+  const DerivedModel* split = nullptr;
+
+  [[nodiscard]] const Model& as_laid_out() const { return split != nullptr ? split->model : model; }
 };
 
 /// Where the search for one goal stands. Methods run on `model()`, which is the goal's after the
@@ -34,13 +38,13 @@ class Search {
   Search(const Goal& aim, const Options& settings, Control& limits, const Snapshot* start);
 
   [[nodiscard]] const Model& model() const {
-    return transforms_.empty() ? goal.model : transforms_.back().model;
+    return transforms_.empty() ? goal.as_laid_out() : transforms_.back().model;
   }
   [[nodiscard]] bool is_transformed() const { return !transforms_.empty(); }
   void transform(DerivedModel derived);
   void undo_transform();   ///< The last.
   void undo_transforms();  ///< And `resize_unit`.
-  [[nodiscard]] Point to_goal(Point of_model) const { return restored(std::move(of_model), 0); }
+  [[nodiscard]] Point to_goal(Point of_model) const;
 
   /// The working-set loop. `engine` solves `model()`, which is then the set's restricted LP, and is
   /// called again whenever the set has grown. `slowed` once the set is no longer worthwhile.

@@ -1,11 +1,15 @@
 #pragma once
 
-#include "strategy/search.hpp"
+#include <optional>
+
+#include "model/derived_model.hpp"
+#include "strategy/control.hpp"
 
 namespace widelp {
 
-/// Collective. Moves the blocks of a model with spread rows to their ranks, as a transform of the
-/// search. False where whole rows would do better and fit, or where the options need them.
-bool split_into_blocks(Search& search);
+/// Collective. A model with spread rows, with its blocks moved to their ranks. Empty where whole
+/// rows would do better and fit, or where the options need them.
+std::optional<DerivedModel> split_into_blocks(const Model& model, const Options& options,
+                                              Control& control);
 
 }  // namespace widelp

@@ -20,10 +20,12 @@ constexpr double outgrown_size = 1e4;  // Of a scaled x. The interior method sta
 /// Ends the search if nothing is left to solve, or there is a ray, and the goal accepts that.
 std::optional<Termination> run_presolve(Search& search) {
   const Goal& goal = search.goal;
+  const Model& stated = search.model();
   Vector ray;
   auto presolved = presolve(
-      search.model(), [&] { search.control.poll(); }, &ray);
-  if (!ray.empty() && !search.is_transformed() && goal.is_farkas_ray && goal.is_farkas_ray(ray)) {
+      stated, [&] { search.control.poll(); }, &ray);
+  if (stated.comm.any(!ray.empty()) && !search.is_transformed() && goal.is_farkas_ray &&
+      goal.is_farkas_ray(search.to_goal({Vector(stated.local_columns()), std::move(ray)}).y)) {
     if (goal.incumbent != nullptr) goal.incumbent->best().method = "presolve";
     return Termination::refuted;
   }
@@ -76,7 +78,8 @@ Termination follow_plan(Search& search, Facts facts) {
 Termination run_method(Search& search, Method method) {
   const Model& model = search.model();
   const auto run = [&](Warmth warmth) {
-    return entry_of(method).sifts && sifts(model.rows(), model.total_columns, search.options)
+    return entry_of(method).sifts && !model.row_space.is_split &&
+                   sifts(model.rows(), model.total_columns, search.options)
                ? on_sifted_columns(search, method, warmth)
                : on_all_columns(search, method, warmth);
   };
@@ -87,8 +90,9 @@ Termination run_method(Search& search, Method method) {
 /// From the model as it stands to the end of its plan.
 // NOLINTNEXTLINE(misc-no-recursion): once for the soft rows of each of primal and dual.
 Termination reduce_and_solve(Search& search, bool may_dualize) {
+  if (const auto end = may_transform(search.options) ? run_presolve(search) : std::nullopt)
+    return *end;
   const bool transforms = may_transform(search.options) && !search.model().row_space.is_split;
-  if (const auto end = transforms ? run_presolve(search) : std::nullopt) return *end;
   if (const auto hard = transforms && heeds_shape(search.options) && !search.is_restricted()
                             ? without_expensive_columns(search.model())
                             : nullptr) {
@@ -144,7 +148,7 @@ Termination try_as_stated(Search& search) {
   if (was_transformed) search.control.note("Going back to the model as stated");
   const Model& model = search.model();
   const Method named = search.options.method;
-  if (named == Method::automatic && has_simplex() &&
+  if (named == Method::automatic && has_simplex() && !model.row_space.is_split &&
       fits_on_each_rank(model.comm, 2 * clp_entry_bytes * to_double(model.total_nonzeros))) {
     return run_method(search, Method::simplex);
   }
@@ -166,7 +170,10 @@ using Rung = Termination (*)(Search&);
 
 std::vector<Rung> ladder_for(const Search& search, Termination end) {
   const bool is_named = search.options.method != Method::automatic;
-  if (search.model().row_space.is_split) return {try_interior};
+  if (search.model().row_space.is_split) {
+    if (end == Termination::slowed) return {};  // Whole rows would do better.
+    return {try_interior, seek_proof, try_larger_units, try_as_stated, seek_narrow_proof};
+  }
   if (is_named) return {seek_proof, try_as_stated, seek_narrow_proof};
   std::vector<Rung> ladder = {try_interior,  seek_proof, try_larger_units,
                               try_as_stated, seek_proof, seek_narrow_proof};

@@ -2,6 +2,7 @@
 
 #include "certify/accurate_sums.hpp"
 #include "certify/optimality.hpp"
+#include "model/row_route.hpp"
 #include "model/standard_form.hpp"
 
 namespace widelp {
@@ -30,16 +31,12 @@ class SidesInPlace {
 }  // namespace
 
 Result without_nearly_met_rows(Model& model, const Task& task, Result verdict) {
-  std::vector<std::int32_t> moves(model.rows());
-  for (Index j = 0; j < model.local_columns(); ++j) {
-    if (model.lower[j] < model.upper[j])
-      model.matrix.for_each_entry(j, [&](Index i, double /*a*/) { moves[i] = 1; });
-  }
-  model.comm.sum_each(moves);
+  const Vector moves = sum_by_held_row(
+      model, [&](Index j, double /*a*/) { return model.lower[j] < model.upper[j] ? 1 : 0; });
   const std::vector<AccurateSum> activities = accurate_products(model, point_nearest_zero(model).x);
   Vector lower = model.row_lower;
   Vector upper = model.row_upper;
-  for (Index i = 0; i < model.rows(); ++i) {
+  for (Index i = 0; i < model.held_rows().size(); ++i) {
     const double miss = std::max(-activities[i].minus(lower[i]), activities[i].minus(upper[i]));
     const double side = clip(activities[i].value(), lower[i], upper[i]);
     if (moves[i] > 0 || !(miss > 0) || miss > task.options.tolerance * (1 + std::abs(side)))
@@ -47,14 +44,15 @@ Result without_nearly_met_rows(Model& model, const Task& task, Result verdict) {
     lower[i] = -infinity;
     upper[i] = infinity;
   }
-  if (lower == model.row_lower && upper == model.row_upper) return verdict;
+  if (model.comm.all(lower == model.row_lower && upper == model.row_upper)) return verdict;
 
   task.control.note(
       "Some rows whose columns are all fixed miss their sides by less than the tolerance");
   {
     const SidesInPlace relaxed(model, std::move(lower), std::move(upper));
     Incumbent incumbent(model, task.options, task.start);
-    verdict = optimize({model, task.options, task.control, incumbent, task.start, task.nearest_to});
+    const Task again = {model, task.options, task.control, incumbent, task.start, task.nearest_to};
+    verdict = model.is_spread() ? optimize_by_blocks(again).value_or(verdict) : optimize(again);
   }
   evaluate_again(model, verdict);
   return verdict;

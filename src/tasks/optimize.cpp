@@ -16,8 +16,12 @@ namespace {
 /// Beyond this, a point that fails the test is tried as a ray, which may spare the restarts.
 constexpr double runaway_multiplier = 1e9;
 
-/// Moves the optimum to a vertex if that is wanted, and else cleans its values.
-void finish(const Task& task, Result& optimum) {
+}  // namespace
+
+Result conclude(const Task& task, Result optimum) {
+  if (task.split != nullptr && (task.nearest_to != nullptr || task.options.crossover))
+    return optimum;
+  if (task.nearest_to != nullptr) return project(task, std::move(optimum));
   if (task.options.crossover) {
     task.control.note("Stage: crossover to a vertex");
     attempt(task, "Crossover", [&] {
@@ -25,17 +29,17 @@ void finish(const Task& task, Result& optimum) {
       if (vertex) optimum = std::move(*vertex);
     });
   }
-  if (optimum.basis || optimum.repair) return;  // The latter was tested on rows of its own.
+  if (optimum.basis || optimum.repair) return optimum;  // The latter was tested on rows of its own.
   // Digits far below the tolerance are not worth a factorization. Under a limit on iterations an
   // earlier iterate may have had them, though, and the answer must be no worse.
   constexpr double harmless_share = 0.1;
   const double harmless =
       task.incumbent.wants_every_iterate() ? 0 : harmless_share * task.options.tolerance;
-  attempt(task, "Cleaning",
-          [&] { clean(task.model, optimum, harmless, task.options.linear_solver, task.control); });
+  attempt(task, "Cleaning", [&] {
+    clean(task.model, task.split, optimum, harmless, task.options.linear_solver, task.control);
+  });
+  return optimum;
 }
-
-}  // namespace
 
 void attempt(const Task& task, const std::string& name, const std::function<void()>& work) {
   try {
@@ -52,10 +56,11 @@ void attempt(const Task& task, const std::string& name, const std::function<void
 Result optimize(const Task& task) {
   Options options = task.options;
   options.presolve &= task.nearest_to == nullptr;  // It may remove the nearest optimum.
-  Prover prover(task.model, options, task.control);
+  Prover prover(task.model, options, task.control, task.split);
   const auto accepts = [&](Point point, std::string_view method) {
     std::optional<Point> runaway;
-    if (task.feasible == nullptr && max_norm(point.y) > runaway_multiplier) runaway = point;
+    if (task.feasible == nullptr && task.model.comm.max(max_norm(point.y)) > runaway_multiplier)
+      runaway = point;
     std::optional<Result> optimum;
     if (task.certify_nearly) optimum = task.certify_nearly(point);
     if (!optimum) optimum = certify(task.model, std::move(point), options.tolerance);
@@ -67,6 +72,7 @@ Result optimize(const Task& task) {
   Goal goal{task.model, accepts, &task.incumbent, [&](const Point& last) {
               return prover.refutes(task.feasible != nullptr ? *task.feasible : last);
             }};
+  goal.split = task.split;
   if (task.feasible == nullptr) {
     goal.is_narrowly_refuted = [&] { return prover.refutes_narrowly(); };
     goal.is_farkas_ray = [&](const Vector& y) { return prover.refutes_at_once(y); };
@@ -93,22 +99,17 @@ Result optimize(const Task& task) {
     return prover.verdict(best);
   }
   if (best.status != Status::optimal) return std::move(best);
-  if (task.nearest_to != nullptr) return project(task, best);
-  finish(task, best);
-  return std::move(best);
+  // A limit may cut a projection short, and the incumbent must then still have its optimum.
+  return conclude(task, task.nearest_to != nullptr ? Result(best) : std::move(best));
 }
 
 std::optional<Result> optimize_by_blocks(const Task& task) {
-  const auto accepts = [&](Point point, std::string_view method) {
-    std::optional<Result> optimum = certify(task.model, std::move(point), task.options.tolerance);
-    if (optimum) task.incumbent.offer(std::move(*optimum), method);
-    return optimum.has_value();
-  };
-  const Goal goal{task.model, accepts, &task.incumbent};
-  Search search(goal, task.options, task.control, task.start);
-  if (!split_into_blocks(search)) return std::nullopt;
-  find_optimum(search);
-  return std::move(task.incumbent.best());
+  const std::optional<DerivedModel> split =
+      split_into_blocks(task.model, task.options, task.control);
+  if (!split) return std::nullopt;
+  Task on_blocks = task;
+  on_blocks.split = &*split;
+  return optimize(on_blocks);
 }
 
 }  // namespace widelp

@@ -7,10 +7,12 @@
 #include "certify/optimality.hpp"
 #include "certify/rays.hpp"
 #include "model/counted.hpp"
+#include "model/row_route.hpp"
 #include "model/vector_math.hpp"
 #include "parallel/memory.hpp"
 #include "strategy/way.hpp"
 #include "tasks/excerpt.hpp"
+#include "tasks/proof_models.hpp"
 #include "tasks/rounding.hpp"
 
 namespace widelp {
@@ -41,11 +43,11 @@ std::optional<Vector> denoised(const Communicator& comm, Vector ray, double larg
 
 /// The Farkas ray in `sign` · y, if there is one.
 std::optional<Vector> dual_ray_in(const Model& model, Vector y, double sign) {
-  for (Index i = 0; i < model.rows(); ++i) {
+  for (Index i = 0; i < std::ssize(y); ++i) {
     y[i] *= sign;
     if (std::isinf(y[i] > 0 ? model.row_lower[i] : model.row_upper[i])) y[i] = 0;
   }
-  return denoised(model.comm, y, max_norm(y),
+  return denoised(model.comm, y, model.comm.max(max_norm(y)),
                   [&](const Vector& ray) { return measure_dual_ray(model, ray); });
 }
 
@@ -59,99 +61,47 @@ std::optional<Vector> primal_ray_in(const Model& model, Vector x) {
                   [&](const Vector& ray) { return measure_primal_ray(model, ray); });
 }
 
-/// The least weighted violation of the rows. Its columns are the model's, at no cost, and then an
-/// elastic one for each finite side of a row. If the optimum is positive, y is a Farkas ray.
-Model feasibility_model(const Model& model, const Scaling& scaling) {
-  Model elastic(model.comm, model.rows());
-  elastic.row_lower = model.row_lower;
-  elastic.row_upper = model.row_upper;
-  elastic.matrix = model.matrix;
-  elastic.lower = model.lower;
-  elastic.upper = model.upper;
-  std::fill_n(elastic.cost.extend(model.local_columns()), model.local_columns(), 0.0);
-  const Range rows = even_share(model.rows(), model.comm.rank(), model.comm.size());
-  for (Index i = rows.begin; i < rows.end; ++i) {
-    // Both have a coefficient of 1, so that a 0/1 matrix stays one.
-    const std::array entry = {Entry{narrow<std::int32_t>(i), 1}};
-    if (model.row_lower[i] > -infinity) elastic.add_column(scaling.rows[i], 0, infinity, entry);
-    if (model.row_upper[i] < infinity) elastic.add_column(-scaling.rows[i], -infinity, 0, entry);
+/// Collective. A list of what `describe` says of the largest of all ranks' values, and its length.
+std::pair<std::string, Index> list_largest(const Communicator& comm, const Vector& values,
+                                           Index most, const auto& describe) {
+  const std::vector<Index> own = largest_entries(values, most);
+  std::string text;
+  Index named = 0;
+  for (auto next = own.begin(); named < most; ++named) {
+    const double size = next == own.end() ? 0 : std::abs(values[*next]);
+    const double largest = comm.max(size);
+    if (!(largest > 0)) break;
+    const bool is_ours = comm.min(size == largest ? comm.rank() : infinity) == comm.rank();
+    text += (named > 0 ? ", " : " ") + first_finding(comm, is_ours ? describe(*next++) : "");
   }
-  elastic.number_columns();
-  elastic.matrix.slice();
-  return elastic;
-}
-
-/// The best direction of bounded length that no bound obstructs. One more row limits the sum of
-/// the one-signed columns, which keeps a ray of a wide model sparse; free columns get a box.
-Model direction_model(const Model& model, const Scaling& scaling) {
-  const auto homogeneous = [](double bound) { return std::isinf(bound) ? bound : 0; };
-  Model cone(model.comm, model.rows() + 1);
-  cone.maximize = model.maximize;
-  std::ranges::transform(model.row_lower, cone.row_lower.begin(), homogeneous);
-  std::ranges::transform(model.row_upper, cone.row_upper.begin(), homogeneous);
-  cone.row_lower.back() = -infinity;
-  cone.row_upper.back() = 1;
-  std::vector<Entry> column;
-  for (Index j = 0; j < model.local_columns(); ++j) {
-    const double lower = homogeneous(model.lower[j]);
-    const double upper = homogeneous(model.upper[j]);
-    model.matrix.copy_column(j, column);
-    double squares = 0;
-    for (const Entry& entry : column) squares += std::pow(entry.value * scaling.rows[entry.row], 2);
-    const double unit = scaling.column(squares);
-    if (lower == upper) {
-      cone.add_column(0, 0, 0, {});
-    } else if (lower < 0 && upper > 0) {
-      cone.add_column(model.cost[j], -unit, unit, column);
-    } else {
-      column.push_back({narrow<std::int32_t>(model.rows()), (upper > 0 ? 1 : -1) / unit});
-      cone.add_column(model.cost[j], lower, upper, column);
-    }
-  }
-  cone.number_columns();
-  cone.matrix.slice();
-  return cone;
+  return {text, named};
 }
 
 /// Collective. A line for the log. A row weighs as much as its terms in the proof, which cancel by
 /// columns: a cap on a sum then outweighs each of the many rows that it caps.
 std::string heaviest_rows(const Model& model, const Vector& dual_ray) {
-  Vector weights(model.rows());
-  for (Index j = 0; j < model.local_columns(); ++j) {
-    model.matrix.for_each_entry(j, [&](Index i, double a) { weights[i] += std::abs(a); });
-  }
-  model.comm.sum_each(weights);
-  for (Index i = 0; i < model.rows(); ++i) {
+  constexpr Index most_named = 5;
+  Vector weights = sum_by_held_row(model, [](Index /*j*/, double a) { return std::abs(a); });
+  if (!model.answers_for_rows()) weights.clear();
+  for (Index i = 0; i < std::ssize(weights); ++i)
     weights[i] = std::abs(dual_ray[i]) * (weights[i] > 0 ? weights[i] : 1);
-  }
-  const double total = std::reduce(weights.begin(), weights.end());
-  std::string text = "The rows that weigh most in the proof:";
-  for (const Index i : largest_entries(weights, 5)) {
-    text += fmt::format(" {} ({:.1f}%),", model.row_name(i), 100 * weights[i] / total);
-  }
-  text.pop_back();
-  return text;
+  const double total = model.comm.sum(std::reduce(weights.begin(), weights.end()));
+  const auto describe = [&](Index i) {
+    return fmt::format("{} ({:.1f}%)", model.row_name(model.held_rows().begin + i),
+                       100 * weights[i] / total);
+  };
+  return "The rows that weigh most in the proof:" +
+         list_largest(model.comm, weights, most_named, describe).first;
 }
 
 /// Collective. Another, with each column's move as a share of the largest.
 std::string moving_columns(const Model& model, const Vector& primal_ray) {
   constexpr Index most_named = 10;
   const Communicator& comm = model.comm;
-  const std::vector<Index> own = largest_entries(primal_ray, most_named);
   const double largest = comm.max(max_norm(primal_ray));
-  std::string text;
-  Index named = 0;
-  for (auto next = own.begin(); named < most_named; ++named) {
-    const double move = next == own.end() ? 0 : primal_ray[*next];
-    const double longest = comm.max(std::abs(move));
-    if (longest == 0) break;
-    const bool is_ours =
-        comm.min(std::abs(move) == longest ? comm.rank() : infinity) == comm.rank();
-    text += first_finding(
-        comm,
-        is_ours ? fmt::format(" {} ({:+.3g}),", model.column_name(*next++), move / largest) : "");
-  }
-  text.pop_back();
+  auto [text, named] = list_largest(comm, primal_ray, most_named, [&](Index j) {
+    return fmt::format("{} ({:+.3g})", model.column_name(j), primal_ray[j] / largest);
+  });
   const Index others =
       comm.sum(std::ssize(primal_ray) - std::ranges::count(primal_ray, 0.0)) - named;
   if (others > 0) text += fmt::format(" and {} more", others);
@@ -167,7 +117,15 @@ Vector row_weights(const Vector& dual_ray, const Scaling& scaling) {
 }
 
 const Scaling& Prover::scaling() {
-  return scaling_ ? *scaling_ : scaling_.emplace(choose_scaling(model_));
+  return scaling_ ? *scaling_ : scaling_.emplace(choose_scaling(laid_out_));
+}
+
+/// The part of an auxiliary model's point that is the model's.
+Point Prover::to_model(const Point& auxiliary) const {
+  Point part = {{auxiliary.x.begin(), auxiliary.x.begin() + laid_out_.local_columns()},
+                {auxiliary.y.begin(), auxiliary.y.begin() + laid_out_.rows()}};
+  if (split_ != nullptr) return split_->restore(part);
+  return part;
 }
 
 /// An auxiliary model must not cost the user the point.
@@ -188,16 +146,16 @@ void Prover::solve_auxiliary(const Model& auxiliary,
                          .working_set = options_.working_set};
   const Goal goal{auxiliary, [&](const Point& point, auto /*method*/) { return settles(point); }};
   Search search(goal, plain, control_, nullptr);
-  if (find_optimum(search) != Termination::accepted)
+  if (find_optimum(search) != Termination::accepted && search.position)
     settles(rounded_anew(auxiliary, search.to_goal(search.position->point), plain.tolerance));
 }
 
 void Prover::decide_feasibility() {
   control_.note("Looking for a feasible point, or a proof that there is none");
-  solve_auxiliary(feasibility_model(model_, scaling()), [this](const Point& point) {
-    farkas_ray_ = dual_ray_in(model_, point.y, 1);
+  solve_auxiliary(feasibility_model(laid_out_, scaling()), [this](const Point& point) {
+    auto [x, y] = to_model(point);
+    farkas_ray_ = dual_ray_in(model_, std::move(y), 1);
     if (farkas_ray_) return true;
-    Vector x(point.x.begin(), point.x.begin() + model_.local_columns());
     if (is_feasible(model_, x, options_.tolerance)) feasible_x_ = std::move(x);
     return feasible_x_.has_value();
   });
@@ -208,7 +166,8 @@ void Prover::try_heaviest_rows(const Vector& y) {
   constexpr Index quick_nonzeros = 100'000;  // With fewer, the whole auxiliary model is quick.
   constexpr Index saving = 4;                // An excerpt must have so many times fewer non-zeros.
   constexpr std::array counts = {Index{4}, Index{16}, Index{64}};
-  if (model_.total_nonzeros < quick_nonzeros || !std::isfinite(max_norm(y))) return;
+  if (model_.is_spread() || model_.total_nonzeros < quick_nonzeros || !std::isfinite(max_norm(y)))
+    return;
   const std::vector<Index> heaviest = largest_entries(row_weights(y, scaling()), counts.back());
   for (const Index count : counts) {
     std::vector<Index> rows = heaviest;
@@ -232,10 +191,10 @@ void Prover::try_heaviest_rows(const Vector& y) {
 
 void Prover::find_improving_ray() {
   control_.note("The model is feasible; looking for a ray that improves the objective");
-  const Model directions = direction_model(model_, scaling());
+  const Model directions = direction_model(laid_out_, scaling());
   solve_auxiliary(directions, [&](const Point& point) {
-    improving_ray_ = primal_ray_in(model_, point.x);
-    if (improving_ray_) return true;
+    improving_ray_ = primal_ray_in(model_, to_model(point).x);
+    if (improving_ray_ || split_ != nullptr) return improving_ray_.has_value();
     constexpr double no_gain = 1e-13;  // Far below the least gain that `ray_tolerance` admits.
     const Quality quality = measure(directions, point);
     return meets(quality, no_gain) && std::abs(quality.objective) <= no_gain;
@@ -264,8 +223,8 @@ bool Prover::refutes(const Point& last) {
 
 bool Prover::refutes_narrowly() {
   if (!has_room()) return false;
-  solve_auxiliary(feasibility_model(model_, scaling()), [this](const Point& point) {
-    farkas_ray_ = dual_ray_in(model_, point.y, 1);
+  solve_auxiliary(feasibility_model(laid_out_, scaling()), [this](const Point& point) {
+    farkas_ray_ = dual_ray_in(model_, to_model(point).y, 1);
     return farkas_ray_.has_value();
   });
   return farkas_ray_.has_value();
@@ -289,7 +248,8 @@ bool Prover::overturns(const Result& optimum) {
 }
 
 Result Prover::verdict(const Result& best) {
-  Result result = evaluate(model_, {farkas_ray_ ? best.x : *feasible_x_, Vector(model_.rows())});
+  Result result =
+      evaluate(model_, {farkas_ray_ ? best.x : *feasible_x_, Vector(model_.held_rows().size())});
   result.status = farkas_ray_ ? Status::infeasible : Status::unbounded;
   result.method = best.method;
   control_.note(farkas_ray_ ? heaviest_rows(model_, *farkas_ray_)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/derived_model.hpp"
 #include "model/scaling.hpp"
 #include "strategy/control.hpp"
 
@@ -11,9 +12,14 @@ Vector row_weights(const Vector& dual_ray, const Scaling& scaling);
 /// Looks for a checked proof that a model has no optimum. Every function is collective.
 class Prover {
  public:
-  /// The arguments must outlive this.
-  Prover(const Model& model, const Options& options, Control& control)
-      : model_(model), options_(options), control_(control) {}
+  /// The arguments must outlive this. A model with spread rows needs its `split` into blocks.
+  Prover(const Model& model, const Options& options, Control& control,
+         const DerivedModel* split = nullptr)
+      : model_(model),
+        split_(split),
+        laid_out_(split != nullptr ? split->model : model),
+        options_(options),
+        control_(control) {}
 
   /// Tries the point where a method gave up, since a diverging iterate is often a proof already.
   /// Then, the first time, solves auxiliary models, each with a copy of A.
@@ -37,6 +43,7 @@ class Prover {
 
  private:
   const Scaling& scaling();
+  [[nodiscard]] Point to_model(const Point& auxiliary) const;
   [[nodiscard]] bool has_room() const;
   void solve_auxiliary(const Model& auxiliary, const std::function<bool(const Point&)>& settles);
   void decide_feasibility();
@@ -44,6 +51,8 @@ class Prover {
   void find_improving_ray();
 
   const Model& model_;
+  const DerivedModel* split_;
+  const Model& laid_out_;  // The source of the auxiliary models.
   const Options& options_;
   Control& control_;
   std::optional<Scaling> scaling_;

@@ -16,8 +16,10 @@ class Experience {
   /// Collective. As `widelp::optimize`.
   Result optimize(const Task& task);
 
-  /// The next solve pivots from this one, at any cost.
+  /// The next solve pivots from this one, at any cost. It has all rows, even if the model's are
+  /// spread.
   void give_basis(Basis basis);
+  [[nodiscard]] bool has_given_basis() const { return is_given_; }
   /// The next solve does not go on from the last.
   void forget() { *this = {}; }
 

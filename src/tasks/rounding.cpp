@@ -124,6 +124,7 @@ class Rounding {
 }  // namespace
 
 Point rounded_anew(const Model& model, Point point, double tolerance) {
+  if (model.is_spread() || model.row_space.is_split) return point;
   Rounding rounding(model, point, tolerance);
   rounding.round_values();
   rounding.round_multipliers();

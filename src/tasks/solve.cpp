@@ -1,7 +1,10 @@
 #include "tasks/solve.hpp"
 
+#include <fmt/format.h>
+
 #include "certify/optimality.hpp"
 #include "certify/rays.hpp"
+#include "model/counted.hpp"
 #include "model/spread_rows.hpp"
 #include "parallel/memory.hpp"
 #include "strategy/method_table.hpp"
@@ -34,31 +37,40 @@ std::optional<Result> verdict_of_bounds(const Task& task) {
   return result;
 }
 
-Result answer(Model& model, const Task& task, Experience* experience) {
-  Result result = experience != nullptr ? experience->optimize(task) : optimize(task);
-  if (result.status == Status::infeasible)
-    result = without_nearly_met_rows(model, task, std::move(result));
-  const bool improper = result.status == Status::infeasible || result.status == Status::unbounded;
-  if (!task.options.repair || !improper) return result;
-  task.control.note("The model is " + std::string(to_string(result.status)));
-  if (std::optional<Result> repaired = repair(model, task, result)) return std::move(*repaired);
+bool needs_repair(const Options& options, const Result& result) {
+  return options.repair &&
+         (result.status == Status::infeasible || result.status == Status::unbounded);
+}
+
+/// Only spread rows may leave none.
+std::optional<Result> answer(Model& model, const Task& task, Experience* experience) {
+  std::optional<Result> result = model.is_spread()       ? optimize_by_blocks(task)
+                                 : experience != nullptr ? experience->optimize(task)
+                                                         : optimize(task);
+  if (result && result->status == Status::infeasible)
+    result = without_nearly_met_rows(model, task, std::move(*result));
+  if (model.is_spread() || !needs_repair(task.options, result.value())) return result;
+  task.control.note("The model is " + std::string(to_string(result->status)));
+  if (std::optional<Result> repaired = repair(model, task, *result)) return repaired;
   task.control.note("The model was not repaired");  // The verdict must not pass for a success.
   return std::move(task.incumbent.best());
 }
 
-/// The answer, or at a limit the best point, for which an `earlier` one competes. Only spread rows
-/// may leave none.
+/// The answer, or at a limit the best point, for which an `earlier` one competes.
 std::optional<Result> answer_in_time(Model& model, const Options& options, Control& control,
                                      const Request& request, std::optional<Result> earlier = {}) {
   const Snapshot* start = request.start ? &*request.start : nullptr;
   Incumbent incumbent(model, options, start);
+  const bool was_optimal = earlier && earlier->status == Status::optimal;
   if (earlier)
     incumbent.offer(Point{std::move(earlier->x), std::move(earlier->row_duals)}, earlier->method);
   const Task task = {model,     options, control,
                      incumbent, start,   request.project ? &*request.project : nullptr};
   try {
     if (std::optional<Result> verdict = verdict_of_bounds(task)) return verdict;
-    return model.is_spread() ? optimize_by_blocks(task) : answer(model, task, request.experience);
+    if (was_optimal && incumbent.best().status == Status::optimal)
+      return conclude(task, incumbent.best());
+    return answer(model, task, request.experience);
   } catch (const Stopped&) {
     Result result = std::move(incumbent.best());
     // An optimal point is not yet the nearest one.
@@ -81,7 +93,7 @@ Result with_whole_rows(Model& model, const Options& options, Control& control,
 /// A refusal for want of memory stands only if whole rows leave no other way.
 std::optional<Result> try_blocks(Model& model, const Options& options, Control& control,
                                  const Request& request) {
-  if (request.project) return std::nullopt;
+  if (request.experience != nullptr && request.experience->has_given_basis()) return std::nullopt;
   try {
     return model.comm.agree([&] { return answer_in_time(model, options, control, request); });
   } catch (const Error& error) {
@@ -92,27 +104,42 @@ std::optional<Result> try_blocks(Model& model, const Options& options, Control& 
   }
 }
 
-Result with_spread_rows(Model& model, const Options& options, Control& control,
-                        const Request& request) {
-  std::optional<Result> by_blocks = try_blocks(model, options, control, request);
-  if (by_blocks && by_blocks->status != Status::numerical_failure) return std::move(*by_blocks);
-  release_free_memory();
-  if (by_blocks && !whole_rows_fit(model)) {
-    control.note("The blocks gave no optimum. A proof needs whole rows, and those do not fit");
-    return std::move(*by_blocks);
-  }
+/// Whether the blocks have left something to do that needs whole rows.
+bool is_unfinished(const Result& by_blocks, const Options& options, const Request& request) {
+  return by_blocks.status == Status::numerical_failure || needs_repair(options, by_blocks) ||
+         (by_blocks.status == Status::optimal && (options.crossover || request.project));
+}
+
+Result with_gathered_rows(Model& model, const Options& options, Control& control,
+                          const Request& request, std::optional<Result> by_blocks) {
   control.note("Going on with all rows on every rank");
   const WholeRows whole(model);
-  const auto gather = [&](Vector& y) { y = model.comm.gather_joined<double>(y); };
-  Request for_whole = {request.start, request.project};
-  if (for_whole.start) gather(for_whole.start->point.y);
-  if (by_blocks) gather(by_blocks->row_duals);
+  Experience experience;
+  if (request.experience != nullptr) std::swap(experience, *request.experience);
+  Request for_whole = {request.start, request.project, &experience};
+  if (for_whole.start)
+    for_whole.start->point.y = model.comm.gather_joined<double>(request.start->point.y);
+  if (by_blocks) gather_row_vectors(model.comm, *by_blocks);
   Result result = with_whole_rows(model, options, control, for_whole, std::move(by_blocks));
-  for (Vector* rows : {&result.row_activities, &result.row_duals, &result.dual_ray})
-    whole.keep_held(*rows);
-  if (result.repair) whole.keep_held(result.repair->row_shift);
-  if (result.basis) whole.keep_held(result.basis->rows);
+  for_each_row_vector(result, [&](auto& by_row) { whole.keep_held(by_row); });
   return result;
+}
+
+Result with_spread_rows(Model& model, const Options& options, Control& control,
+                        const Request& request) {
+  // What cannot end without whole rows is refused before it has cost a solve.
+  if (request.project) require_room_to_solve(model, options, request);
+  std::optional<Result> by_blocks = try_blocks(model, options, control, request);
+  if (by_blocks && !is_unfinished(*by_blocks, options, request)) return std::move(*by_blocks);
+  release_free_memory();
+  if (by_blocks && !request.project && !options.repair && !whole_rows_fit(model)) {
+    control.note(fmt::format("{} would need {} on each rank, in {}, and that does not fit",
+                             by_blocks->status == Status::optimal ? "A vertex" : "Another attempt",
+                             counted(model.rows(), "row"),
+                             format_bytes(whole_row_bytes * to_double(model.rows()))));
+    return std::move(*by_blocks);
+  }
+  return with_gathered_rows(model, options, control, request, std::move(by_blocks));
 }
 
 }  // namespace

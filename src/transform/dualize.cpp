@@ -157,6 +157,7 @@ Index dual_rows(const Model& model) {
 }
 
 bool is_tall(const Model& model) {
+  if (model.row_space.is_split) return false;  // Its source would have been.
   if (model.rows() <= few_rows || model.total_columns > most_pieces * model.rows()) return false;
   const double room = to_double(model.rows() - few_rows) / tallness;
   const double rows = to_double(dual_rows(model));

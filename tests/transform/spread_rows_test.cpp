@@ -108,9 +108,7 @@ TEST_P(SpreadRows, FallIntoEvenBlocksWithASmallBorder) {
   EXPECT_LT(to_double(split.model.rows()), 1.2 * Blueprint::rows / world().size());
   EXPECT_EQ(world().sum(split.model.row_space.local_rows) + partition.linking_rows,
             Blueprint::rows);
-  EXPECT_EQ(split.model.total_nonzeros +
-                world().sum(split.model.row_space.dense_column_pieces.nonzeros()),
-            spread.total_nonzeros);
+  EXPECT_EQ(split.model.total_nonzeros, spread.total_nonzeros);
 
   const Point point = some_point(spread);
   const Point back = split.restore(split.derive(point));

@@ -49,17 +49,17 @@ Solution solution_of(Point point) {
 }  // namespace
 
 Solution read_solution(const Problem& problem, const std::string& path) {
-  const Model& model = ProblemAccess::model(problem);
+  const Model& model = ProblemAccess::state(problem).model;
   return model.comm.agree([&] { return read_solution(model, path); });
 }
 
 Solution read_point(const Problem& problem, const std::string& path) {
-  const Model& model = ProblemAccess::model(problem);
+  const Model& model = ProblemAccess::state(problem).model;
   return solution_of(read_point(model, path));
 }
 
 Solution read_start(const Problem& problem, const std::string& path) {
-  std::variant<Point, Basis> start = read_start(ProblemAccess::model(problem), path);
+  std::variant<Point, Basis> start = read_start(ProblemAccess::state(problem).model, path);
   if (Point* point = std::get_if<Point>(&start)) return solution_of(std::move(*point));
   return {.basis = std::get<Basis>(std::move(start))};
 }

@@ -11,30 +11,32 @@ namespace {
 
 constexpr std::array<std::string_view, 4> basis_codes = {"XU", "XL", "UL", "LL"};
 
-/// Every rank reads every line, and the columns' names are looked up in batches.
-class BasisReader {
+/// The statuses that lines give by name, of rows or of columns. They are looked up in batches.
+class NamedStatuses {
  public:
-  BasisReader(const Model& model, SharedText& text)
-      : model_(model),
-        text_(text),
-        columns_(NameDirectory::of_columns(model)),
-        basis_{std::vector(model.local_columns(), BasisStatus::lower),
-               std::vector(model.rows(), BasisStatus::basic)} {
-    for (Index i = 0; i < model.rows(); ++i) rows_.insert(model.row_name(i));
+  /// `own` has this rank's statuses, for the numbers from `first` on.
+  NamedStatuses(NameDirectory names, std::string kind, Index first, std::vector<BasisStatus>& own)
+      : names_(std::move(names)), kind_(std::move(kind)), first_(first), own_(own) {}
+
+  /// Collective, like the next.
+  void add(std::string_view name, BasisStatus status, const SharedText& text) {
+    constexpr std::size_t batch = 1 << 16;
+    named_.push_back({std::string(name), status, text.line_number()});
+    if (named_.size() == batch) place(text);
   }
 
-  Basis read() {
-    constexpr std::size_t batch = 1 << 16;
-    while (const auto line = text_.next_line()) {
-      if (is_mps_filler(*line) || line->starts_with("NAME")) continue;
-      if (line->starts_with("ENDATA")) {
-        place_columns();
-        return std::move(basis_);
-      }
-      take(*line);
-      if (named_.size() == batch) place_columns();
+  void place(const SharedText& text) {
+    std::vector<std::string_view> names;
+    for (const Named& item : named_) names.emplace_back(item.name);
+    const std::vector<Index> numbers = names_.find(names);
+    for (std::size_t k = 0; k < numbers.size(); ++k) {
+      if (numbers[k] == NameDirectory::absent)
+        throw line_error(text.path(), named_[k].line,
+                         "the model has no " + kind_ + " " + in_quotes(names[k]));
+      const Index place = numbers[k] - first_;
+      if (place >= 0 && place < std::ssize(own_)) own_[place] = named_[k].status;
     }
-    throw text_.error("the basis ends before ENDATA: it may have been cut short");
+    named_.clear();
   }
 
  private:
@@ -44,6 +46,38 @@ class BasisReader {
     Index line;
   };
 
+  NameDirectory names_;
+  std::string kind_;
+  Index first_;
+  std::vector<BasisStatus>& own_;
+  std::vector<Named> named_;
+};
+
+/// Every rank reads every line.
+class BasisReader {
+ public:
+  BasisReader(const Model& model, SharedText& text)
+      : text_(text),
+        basis_{std::vector(model.local_columns(), BasisStatus::lower),
+               std::vector(model.held_rows().size(), BasisStatus::basic)},
+        columns_(NameDirectory::of_columns(model), "column", model.first_column, basis_.columns),
+        rows_(NameDirectory::of_rows(model, text.path()), "row", model.held_rows().begin,
+              basis_.rows) {}
+
+  Basis read() {
+    while (const auto line = text_.next_line()) {
+      if (is_mps_filler(*line) || line->starts_with("NAME")) continue;
+      if (line->starts_with("ENDATA")) {
+        rows_.place(text_);
+        columns_.place(text_);
+        return std::move(basis_);
+      }
+      take(*line);
+    }
+    throw text_.error("the basis ends before ENDATA: it may have been cut short");
+  }
+
+ private:
   void take(std::string_view line) {
     std::vector<std::string_view> words = split_words(line);
     const std::string_view code = words[0];
@@ -57,34 +91,14 @@ class BasisReader {
     if (words.size() < (pairs ? 3 : 2)) throw text_.error("a name is missing");
     const BasisStatus bound =
         code == "XU" || code == "UL" ? BasisStatus::upper : BasisStatus::lower;
-    named_.push_back(
-        {std::string(words[1]), pairs ? BasisStatus::basic : bound, text_.line_number()});
-    if (!pairs) return;
-    const Index i = rows_.find(words[2]);
-    if (i == NameTable::absent) throw text_.error("the model has no row " + in_quotes(words[2]));
-    basis_.rows[i] = bound;
+    columns_.add(words[1], pairs ? BasisStatus::basic : bound, text_);
+    if (pairs) rows_.add(words[2], bound, text_);
   }
 
-  void place_columns() {
-    std::vector<std::string_view> names;
-    for (const Named& column : named_) names.emplace_back(column.name);
-    const std::vector<Index> numbers = columns_.find(names);
-    for (std::size_t k = 0; k < numbers.size(); ++k) {
-      if (numbers[k] == NameDirectory::absent)
-        throw line_error(text_.path(), named_[k].line,
-                         "the model has no column " + in_quotes(names[k]));
-      const Index j = numbers[k] - model_.first_column;
-      if (j >= 0 && j < model_.local_columns()) basis_.columns[j] = named_[k].status;
-    }
-    named_.clear();
-  }
-
-  const Model& model_;
   SharedText& text_;
-  NameDirectory columns_;
-  NameTable rows_;
   Basis basis_;
-  std::vector<Named> named_;
+  NamedStatuses columns_;
+  NamedStatuses rows_;
 };
 
 }  // namespace

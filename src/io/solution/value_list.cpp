@@ -34,18 +34,21 @@ const char* unknown_name_hint(std::string_view name, char separator) {
 ValueListReader::List ValueListReader::read(Kind kind) {
   if (kind == Kind::point) skip_preamble();
   const bool by_row = kind == Kind::rows;
-  List list = {Vector(by_row ? model_.rows() : model_.local_columns())};
+  const Range own = by_row
+                        ? model_.held_rows()
+                        : Range{model_.first_column, model_.first_column + model_.local_columns()};
+  List list = {Vector(own.size())};
   std::vector<bool> given(list.values.size());
   std::vector<Item> items;
   for (bool more = true; more;) {
     more = read_piece(kind, items);
     list.count += model_.comm.sum(Index{std::ssize(items)});
-    for (const Item& item :
-         by_row ? model_.comm.gather_joined<Item>(items) : send_to_owners(items)) {
-      const Index k = by_row ? item.number : item.number - model_.first_column;
+    for (const Item& item : by_row && !model_.is_spread() ? model_.comm.gather_joined<Item>(items)
+                                                          : send_to_owners(items, own)) {
+      const Index k = item.number - own.begin;
       if (given[k]) {
         throw line_error(text_.path(), item.line,
-                         in_quotes(by_row ? model_.row_name(k) : model_.column_name(k)) +
+                         in_quotes(by_row ? model_.row_name(item.number) : model_.column_name(k)) +
                              " has a value already");
       }
       given[k] = true;
@@ -115,18 +118,8 @@ bool ValueListReader::read_piece(Kind kind, std::vector<Item>& items) {
 }
 
 std::vector<Index> ValueListReader::find_rows(std::span<const std::string_view> names) {
-  if (!rows_) {
-    rows_.emplace();
-    for (Index i = 0; i < model_.rows(); ++i) {
-      if (rows_->insert(model_.row_name(i)).second) continue;
-      throw file_error(text_.path(),
-                       "its rows cannot be told apart, since the model has two named " +
-                           in_quotes(model_.row_name(i)));
-    }
-  }
-  std::vector<Index> numbers;
-  for (const std::string_view name : names) numbers.push_back(rows_->find(name));
-  return numbers;
+  if (!rows_) rows_ = NameDirectory::of_rows(model_, text_.path());
+  return rows_->find(names);
 }
 
 std::vector<Index> ValueListReader::find_columns(std::span<const std::string_view> names) {
@@ -141,9 +134,9 @@ std::vector<Index> ValueListReader::find_columns(std::span<const std::string_vie
   return numbers;
 }
 
-std::vector<ValueListReader::Item> ValueListReader::send_to_owners(
-    const std::vector<Item>& items) const {
-  const auto ends = model_.comm.gather_each(model_.first_column + model_.local_columns());
+std::vector<ValueListReader::Item> ValueListReader::send_to_owners(const std::vector<Item>& items,
+                                                                   Range own) const {
+  const auto ends = model_.comm.gather_each(own.end);
   std::vector<std::vector<Item>> outgoing(ends.size());
   for (const Item& item : items) {
     outgoing[std::ranges::upper_bound(ends, item.number) - ends.begin()].push_back(item);

@@ -11,7 +11,7 @@
 namespace widelp {
 
 /// Reads runs of `name value` lines into vectors. Each rank parses a piece of the text and sends
-/// the values to the ranks that hold their columns. Every call is collective.
+/// the values to the ranks that hold their rows or columns. Every call is collective.
 class ValueListReader {
  public:
   enum class Kind : std::uint8_t {
@@ -42,13 +42,13 @@ class ValueListReader {
   bool read_piece(Kind kind, std::vector<Item>& items);
   std::vector<Index> find_rows(std::span<const std::string_view> names);
   std::vector<Index> find_columns(std::span<const std::string_view> names);
-  [[nodiscard]] std::vector<Item> send_to_owners(const std::vector<Item>& items) const;
+  [[nodiscard]] std::vector<Item> send_to_owners(const std::vector<Item>& items, Range own) const;
   void expect_heading(Kind kind);
 
   const Model& model_;
   SharedText& text_;
   PointLayout layout_;
-  std::optional<NameTable> rows_;
+  std::optional<NameDirectory> rows_;
   std::optional<NameDirectory> columns_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "io/text/words.hpp"
 #include "parallel/parcel.hpp"
 
 namespace widelp {
@@ -56,17 +57,41 @@ std::vector<Index> ask_name_holders(const Communicator& comm, const NameTable& t
   });
 }
 
-NameDirectory NameDirectory::of_columns(const Model& model) {
+std::string NameDirectory::insert_all(Range numbers,
+                                      const std::function<std::string(Index)>& name_of) {
   constexpr Index batch = 1 << 16;
-  NameDirectory directory(model.comm);
-  const Index longest_block = model.comm.max(model.local_columns());
-  for (Index begin = 0; begin < longest_block; begin += batch) {
+  std::string repeated;
+  const Index end = numbers.begin + comm_.max(numbers.size());
+  for (Index first = numbers.begin; first < end; first += batch) {
     std::vector<std::string> names;
-    for (Index j = begin; j < std::min(begin + batch, model.local_columns()); ++j) {
-      names.push_back(model.column_name(j));
+    for (Index k = first; k < std::min(first + batch, numbers.end); ++k)
+      names.push_back(name_of(k));
+    const std::vector<Index> given =
+        insert(std::vector<std::string_view>(names.begin(), names.end()), first);
+    for (Index k = 0; k < std::ssize(given) && repeated.empty(); ++k) {
+      if (given[k] != first + k) repeated = names[k];
     }
-    directory.insert(std::vector<std::string_view>(names.begin(), names.end()),
-                     model.first_column + begin);
+  }
+  return repeated;
+}
+
+NameDirectory NameDirectory::of_columns(const Model& model) {
+  NameDirectory directory(model.comm);
+  directory.insert_all({model.first_column, model.first_column + model.local_columns()},
+                       [&](Index j) { return model.column_name(j - model.first_column); });
+  return directory;
+}
+
+NameDirectory NameDirectory::of_rows(const Model& model, const std::string& path) {
+  NameDirectory directory(model.comm);
+  const Range own = model.is_spread()
+                        ? model.held_rows()
+                        : even_share(model.rows(), model.comm.rank(), model.comm.size());
+  const std::string repeated =
+      directory.insert_all(own, [&](Index i) { return model.row_name(i); });
+  if (!repeated.empty()) {
+    throw file_error(path, "its rows cannot be told apart, since the model has two named " +
+                               in_quotes(repeated));
   }
   return directory;
 }

@@ -31,6 +31,8 @@ class NameDirectory {
 
   /// Maps each column's name, given or default, to its global number.
   static NameDirectory of_columns(const Model& model);
+  /// The same for the rows, whole or spread. Two of one name are an error in the file at `path`.
+  static NameDirectory of_rows(const Model& model, const std::string& path);
 
   /// Gives names[k] the number `first + k` unless it has one, and returns the number of each name.
   /// Lower ranks come first.
@@ -44,6 +46,9 @@ class NameDirectory {
   [[nodiscard]] Index local_bytes() const { return table_.bytes() + 8 * numbers_.size(); }
 
  private:
+  /// Inserts `name_of(k)` for this rank's numbers k. Returns a name that had a number, if any.
+  std::string insert_all(Range numbers, const std::function<std::string(Index)>& name_of);
+
   Communicator comm_;
   NameTable table_;
   Buffer<Index> numbers_;

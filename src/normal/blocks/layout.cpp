@@ -28,10 +28,11 @@ LoadStatistics::LoadStatistics(std::span<const double> loads) {
   }
 }
 
-double LoadStatistics::linking_load(const Extent& matrix, Index dense_columns) const {
+double LoadStatistics::linking_load(const Extent& matrix, Index dense_columns,
+                                    double burden) const {
   const double mean = total_ / std::max(1.0, to_double(matrix.rows));
   double size = to_double(dense_columns);
-  const double limit = border_cost(matrix.comm, size) + negligible_cost(matrix);
+  const double limit = border_cost(matrix.comm, size) + burden * negligible_cost(matrix);
   int digits = narrow<int>(rows_by_digits_.size()) - 1;
   for (; digits > 0 && typical_length(digits) > outlier * std::max(mean, light_load); --digits) {
     size += rows_by_digits_.at(digits);

@@ -24,8 +24,10 @@ class LoadStatistics {
   explicit LoadStatistics(std::span<const double> loads);
   void sum_over(const Communicator& comm) { comm.reduce(rows_by_digits_, {}, {&total_, 1}); }
 
-  /// The load from which rows are so long and so few that they are best taken to link.
-  [[nodiscard]] double linking_load(const Extent& matrix, Index dense_columns) const;
+  /// The load from which rows are so long and so few that they are best taken to link. They may
+  /// cost the border `burden` times what is negligible.
+  [[nodiscard]] double linking_load(const Extent& matrix, Index dense_columns,
+                                    double burden = 1) const;
 
  private:
   std::array<double, 64> rows_by_digits_{};  // The binary digits of their loads.

@@ -52,13 +52,23 @@ Face find_face(const Model& model, const Result& point) {
     face.rows[i] = place_of(point.row_activities[i], model.row_lower[i], model.row_upper[i],
                             row_weights[i], model.sense() * point.row_duals[i]);
   }
+  const auto weight_of = [&](const ColumnMatrix& matrix, Index j) {
+    double weight = 0;
+    matrix.for_each_entry(
+        j, [&](Index i, double a) { weight = std::max(weight, std::abs(a) * row_weights[i]); });
+    return weight;
+  };
+  const RowSpace& space = model.row_space;
+  Vector dense_weights(space.dense_column_pieces.columns());
+  for (Index k = 0; k < std::ssize(dense_weights); ++k)
+    dense_weights[k] = weight_of(space.dense_column_pieces, k);
+  if (space.is_split) model.comm.max_each(dense_weights);
   const auto is_inside = [x = point.x.data()](Index j, double lower, double upper) {
     return x[j] != lower && x[j] != upper;
   };
   for_each_where(model, {0, model.local_columns()}, is_inside, [&](Index j) {
-    double weight = 0;
-    model.matrix.for_each_entry(
-        j, [&](Index i, double a) { weight = std::max(weight, std::abs(a) * row_weights[i]); });
+    const double weight =
+        j < space.dense_columns.end ? dense_weights[j] : weight_of(model.matrix, j);
     const double multiplier =
         model.sense() * point.reduced_costs[j] / (1 + std::abs(model.cost[j]));
     const BasisStatus place =

@@ -16,8 +16,8 @@ struct Face {
   std::vector<BasisStatus> rows;  ///< The bound that a row is at, or else `basic`.
 };
 
-/// `point` comes from `evaluate`. This does not communicate, and reads no column that is at a
-/// bound.
+/// `point` comes from `evaluate`. This reads no column that is at a bound, and is collective only
+/// if the model is split.
 Face find_face(const Model& model, const Result& point);
 
 /// The vertex of a basis, to whose bounds the nonbasic part of `x` is moved. The columns that the

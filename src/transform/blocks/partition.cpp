@@ -3,6 +3,7 @@
 #include "transform/blocks/partition.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <numeric>
 
@@ -23,6 +24,20 @@ Statistics find_statistics(const Model& model) {
   return statistics;
 }
 
+/// The ranks whose columns meet in a row.
+struct Visitors {
+  static constexpr int told_apart = 32;
+
+  std::uint32_t marks = 0;
+  std::int32_t rank = linking_row;  ///< If there is only one.
+
+  static Visitors of(std::int32_t rank) { return {1U << rank % told_apart, rank}; }
+  void merge(const Visitors& more) {
+    rank = marks == 0 || rank == more.rank ? more.rank : linking_row;
+    marks |= more.marks;
+  }
+};
+
 class Partitioner {
  public:
   Partitioner(const Model& model, const std::function<void()>& poll)
@@ -31,18 +46,25 @@ class Partitioner {
         statistics_(find_statistics(model)),
         extent_{comm_, model.rows(), statistics_},
         dense_columns_(choose_dense_columns(extent_, 0)),
-        graph_(model, dense_columns_.threshold, poll) {
-    LoadStatistics loads(graph_.loads());
-    loads.sum_over(comm_);
-    graph_.heavy_load = loads.linking_load(extent_, dense_columns_.count);
+        graph_(model, dense_columns_.threshold, poll),
+        loads_(graph_.loads()) {
+    loads_.sum_over(comm_);
+    graph_.heavy_load = loads_.linking_load(extent_, dense_columns_.count);
   }
 
-  [[nodiscard]] Partition find() const {
+  [[nodiscard]] Partition find() {
     // Files and programs often give the columns block by block, and then none has to move.
     Partition as_given = settle(std::vector<std::int32_t>(model_.local_columns(), comm_.rank()));
     if (as_given.border_burden <= 1 && as_given.imbalance <= tolerated_imbalance) return as_given;
 
     std::vector<std::int32_t> row_ranks = assign_whole_blocks();
+    // Small blocks may show once more rows link, and those are cheaper to find than a cut.
+    const double lighter = loads_.linking_load(extent_, dense_columns_.count, burden_of_blocks);
+    if (imbalance(row_ranks) > tolerated_imbalance && lighter < graph_.heavy_load) {
+      const double heavy = std::exchange(graph_.heavy_load, lighter);
+      row_ranks = assign_whole_blocks();
+      graph_.heavy_load = heavy;
+    }
     if (imbalance(row_ranks) > tolerated_imbalance && has_graph_partitioner())
       row_ranks = cut_evenly(graph_);
     Partition found = settle(follow_rows(row_ranks));
@@ -100,26 +122,36 @@ class Partitioner {
     return column_ranks;
   }
 
+  /// A border is the sparser the fewer ranks meet in each of its rows, as the cuts of a grid show.
+  /// This is the size of a dense one that would cost about as much.
+  [[nodiscard]] double dense_equivalent(double linking_rows, double meetings) const {
+    const double all_ranks = std::min(comm_.size(), Visitors::told_apart);
+    return to_double(dense_columns_.count) + std::sqrt(linking_rows * meetings / all_ranks);
+  }
+
   [[nodiscard]] Partition settle(std::vector<std::int32_t> column_ranks) const {
-    constexpr std::int32_t unmet = -2;
-    std::vector<std::int32_t> row_ranks(graph_.loads().size(), unmet);
+    std::vector<Visitors> visitors(graph_.loads().size());
     graph_.for_each_short([&](const ColumnBatch& batch, RowRoute& route) {
       route.combine(
-          row_ranks, [&](Index k) { return column_ranks[batch.column_of(k)]; },
-          [](std::int32_t& rank, std::int32_t other) {
-            rank = rank == unmet || rank == other ? other : linking_row;
-          });
+          visitors, [&](Index k) { return Visitors::of(column_ranks[batch.column_of(k)]); },
+          [](Visitors& all, const Visitors& more) { all.merge(more); });
     });
+    std::vector<std::int32_t> row_ranks(visitors.size());
+    std::array<double, 2> border{};
+    auto& [linking, meetings] = border;
     for (Index i = 0; i < std::ssize(row_ranks); ++i) {
-      if (row_ranks[i] == unmet) row_ranks[i] = comm_.rank();
-      if (graph_.is_heavy(i)) row_ranks[i] = linking_row;
+      const auto [marks, rank] = visitors[i];
+      row_ranks[i] = marks == 0 ? comm_.rank() : graph_.is_heavy(i) ? linking_row : rank;
+      if (row_ranks[i] != linking_row) continue;
+      ++linking;
+      meetings += std::popcount(marks);
     }
-    const Index linking = comm_.sum(Index{std::ranges::count(row_ranks, linking_row)});
-    const double cost = border_cost(comm_, to_double(linking + dense_columns_.count));
+    comm_.sum_each(border);
+    const double cost = border_cost(comm_, dense_equivalent(linking, meetings));
     const double unevenness = imbalance(row_ranks);
     return {dense_columns_.threshold,
             dense_columns_.count,
-            linking,
+            std::llround(linking),
             std::move(column_ranks),
             std::move(row_ranks),
             cost / (1 + negligible_cost(extent_)),
@@ -132,6 +164,7 @@ class Partitioner {
   Extent extent_;
   DenseColumns dense_columns_;
   RowGraph graph_;
+  LoadStatistics loads_;
 };
 
 }  // namespace

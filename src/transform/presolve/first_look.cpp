@@ -2,6 +2,7 @@
 // passes. So the signs of what they would remove are counted first, on the model as it lies.
 #include "transform/presolve/first_look.hpp"
 
+#include "model/row_sums.hpp"
 #include "transform/dualize.hpp"
 #include "transform/presolve/multiples.hpp"
 #include "transform/presolve/row_survey.hpp"
@@ -26,42 +27,42 @@ bool may_define_objective(const Model& model) {
   return does;
 }
 
-/// What one column in `stride` shows. Its functions are collective.
+/// What one column in `stride` shows. Each rank judges its own rows, and the functions are
+/// collective.
 class Sample {
  public:
-  Sample(const Model& model, Index stride)
-      : model_(model), stride_(stride), reaches_(model.rows()), prints_(model.rows()) {
+  Sample(const Model& model, Index stride) : model_(model), stride_(stride) {
+    RowSums<RowSigns> sums(model);
     if (stride > 1) {
-      for (const Index j : sample_columns(model, stride)) add(j);
+      for (const Index j : sample_columns(model, stride)) add(j, sums);
     } else {
-      for (Index j = 0; j < model.local_columns(); ++j) add(j);
+      for (Index j = 0; j < model.local_columns(); ++j) add(j, sums);
+      add_dense_columns(sums);
     }
-    reaches_.push_back({.length = may_define_objective(model) ? infinity : settled_});
-    sum_reaches(model.comm, reaches_);  // The last rides along.
-    sum_fingerprints(model.comm, prints_);
-    settled_ = reaches_.back().length;
+    if (may_define_objective(model)) settled_ = infinity;
+    signs_ = sums.own_share([](RowSigns& sum, const RowSigns& more) { sum.merge(more); });
   }
 
   /// A row's sample may look forcing, redundant or short though the row is not.
   [[nodiscard]] bool shows_much() const {
     constexpr double doubt = 2;  // By this factor a few entries may understate an activity.
-    double settled = settled_;
-    double sampled = 0;
-    double short_rows = 0;
-    for (Index i = 0; i < model_.rows(); ++i) {
-      RowReach whole = reaches_[i];
-      sampled += whole.length;
-      short_rows += whole.length <= 1 ? 1 : 0;
-      for (double* sum : {&whole.least.sum, &whole.most.sum}) *sum *= doubt * to_double(stride_);
-      const RowKind kind = classify_row(whole, model_.row_lower[i], model_.row_upper[i], 0);
-      if (kind == RowKind::redundant) settled += whole.length;
-      if (is_forcing(kind)) settled += 2 * whole.length;
+    std::array sums = {settled_, 0.0, 0.0};
+    auto& [settled, sampled, short_rows] = sums;
+    for (Index k = 0; const Range rows : own_rows()) {
+      for (Index i = rows.begin; i < rows.end; ++i) {
+        RowReach whole = signs_[k++].reach;
+        sampled += whole.length;
+        short_rows += whole.length <= 1 ? 1 : 0;
+        for (double* sum : {&whole.least.sum, &whole.most.sum}) *sum *= doubt * to_double(stride_);
+        const RowKind kind = classify_row(whole, model_.row_lower[i], model_.row_upper[i], 0);
+        if (kind == RowKind::redundant) settled += whole.length;
+        if (is_forcing(kind)) settled += 2 * whole.length;
+      }
     }
-    double parallel_rows = 0;  // Two entries are too few to tell by.
-    for (const Multiple& suspect : find_suspects(prints_))
-      parallel_rows += reaches_[suspect.line].length > 2 ? 1 : 0;
+    model_.comm.sum_each(sums);
+    const double parallel_rows = count_parallel_rows(3);  // Two entries are too few to tell by.
     // Rows are worth removing for their own sake only where a factorization outweighs a pass.
-    const double m = to_double(model_.rows());
+    const double m = to_double(model_.total_rows());
     return settled > worthwhile_if_wide * sampled ||
            (short_rows > m / 4 && m * m * m > 100 * to_double(model_.total_nonzeros)) ||
            2 * parallel_rows > worthwhile_if_wide * m;
@@ -69,30 +70,69 @@ class Sample {
 
   /// If all columns were taken. Unless the model is wide, one forcing row may start a cascade.
   [[nodiscard]] bool shows_enough(bool wide) const {
-    const double share = wide ? worthwhile_if_wide : worthwhile_otherwise;
-    double settled = settled_ + count_parallel_columns(model_) * to_double(model_.total_nonzeros) /
-                                    to_double(model_.total_columns);
-    double rows = to_double(std::ssize(find_suspects(prints_)));
-    for (Index i = 0; i < model_.rows(); ++i) {
-      const RowReach& reach = reaches_[i];
-      const RowKind kind = classify_row(reach, model_.row_lower[i], model_.row_upper[i], 0);
-      if (is_forcing(kind) && !wide) return true;
-      if (kind != RowKind::ordinary) settled += (is_forcing(kind) ? 2 : 1) * reach.length;
-      const bool defines_column =
-          model_.row_lower[i] == model_.row_upper[i] && reach.length <= short_row &&
-          (reach.length == 2 || reach.least.unlimited == 1 || reach.most.unlimited == 1);
-      rows += kind != RowKind::ordinary || defines_column ? 1 : 0;
+    std::array sums = {settled_, 0.0, 0.0};
+    auto& [settled, removed, forcing] = sums;
+    for (Index k = 0; const Range rows : own_rows()) {
+      for (Index i = rows.begin; i < rows.end; ++i) {
+        const RowReach& reach = signs_[k++].reach;
+        const RowKind kind = classify_row(reach, model_.row_lower[i], model_.row_upper[i], 0);
+        forcing += is_forcing(kind) ? 1 : 0;
+        if (kind != RowKind::ordinary) settled += (is_forcing(kind) ? 2 : 1) * reach.length;
+        const bool defines_column =
+            model_.row_lower[i] == model_.row_upper[i] && reach.length <= short_row &&
+            (reach.length == 2 || reach.least.unlimited == 1 || reach.most.unlimited == 1);
+        removed += kind != RowKind::ordinary || defines_column ? 1 : 0;
+      }
     }
-    return settled > share * to_double(model_.total_nonzeros) ||
-           2 * rows > share * to_double(model_.rows());
+    model_.comm.sum_each(sums);
+    const double share = wide ? worthwhile_if_wide : worthwhile_otherwise;
+    const double nonzeros = to_double(model_.total_nonzeros);
+    return (forcing > 0 && !wide) ||
+           2 * (removed + count_parallel_rows(1)) > share * to_double(model_.total_rows()) ||
+           settled / nonzeros + count_parallel_columns(model_) / to_double(model_.total_columns) >
+               share;
   }
 
  private:
-  static bool is_forcing(RowKind kind) {
-    return kind == RowKind::forced_least || kind == RowKind::forced_most;
+  struct RowSigns {
+    RowReach reach;
+    Fingerprint print;
+
+    void add(double a, double lower, double upper, Fingerprint weights) {
+      reach.add(a, lower, upper);
+      print.add(a, weights);
+    }
+    void merge(const RowSigns& more) {
+      reach.least.add(more.reach.least);
+      reach.most.add(more.reach.most);
+      reach.length += more.reach.length;
+      print.add(1, more.print);
+    }
+  };
+
+  [[nodiscard]] std::array<Range, 2> own_rows() const {
+    return model_.row_space.own_rows(model_.comm, model_.rows());
   }
 
-  void add(Index j) {
+  [[nodiscard]] double count_parallel_rows(double least_length) const {
+    std::vector<Fingerprint> prints;
+    for (const auto& [reach, print] : signs_) {
+      if (reach.length >= least_length) prints.push_back(print);
+    }
+    return to_double(count_suspects(model_.comm, prints));
+  }
+
+  void add_dense_columns(RowSums<RowSigns>& sums) const {
+    const Vector lower = model_.of_dense_columns(model_.lower);
+    const Vector upper = model_.of_dense_columns(model_.upper);
+    for (Index k = 0; k < std::ssize(lower); ++k) {
+      const Fingerprint weights = Fingerprint::weights(k);
+      model_.row_space.dense_column_pieces.for_each_entry(
+          k, [&](Index i, double a) { sums[i].add(a, lower[k], upper[k], weights); });
+    }
+  }
+
+  void add(Index j, RowSums<RowSigns>& sums) {
     const double lower = model_.lower[j];
     const double upper = model_.upper[j];
     const double cost = model_.sense() * model_.cost[j];
@@ -101,8 +141,7 @@ class Sample {
     Index length = 0;
     model_.matrix.for_each_entry(j, [&](Index i, double a) {
       locks.add(static_cast<Id>(i), a, model_.row_lower[i], model_.row_upper[i]);
-      reaches_[i].add(a, lower, upper);
-      prints_[i].add(a, weights);
+      sums[i].add(a, lower, upper, weights);
       ++length;
     });
     const Locks::Rows& against_cost = cost > 0 ? locks.down : locks.up;
@@ -119,9 +158,8 @@ class Sample {
 
   const Model& model_;
   Index stride_;
-  std::vector<RowReach> reaches_;
-  std::vector<Fingerprint> prints_;
-  double settled_ = 0;  // Entries.
+  std::vector<RowSigns> signs_;  // Of the own rows.
+  double settled_ = 0;           // Entries of this rank.
 };
 
 /// Collective. Of the entries that are not of elastic columns.
@@ -137,19 +175,25 @@ bool is_mostly_boxed(const Model& model) {
 /// Collective. The rows with one entry, but for slacks.
 Index count_bound_rows(const Model& model) {
   std::vector<std::int32_t> lengths(model.rows());
+  const auto count = [&](Index i, double /*a*/) { ++lengths[i]; };
   for (Index j = 0; j < model.local_columns(); ++j) {
-    if (model.matrix.length(j) == 1 && model.cost[j] == 0) continue;
-    model.matrix.for_each_entry(j, [&](Index i, double /*a*/) { ++lengths[i]; });
+    if (model.matrix.length(j) > 1 || model.cost[j] != 0) model.matrix.for_each_entry(j, count);
   }
-  model.comm.sum_each(lengths);
-  return std::ranges::count(lengths, 1);
+  const RowSpace& space = model.row_space;
+  for (Index k = 0; k < space.dense_column_pieces.columns(); ++k)
+    space.dense_column_pieces.for_each_entry(k, count);
+  model.comm.sum_each(std::span(lengths).subspan(space.local_rows));
+  Index bounds = 0;
+  for (const Range rows : space.own_rows(model.comm, model.rows()))
+    bounds += std::count(lengths.begin() + rows.begin, lengths.begin() + rows.end, 1);
+  return model.comm.sum(bounds);
 }
 
 }  // namespace
 
 FirstLook take_first_look(const Model& model) {
   constexpr Index least_stride = 24;  // A denser sample would cost a good part of a pass.
-  const Index m = model.rows();
+  const Index m = model.total_rows();
   const bool wide = is_wide(m, model.total_columns);
   if (model.total_nonzeros < (wide ? small_presolve / 10 : small_presolve)) return {true, wide};
   const Index bounds = wide ? 0 : count_bound_rows(model);

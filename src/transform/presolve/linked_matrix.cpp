@@ -93,17 +93,19 @@ LinkedMatrix::LinkedMatrix(const Model& model, bool gathered, const std::functio
   const ColumnMatrix& matrix = model.matrix;
   std::vector<Id> lengths(matrix.columns());
   for (Index j = 0; j < matrix.columns(); ++j) lengths[j] = static_cast<Id>(matrix.length(j));
+  const ColumnMatrix& pieces = model.row_space.dense_column_pieces;
+  for (Index k = 0; k < pieces.columns(); ++k) lengths.push_back(static_cast<Id>(pieces.length(k)));
   if (gathered) lengths = comm.gather_joined<Id>(lengths);
   columns.lay_out(lengths);
 
   lengths.assign(model.rows(), 0);
   Lines::Link* next = columns.pool_.data() + (gathered ? comm.sum_below(matrix.nonzeros()) : 0);
-  for_each_polling(model, matrix.columns(), poll, [&](Index j) {
-    matrix.for_each_entry(j, [&](Index i, double a) {
-      *next++ = {static_cast<Id>(i), 0, a};
-      ++lengths[i];
-    });
-  });
+  const auto add = [&](Index i, double a) {
+    *next++ = {static_cast<Id>(i), 0, a};
+    ++lengths[i];
+  };
+  for_each_polling(model, matrix.columns(), poll, [&](Index j) { matrix.for_each_entry(j, add); });
+  for (Index k = 0; k < pieces.columns(); ++k) pieces.for_each_entry(k, add);
   if (gathered) {
     comm.sum_each(lengths);
     next = columns.pool_.data();

@@ -128,7 +128,7 @@ class Lines {
 
 class LinkedMatrix {
  public:
-  /// Collective. Of this rank's columns, or of all if they are `gathered`.
+  /// Collective. Of this rank's columns and pieces of dense ones, or of all if they are `gathered`.
   LinkedMatrix(const Model& model, bool gathered, const std::function<void()>& poll);
   LinkedMatrix(const LinkedMatrix&) = delete;
   LinkedMatrix& operator=(const LinkedMatrix&) = delete;

@@ -26,18 +26,13 @@ Vector extreme_ratios(const Lines& lines, Id width, std::span<const Multiple> su
   return extremes;
 }
 
-}  // namespace
-
-Fingerprint Fingerprint::weights(Index across) {
-  return {lot_of(2 * across) - 0.5, lot_of(2 * across + 1) - 0.5};
-}
-
 void sum_fingerprints(const Communicator& comm, std::vector<Fingerprint>& prints) {
   static_assert(sizeof(Fingerprint) == 2 * sizeof(double));
   // NOLINTNEXTLINE(*-reinterpret-cast): it spares a copy.
   comm.sum_each(std::span(reinterpret_cast<double*>(prints.data()), 2 * prints.size()));
 }
 
+/// Each position with the first that it resembles, and with no factor yet.
 std::vector<Multiple> find_suspects(std::span<const Fingerprint> prints) {
   std::vector<Index> keys;
   keys.reserve(prints.size());
@@ -58,13 +53,31 @@ std::vector<Multiple> find_suspects(std::span<const Fingerprint> prints) {
   return found;
 }
 
+}  // namespace
+
+Fingerprint Fingerprint::weights(Index across) {
+  return {lot_of(2 * across) - 0.5, lot_of(2 * across + 1) - 0.5};
+}
+
+Index count_suspects(const Communicator& comm, std::span<const Fingerprint> prints) {
+  if (comm.size() == 1) return std::ssize(find_suspects(prints));
+  std::vector<std::vector<Fingerprint>> by_rank(comm.size());  // Like ones meet on one.
+  for (const Fingerprint print : prints) {
+    const double lot = lot_of(ratio_digits(print.first, print.second));
+    by_rank[static_cast<std::size_t>(lot * comm.size())].push_back(print);
+  }
+  return comm.sum(std::ssize(find_suspects(comm.exchange_joined(by_rank))));
+}
+
 double count_parallel_columns(const Model& model) {
   constexpr Index wanted = 2000;  // Fingerprints. They are chosen by value, so that pairs meet.
   const Index mask = narrow<Index>(std::bit_ceil<std::size_t>(model.total_columns / wanted)) - 1;
   Vector firsts(model.rows());
   Vector seconds(model.rows());
   for (Index i = 0; i < model.rows(); ++i) {
-    const Fingerprint weights = Fingerprint::weights(i);
+    const RowSpace& space = model.row_space;
+    const Fingerprint weights =
+        Fingerprint::weights(i + (i < space.local_rows ? space.rows_before : space.rows_elsewhere));
     firsts[i] = weights.first;
     seconds[i] = weights.second;
   }

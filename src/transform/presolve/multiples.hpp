@@ -24,11 +24,8 @@ struct Fingerprint {
   }
 };
 
-/// Collective. Adds up the ranks' shares.
-void sum_fingerprints(const Communicator& comm, std::vector<Fingerprint>& prints);
-
-/// Each position with the first that it resembles, and with no factor yet.
-std::vector<Multiple> find_suspects(std::span<const Fingerprint> prints);
+/// Collective. How many of all ranks' prints resemble an earlier one.
+Index count_suspects(const Communicator& comm, std::span<const Fingerprint> prints);
 
 /// Collective. An estimate of how many columns of several entries are multiples of an earlier one.
 /// Boxed ones must have costs to match.

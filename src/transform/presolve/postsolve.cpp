@@ -22,6 +22,9 @@ class Restoration {
                sides.lower > -infinity ? infinity : 0);
     }
     spread_over_columns(reduced.x, x);
+    const RowSpace& space = maps.row_space;
+    const Vector dense_x = space.dense_column_values(comm_, reduced.x);
+    std::ranges::copy_backward(dense_x, x.end());
     activities_.resize(y.size());
     reduced_costs_.resize(x.size());
     terms_.resize(x.size());
@@ -33,7 +36,8 @@ class Restoration {
     spread_over_columns(products, reduced_costs_);
     products.assign(kept_y.size(), 0);
     maps.matrix->add_product(reduced.x, products);
-    comm_.sum_each(products);
+    space.dense_column_pieces.add_product(dense_x, products);
+    comm_.sum_each(space.linking(products));
     for (std::size_t k = 0; k < products.size(); ++k)
       activities_[maps.kept_rows[k].row] = products[k] + maps.kept_rows[k].shift;
   }
@@ -178,6 +182,7 @@ Point Postsolve::restore(const Point& reduced) const {
     const auto first = point.x.begin() + model.first_column;
     point.x = Vector(first, first + model.local_columns());
   }
+  point.x.resize(model.local_columns());
   for (Index j = 0; j < model.local_columns(); ++j)
     point.x[j] = clip(point.x[j], model.lower[j], model.upper[j]);
   for (double& value : point.y) value *= model.sense();
@@ -205,8 +210,9 @@ Point Postsolve::derive(const Point& point) const {
   Point reduced;
   for (Index k = own_columns.begin; k < own_columns.end; ++k)
     reduced.x.push_back(x[kept_columns[k]]);
-  for (const KeptRow& kept : kept_rows) reduced.y.push_back(kept.is_own ? y[kept.row] : 0);
-  if (!is_gathered) model.comm.sum_each(reduced.y);
+  for (const KeptRow& kept : kept_rows)
+    reduced.y.push_back(kept.is_own || row_space.is_split ? y[kept.row] : 0);
+  if (!is_gathered && !row_space.is_split) model.comm.sum_each(reduced.y);
   return reduced;
 }
 

@@ -150,7 +150,8 @@ struct Postsolve {
 
   std::vector<KeptRow> kept_rows;
   std::vector<Id> kept_columns;
-  Range own_columns;  ///< Those among the kept that this rank has in the reduced model.
+  Range own_columns;   ///< Those among the kept that this rank has in the reduced model.
+  RowSpace row_space;  ///< Of the reduced model.
   /// The reduced model's, with the costs to minimize; empty unless a step needs them.
   std::optional<ColumnMatrix> matrix;
   Vector costs;

@@ -31,7 +31,8 @@ struct Size {
 };
 
 Size size_of(const Model& model) {
-  return {to_double(model.rows()), to_double(model.total_columns), to_double(model.total_nonzeros)};
+  return {to_double(model.total_rows()), to_double(model.total_columns),
+          to_double(model.total_nonzeros)};
 }
 
 bool answers_for(const Reduction& r, Id i) {
@@ -43,7 +44,7 @@ Size size_of(const Reduction& r) {
   std::array<Index, 3> counts{};
   for (Id i = 0; i < r.rows.count(); ++i) counts[0] += answers_for(r, i) ? 1 : 0;
   for (Id j = 0; j < r.columns.count(); ++j) {
-    counts[1] += r.columns.is_gone(j) ? 0 : 1;
+    counts[1] += r.columns.is_gone(j) || j >= r.first_piece() ? 0 : 1;
     counts[2] += r.columns.length(j);
   }
   if (!r.postsolve.is_gathered) r.model.comm.sum_each(counts);
@@ -54,8 +55,10 @@ Size size_of(const Reduction& r) {
 /// left, takes at most half of the free memory.
 bool fits(const Model& model, int ranks) {
   const Size size = size_of(model);
-  return fits_on_each_rank(
-      model.comm, (50 * size.nonzeros + 130 * size.columns) / ranks + 160 * size.rows, 0.5);
+  const double rows =
+      model.row_space.is_split ? model.comm.max(to_double(model.rows())) : size.rows;
+  return fits_on_each_rank(model.comm,
+                           (50 * size.nonzeros + 130 * size.columns) / ranks + 160 * rows, 0.5);
 }
 
 void visit_row(Reduction& r, Id i) {
@@ -74,7 +77,7 @@ void visit_row(Reduction& r, Id i) {
 }
 
 void visit_column(Reduction& r, Id j) {
-  if (r.columns.is_gone(j)) return;
+  if (r.columns.is_gone(j) || r.column[j].is_shared) return;
   r.columns.forget_changes(j);
   Locks locks;
   for (const auto [i, a] : r.columns[j])
@@ -169,9 +172,17 @@ class Presolver {
   Index patience_ = 1'000'000 + 100 * r_.model.total_nonzeros;
 };
 
-/// Collective. Of all ranks, in order.
+/// Collective. Of all ranks, in order. Of a split model, the rank's own and then the shared ones.
 std::vector<Postsolve::KeptRow> kept_rows(const Reduction& r) {
   std::vector<Postsolve::KeptRow> kept;
+  if (r.model.row_space.is_split) {
+    for (Id i = 0; i < r.rows.count(); ++i) {
+      if (!r.rows.is_gone(i))
+        kept.push_back({i, !r.row[i].is_shared, r.row[i].sides, r.row[i].shift});
+    }
+    std::ranges::stable_partition(kept, &Postsolve::KeptRow::is_own);
+    return kept;
+  }
   for (Id i = 0; i < r.rows.count(); ++i) {
     if (answers_for(r, i)) kept.push_back({i, true, r.row[i].sides, r.row[i].shift});
   }
@@ -180,6 +191,29 @@ std::vector<Postsolve::KeptRow> kept_rows(const Reduction& r) {
   std::ranges::sort(kept, {}, &Postsolve::KeptRow::row);
   for (auto& row : kept) row.is_own = answers_for(r, row.row);
   return kept;
+}
+
+void copy_column(const Reduction& r, Id j, const std::vector<Id>& new_rows,
+                 std::vector<Entry>& entries) {
+  entries.resize(r.columns.length(j));
+  for (Entry* next = entries.data(); const auto [i, a] : r.columns[j]) *next++ = {new_rows[i], a};
+  if (!std::ranges::is_sorted(entries, {}, &Entry::row)) canonicalize(entries);
+}
+
+/// Collective. What is left of the pieces. The costs that they have gained go to their columns.
+ColumnMatrix join_pieces(Reduction& r, const std::vector<Id>& new_rows, Index rows) {
+  ColumnMatrix pieces(rows);
+  Vector gained;
+  std::vector<Entry> entries;
+  for (Id j = r.first_piece(); j < r.columns.count(); ++j) {
+    copy_column(r, j, new_rows, entries);
+    pieces.append(entries);
+    gained.push_back(r.column[j].cost);
+  }
+  r.model.comm.sum_each(gained);
+  for (Index k = 0; k < r.model.row_space.dense_columns.end; ++k)
+    r.column[k].cost = sum_or_zero(r.column[k].cost, gained[k]);
+  return pieces;
 }
 
 /// Collective. A gathered model's columns are dealt out evenly. The reduction is spent.
@@ -200,22 +234,27 @@ DerivedModel reduced_model(Reduction& r, const Size& size, const std::function<v
     needs_matrix |= r.row[kept.row].needs_activity;
     new_rows[kept.row] = k++;
   }
-  for (Id j = 0; j < r.columns.count(); ++j) {
+  for (Id j = 0; j < r.first_piece(); ++j) {
     if (!r.columns.is_gone(j)) maps->kept_columns.push_back(j);
   }
   const Index count = std::ssize(maps->kept_columns);
   const Range own =
       maps->is_gathered ? even_share(count, comm.rank(), comm.size()) : Range{0, count};
   reduced.matrix.reserve(own.size(), std::llround(size.nonzeros / comm.size()));
+  if (model.row_space.is_split) {
+    const Index local = std::ranges::count(maps->kept_rows, true, &Postsolve::KeptRow::is_own);
+    reduced.row_space = {true, local, model.row_space.dense_columns,
+                         join_pieces(r, new_rows, reduced.rows())};
+    maps->row_space = reduced.row_space;
+  }
   std::vector<Entry> entries;
   for_each_polling(model, own.size(), poll, [&](Index k) {
     const Id j = maps->kept_columns[own.begin + k];
-    entries.resize(r.columns.length(j));
-    for (Entry* next = entries.data(); const auto [i, a] : r.columns[j]) *next++ = {new_rows[i], a};
-    if (!std::ranges::is_sorted(entries, {}, &Entry::row)) canonicalize(entries);
-    const auto& [bounds, cost, drift, needs_price] = r.column[j];
-    reduced.add_column(model.sense() * cost, bounds.lower, bounds.upper, entries);
-    needs_matrix |= needs_price;
+    const Reduction::Column& column = r.column[j];
+    copy_column(r, j, new_rows, entries);
+    reduced.add_column(model.sense() * column.cost, column.bounds.lower, column.bounds.upper,
+                       entries);
+    needs_matrix |= column.needs_price;
   });
   DerivedModel derived = finished(
       std::move(reduced), [maps](const Point& point) { return maps->restore(point); },
@@ -238,7 +277,8 @@ std::optional<DerivedModel> presolve(const Model& model, const std::function<voi
                                      Vector* farkas_ray) {
   const FirstLook look = take_first_look(model);
   if (!look.is_promising) return std::nullopt;
-  if (model.total_nonzeros <= (look.is_wide ? largest_gathered_wide : largest_gathered) &&
+  if (!model.row_space.is_split &&
+      model.total_nonzeros <= (look.is_wide ? largest_gathered_wide : largest_gathered) &&
       fits(model, 1)) {
     return apply_rules(model, Effort::gathered, poll, farkas_ray);
   }

@@ -6,7 +6,8 @@
 
 namespace widelp {
 
-/// Collective. The model without the rows and columns that simple rules can settle.
+/// Collective. The model without the rows and columns that simple rules can settle. It is split
+/// if the model is.
 ///
 /// There is none if too little would go to pay for a copy of the rest. Nor is there one if a rule
 /// finds that there is no optimum. If that is a clear contradiction, `farkas_ray` gets multipliers

@@ -11,6 +11,12 @@ Reduction::Reduction(const Model& source, bool gathered, const std::function<voi
   const Index first = gathered ? model.first_column : 0;
   for (Index j = 0; j < model.local_columns(); ++j)
     column[first + j] = {{model.lower[j], model.upper[j]}, model.sense() * model.cost[j]};
+  const Vector lower = model.of_dense_columns(model.lower);
+  const Vector upper = model.of_dense_columns(model.upper);
+  for (Index k = 0; k < dense_columns; ++k) {
+    column[model.local_columns() + k] = {.bounds = {lower[k], upper[k]}, .is_shared = true};
+    if (model.comm.is_root()) column[k].is_shared = true;
+  }
   postsolve.fixed_x = long_vector(columns.count());
   if (!gathered) return;
   Column* next = column.data();
@@ -44,6 +50,15 @@ Interval Reduction::needed_bounds(Id j) {
     needed = needed_of(needed, implied_bounds(j, a, row[i].sides, *of_row));
   }
   return needed;
+}
+
+bool Reduction::owns_columns_of(Id i) const {
+  if (dense_columns == 0) return true;
+  if (row[i].is_shared) return false;  // All ranks must answer alike.
+  for (const auto [j, a] : rows[i]) {
+    if (column[j].is_shared) return false;
+  }
+  return true;
 }
 
 void Reduction::shift_row(Id i, double amount) {

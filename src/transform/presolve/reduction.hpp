@@ -24,6 +24,10 @@ inline Interval needed_of(Interval bounds, Interval implied) {
 /// A gathered model is whole on every rank, and all take the same steps. Otherwise a rank has its
 /// own columns. A row with entries on several ranks is then *shared*: the rules read its sides and
 /// may change its entries, but it takes all ranks together to change more (shared_rows.cpp).
+///
+/// The dense columns of a split model are shared too. A rank's pieces of them follow its columns.
+/// The rules may change their entries and add to their costs, but they stay, and so do their
+/// bounds.
 struct Reduction {
   struct Row {
     Interval sides;
@@ -37,6 +41,7 @@ struct Reduction {
     double cost;
     float drift = 1;  ///< The greatest factor, either way, by which it has inherited entries.
     bool needs_price = false;  ///< Its reduced cost, on the way back.
+    bool is_shared = false;
   };
   struct Shift {
     double sum = 0;
@@ -60,6 +65,10 @@ struct Reduction {
   /// The bounds of column j, without those that one of its rows implies.
   Interval needed_bounds(Id j);
 
+  [[nodiscard]] Id first_piece() const { return columns.count() - narrow<Id>(dense_columns); }
+  /// Whether a rule may fix all the columns of row i, or give them bounds.
+  [[nodiscard]] bool owns_columns_of(Id i) const;
+
   /// Moves a constant from the row's activity into its sides.
   void shift_row(Id i, double amount);
   void apply_shift(Id i, Shift shift);
@@ -77,6 +86,7 @@ struct Reduction {
   void record(const Postsolve::Step& step) { postsolve.steps.push_back(step); }
 
   const Model& model;
+  Index dense_columns = model.row_space.dense_column_pieces.columns();
   LinkedMatrix matrix;
   Lines& rows = matrix.rows;
   Lines& columns = matrix.columns;

@@ -53,6 +53,10 @@ enum class RowKind : char {
   unsatisfiable,
 };
 
+inline bool is_forcing(RowKind kind) {
+  return kind == RowKind::forced_least || kind == RowKind::forced_most;
+}
+
 /// `scale` is the size of the numbers whose rounding errors the bounds carry.
 RowKind classify_row(const RowReach& reach, double lower, double upper, double scale);
 

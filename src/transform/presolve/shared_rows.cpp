@@ -9,8 +9,9 @@ void share_rows(Reduction& r) {
   const bool is_first = r.unsent_shifts.empty();
   if (is_first) {
     r.unsent_shifts = filled(r.rows.count(), Reduction::Shift{});
-    r.shared_rows.resize(r.rows.count());
-    std::iota(r.shared_rows.begin(), r.shared_rows.end(), 0);
+    const auto first_linking = narrow<Id>(r.model.row_space.local_rows);
+    r.shared_rows.resize(r.rows.count() - first_linking);
+    std::iota(r.shared_rows.begin(), r.shared_rows.end(), first_linking);
   }
   std::vector<std::int32_t> holders;
   holders.reserve(r.shared_rows.size());
@@ -63,23 +64,25 @@ bool settle_shared_rows(Reduction& r) {
   // A row takes one slack at a time, and is then left until its reach is known again.
   struct Offer {
     step::Slack slack;
+    Index place;  // Of its row, which has another number on each rank of a split model.
     int rank;
   };
   std::vector<Offer> offers;
   std::vector<bool> is_offered(reaches.size());
   for (Id j = 0; j < r.columns.count(); ++j) {
-    if (r.columns.length(j) != 1) continue;
+    if (r.columns.length(j) != 1 || r.column[j].is_shared) continue;
     const Id i = r.columns.front(j).first;
     if (!r.row[i].is_shared || is_offered[place(i)]) continue;
     const std::optional<step::Slack> slack = as_slack(r, j, &reaches[place(i)]);
-    if (slack) offers.push_back({*slack, comm.rank()});
+    if (slack) offers.push_back({*slack, place(i), comm.rank()});
     is_offered[place(i)] = slack.has_value();
   }
   std::vector<bool> has_slack(reaches.size());
   bool has_changed = false;
-  for (auto [slack, rank] : comm.gather_joined<Offer>(offers)) {
-    if (has_slack[place(slack.row)]) continue;
-    has_slack[place(slack.row)] = has_changed = true;
+  for (auto [slack, k, rank] : comm.gather_joined<Offer>(offers)) {
+    if (has_slack[k]) continue;
+    has_slack[k] = has_changed = true;
+    slack.row = r.shared_rows[k];
     if (rank != comm.rank()) slack.column = -1;
     absorb_slack(r, slack);
   }

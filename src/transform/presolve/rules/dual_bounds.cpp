@@ -18,6 +18,7 @@ class DualBounds {
 
   /// Returns whether a bound has become tighter.
   bool visit(Id j) {
+    if (r_.column[j].is_shared) return false;
     const auto [lower, upper] = r_.column[j].bounds;
     const double cost = r_.column[j].cost;
     RowReach price;  // Of aᵀy.

@@ -59,10 +59,10 @@ bool merge(Reduction& r, const Supplier& leader, const Supplier& other, bool may
 void merge_parallel_columns(Reduction& r) {
   std::vector<Id> kept;
   for (Id j = 0; j < r.columns.count(); ++j) {
-    if (r.columns.length(j) > 0) kept.push_back(j);
+    if (r.columns.length(j) > 0 && !r.column[j].is_shared) kept.push_back(j);
   }
   // A working set can leave out the halves of a free column, but not the column.
-  const bool may_free = !is_wide(r.model.rows(), r.model.total_columns);
+  const bool may_free = !is_wide(r.model.total_rows(), r.model.total_columns);
   const std::vector<Multiple> multiples = find_multiples(r.columns, r.rows, kept);
   std::vector<Supplier> suppliers;
   for (auto next = multiples.begin(); next != multiples.end();) {

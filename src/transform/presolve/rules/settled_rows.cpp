@@ -40,7 +40,9 @@ void drop_redundant_side(Reduction& r, Id i, const RowReach& reach) {
 
 bool settle_row(Reduction& r, Id i, const RowReach& reach) {
   const Reduction::Row& row = r.row[i];
-  switch (classify_row(reach, row.sides.lower, row.sides.upper, row.scale)) {
+  const RowKind kind = classify_row(reach, row.sides.lower, row.sides.upper, row.scale);
+  if ((kind == RowKind::singleton || is_forcing(kind)) && !r.owns_columns_of(i)) return false;
+  switch (kind) {
     case RowKind::ordinary:
       drop_redundant_side(r, i, reach);
       return false;

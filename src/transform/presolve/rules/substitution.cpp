@@ -67,16 +67,21 @@ void substitute(Reduction& r, const Pivot& pivot) {
   }
 }
 
-/// Of a row with two entries.
-void pass_bounds_on(Reduction& r, const Pivot& pivot, Interval bounds) {
+/// Of a row with two entries. Returns false if the other column would need tighter bounds, and is
+/// shared.
+bool pass_bounds_on(Reduction& r, const Pivot& pivot, Interval bounds) {
   for (const auto [j, a] : r.rows[pivot.row]) {
     if (j == pivot.column) continue;
     const auto [least, most] = bounds.times(pivot.coefficient);
     const double from = sum_or_zero(pivot.side, -most) / a;
     const double to = sum_or_zero(pivot.side, -least) / a;
-    r.tighten(a > 0 ? Interval{from, to} : Interval{to, from},
-              {j, pivot.row, a, a > 0 ? 1.0 : -1.0, pivot.column, pivot.coefficient});
+    const Interval passed = a > 0 ? Interval{from, to} : Interval{to, from};
+    const Reduction::Column& heir = r.column[j];
+    if (heir.is_shared)
+      return passed.lower <= heir.bounds.lower && passed.upper >= heir.bounds.upper;
+    r.tighten(passed, {j, pivot.row, a, a > 0 ? 1.0 : -1.0, pivot.column, pivot.coefficient});
   }
+  return true;
 }
 
 /// The column falls, if `direction` is −1, or rises until the one row that locks it is tight.
@@ -91,7 +96,8 @@ bool substitute_from_lock(Reduction& r, Id k, Id i, double direction) {
   const Pivot pivot{i, k, a, side};
   if (implied.upper > bounds.times(direction).upper || !is_stable(r, pivot)) return false;
   if (r.rows.length(i) == 2) {
-    pass_bounds_on(r, pivot, Interval{bounds.times(direction).lower, infinity}.times(direction));
+    const Interval behind = Interval{bounds.times(direction).lower, infinity}.times(direction);
+    if (!pass_bounds_on(r, pivot, behind)) return false;
   } else if (r.needed_bounds(k).times(direction).lower > implied.lower ||
              !adds_no_entries(r, pivot)) {
     return false;
@@ -131,11 +137,11 @@ bool substitute_doubleton(Reduction& r, Id i) {
   std::optional<Pivot> pivot;
   for (const auto [j, a] : r.rows[i]) {
     const Pivot candidate{i, j, a, r.row[i].sides.lower};
+    if (r.column[j].is_shared) continue;
     if (pivot && r.columns.length(j) >= r.columns.length(pivot->column)) continue;
     if (is_stable(r, candidate)) pivot = candidate;
   }
-  if (!pivot) return false;
-  pass_bounds_on(r, *pivot, r.column[pivot->column].bounds);
+  if (!pivot || !pass_bounds_on(r, *pivot, r.column[pivot->column].bounds)) return false;
   substitute(r, *pivot);
   return true;
 }
