@@ -363,7 +363,9 @@ bool is_feasible(const Model& model, const Vector& x, double tolerance) {
 
 Quality under_fixed_cap(const Model& model, const Result& optimum) {
   const Quality& known = optimum.quality;
-  if (std::max(known.max_primal_violation, known.max_dual_violation) <= rounding_cap) return known;
+  if (model.is_spread() ||
+      std::max(known.max_primal_violation, known.max_dual_violation) <= rounding_cap)
+    return known;
   Result result;
   PointTest(model, optimum.x, result, nullptr, Cap::fixed).test_multipliers(optimum.row_duals);
   return result.quality;

@@ -101,6 +101,17 @@ struct Model {
     for (Index j = 0; j < row_space.dense_columns.end; ++j) on_root.push_back(by_column[j]);
     return row_space.shared(comm, on_root);
   }
+
+  /// Collective. Calls `visit(i, entry, k, lower, upper)` for this rank's entries of each dense
+  /// column k.
+  void for_each_dense_entry(const auto& visit) const {
+    const Vector least = of_dense_columns(lower);
+    const Vector most = of_dense_columns(upper);
+    for (Index k = 0; k < std::ssize(least); ++k) {
+      row_space.dense_column_pieces.for_each_entry(
+          k, [&](Index i, double a) { visit(i, a, k, least[k], most[k]); });
+    }
+  }
 };
 
 /// This rank's part of a sample that has one item in every `stride`, and is the same on any ranks.

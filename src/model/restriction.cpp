@@ -2,6 +2,19 @@
 
 namespace widelp {
 
+Vector fixed_sums(const Model& model, const Vector& x, std::span<const Index> except) {
+  Vector sums = own_fixed_sums(
+      model.matrix, [values = x.data()](Index j) { return values[j]; },
+      [costs = model.cost.data()](Index j) { return costs[j]; }, except);
+  const RowSpace& space = model.row_space;
+  Vector dense_x(x.begin(), x.begin() + space.dense_columns.end);
+  for (; !except.empty() && except[0] < space.dense_columns.end; except = except.subspan(1))
+    dense_x[except[0]] = 0;
+  space.dense_column_pieces.add_product(space.shared(model.comm, dense_x), sums);
+  model.comm.sum_each(space.linking(sums));
+  return sums;
+}
+
 std::vector<Index> all_columns_but(const Model& model, std::span<const Index> listed) {
   std::vector<Index> others;
   for (Index j = 0; j < model.local_columns(); ++j) {
@@ -38,13 +51,17 @@ Restriction::Restriction(const Model& source, std::vector<Index> columns, const 
       fixed_(fixed_sums(source, x, columns_)),
       gub_rows_(listed_gub_rows(source.gub, columns_, x)) {
   Vector reach(rows == Rows::all ? 0 : 2 * source.rows());  // The least activity, and the most.
-  for (const Index j : rows == Rows::all ? std::span<Index>() : columns_) {
-    source.matrix.for_each_entry(j, [&](Index i, double a) {
-      reach[2 * i] += a * (a > 0 ? source.lower[j] : source.upper[j]);
-      reach[2 * i + 1] += a * (a > 0 ? source.upper[j] : source.lower[j]);
-    });
+  if (rows == Rows::needed) {
+    const auto add = [&](Index i, double a, Index /*j*/, double lower, double upper) {
+      reach[2 * i] += a * (a > 0 ? lower : upper);
+      reach[2 * i + 1] += a * (a > 0 ? upper : lower);
+    };
+    for (const Index j : columns_)
+      source.matrix.for_each_entry(
+          j, [&](Index i, double a) { add(i, a, j, source.lower[j], source.upper[j]); });
+    source.for_each_dense_entry(add);
+    source.comm.sum_each(std::span(reach).subspan(2 * source.row_space.local_rows));
   }
-  source.comm.sum_each(reach);
   for (Index i = 0; i < source.rows(); ++i) {
     if (rows == Rows::all || fixed_[i] + reach[2 * i] < source.row_lower[i] ||
         fixed_[i] + reach[2 * i + 1] > source.row_upper[i]) {
@@ -71,12 +88,23 @@ Model Restriction::unnumbered_model() const {
   std::ranges::copy(totals, model.row_upper.begin() + std::ssize(rows_));
 
   std::vector<Entry> entries;
-  for (Index k = 0, gub = 0; k < std::ssize(columns_); ++k) {
-    const Index j = columns_[k];
+  const auto copy_column = [&](const ColumnMatrix& matrix, Index j) {
     entries.clear();
-    source_.matrix.for_each_entry(j, [&](Index i, double a) {
+    matrix.for_each_entry(j, [&](Index i, double a) {
       if (numbers[i] >= 0) entries.push_back({numbers[i], a});
     });
+  };
+  const RowSpace& space = source_.row_space;
+  model.row_space = {space.is_split,
+                     std::ranges::lower_bound(rows_, space.local_rows) - rows_.begin(),
+                     space.dense_columns, ColumnMatrix(model.rows())};
+  for (Index k = 0; k < space.dense_column_pieces.columns(); ++k) {
+    copy_column(space.dense_column_pieces, k);
+    model.row_space.dense_column_pieces.append(entries);
+  }
+  for (Index k = 0, gub = 0; k < std::ssize(columns_); ++k) {
+    const Index j = columns_[k];
+    copy_column(source_.matrix, j);
     if (gub < std::ssize(gub_rows_)) {
       entries.push_back({narrow<std::int32_t>(first_gub_row_ + gub), 1});
       if (k + 1 == gub_rows_[gub].places.end) ++gub;

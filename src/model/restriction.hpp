@@ -6,10 +6,10 @@
 
 namespace widelp {
 
-/// Collective. A x, and then costᵀx, where x_j is `value(j)` but for the listed columns, which are
-/// in order and count as 0.
-Vector fixed_sums(const Communicator& comm, const ColumnMatrix& matrix, const auto& value,
-                  const auto& cost, std::span<const Index> except = {}) {
+/// This rank's part of A x, and then of costᵀx, where x_j is `value(j)` but for the listed columns,
+/// which are in order and count as 0.
+Vector own_fixed_sums(const ColumnMatrix& matrix, const auto& value, const auto& cost,
+                      std::span<const Index> except) {
   Vector sums(matrix.rows() + 1);
   Vector part;
   for (Index t = 0; t < matrix.tiles(); ++t) {
@@ -26,15 +26,19 @@ Vector fixed_sums(const Communicator& comm, const ColumnMatrix& matrix, const au
     for (Index j = tile.begin; j < tile.end; ++j) objective += cost(j) * part[j - tile.begin];
     sums.back() += objective;
   }
+  return sums;
+}
+
+/// Collective. Those of all ranks, for whole rows.
+Vector fixed_sums(const Communicator& comm, const ColumnMatrix& matrix, const auto& value,
+                  const auto& cost, std::span<const Index> except = {}) {
+  Vector sums = own_fixed_sums(matrix, value, cost, except);
   comm.sum_each(sums);
   return sums;
 }
 
-inline Vector fixed_sums(const Model& model, const Vector& x, std::span<const Index> except) {
-  return fixed_sums(
-      model.comm, model.matrix, [values = x.data()](Index j) { return values[j]; },
-      [costs = model.cost.data()](Index j) { return costs[j]; }, except);
-}
+/// The same for a model, whole or split.
+Vector fixed_sums(const Model& model, const Vector& x, std::span<const Index> except);
 
 /// The local columns that are not in this list, which is in order.
 std::vector<Index> all_columns_but(const Model& model, std::span<const Index> listed);
@@ -52,6 +56,7 @@ std::vector<ListedGub> listed_gub_rows(const GubRows& rows, std::span<const Inde
 /// - A GUB row is there, after the others, if it has one of the columns.
 /// - Another row is left out if, given the fixed columns, it cannot be violated.
 ///
+/// It is split if the model is, and the dense columns must then be among the listed.
 /// All functions but the accessors are collective.
 class Restriction {
  public:

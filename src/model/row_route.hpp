@@ -11,8 +11,9 @@
 
 namespace widelp {
 
-/// The way from a list of rows to the ranks that hold them. A row that is listed often travels
-/// once, so the holder of a long row is not flooded. `held` is a vector by this rank's held rows.
+/// The way from a list of rows to the ranks that hold them. A row that is listed often seldom
+/// travels twice, so the holder of a long row is not flooded. `held` is a vector by this rank's
+/// held rows.
 class RowRoute {
  public:
   RowRoute(const Model& model, std::span<const std::int32_t> rows);

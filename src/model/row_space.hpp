@@ -42,18 +42,16 @@ struct RowSpace {
   // The rest is collective.
 
   [[nodiscard]] double largest(const Communicator& comm, std::span<const double> rows) const;
-  /// Each linking row counts once, here and in the next.
+  /// Each linking row counts once.
   [[nodiscard]] double dot(const Communicator& comm, std::span<const double> a,
                            std::span<const double> b) const;
-  /// Σ term(rows[i]).
-  template <class Term>
-  [[nodiscard]] double sum(const Communicator& comm, std::span<const double> rows,
-                           Term term) const {
-    const std::span own = counted(comm, rows);
-    double total = 0;
-#pragma omp simd reduction(+ : total)
-    for (std::size_t i = 0; i < own.size(); ++i) total += term(own[i]);
-    return is_split ? comm.sum(total) : total;
+  /// The number of all ranks' rows for which `holds(i)`, of so many here.
+  [[nodiscard]] Index count(const Communicator& comm, Index rows, const auto& holds) const {
+    Index found = 0;
+    for (const Range own : own_rows(comm, rows)) {
+      for (Index i = own.begin; i < own.end; ++i) found += holds(i) ? 1 : 0;
+    }
+    return comm.sum(found);
   }
 
   /// a_jᵀy for the dense columns.

@@ -5,8 +5,9 @@
 
 namespace widelp {
 
-Selection::Selection(std::vector<Index> quotas)
+Selection::Selection(std::vector<Index> quotas, Index local)
     : quotas_(std::move(quotas)),
+      local_(local),
       limits_(quotas_.size()),
       room_(2 * std::reduce(quotas_.begin(), quotas_.end()) + std::ssize(quotas_)) {
   std::ranges::transform(quotas_, limits_.begin(), [](Index q) { return q > 0 ? no_limit : 0; });
@@ -54,7 +55,7 @@ void Selection::prune() {
 void Selection::prune_by_shares(const Communicator& comm) {
   constexpr int lost_bits = 11;  // Of a key that is reduced as a double.
   std::vector<double> bounds(quotas_.size());
-  for (std::size_t group = 0; group < quotas_.size(); ++group) {
+  for (std::size_t group = local_; group < quotas_.size(); ++group) {
     const auto members =
         std::span(candidates_).subspan(starts_[group], starts_[group + 1] - starts_[group]);
     const Index last = quotas_[group] / comm.size();
@@ -62,8 +63,8 @@ void Selection::prune_by_shares(const Communicator& comm) {
     if (has_share) std::ranges::nth_element(members, members.begin() + last, {}, &Candidate::key);
     bounds[group] = static_cast<double>((has_share ? members[last].key : no_limit) >> lost_bits);
   }
-  comm.max_each(bounds);
-  for (std::size_t group = 0; group < limits_.size(); ++group) {
+  comm.max_each(std::span(bounds).subspan(local_));
+  for (std::size_t group = local_; group < limits_.size(); ++group) {
     const Key bound = static_cast<Key>(bounds[group]) << lost_bits | ((Key{1} << lost_bits) - 1);
     limits_[group] = std::min(limits_[group], bound);
   }
@@ -80,26 +81,28 @@ void Selection::agree_on_limits(const Communicator& comm) {
     return;
   }
   prune_by_shares(comm);
-  const auto share = [&](int rank) { return even_share(std::ssize(quotas_), rank, comm.size()); };
+  const std::span quotas = std::span(quotas_).subspan(local_);
+  const auto share = [&](int rank) { return even_share(std::ssize(quotas), rank, comm.size()); };
   std::vector<std::vector<Candidate>> parts(comm.size());
-  for (int rank = 0; const Candidate& one : candidates_) {
-    while (one.group >= share(rank).end) ++rank;
-    parts[rank].push_back(one);
+  for (int rank = 0; const auto& [key, column, group] : candidates_) {
+    if (group < local_) continue;
+    while (group - local_ >= share(rank).end) ++rank;
+    parts[rank].push_back({key, column, group - local_});
   }
   const Range own = share(comm.rank());
-  Selection merged({quotas_.begin() + own.begin, quotas_.begin() + own.end});
+  Selection merged({quotas.begin() + own.begin, quotas.begin() + own.end});
   for (const std::vector<Candidate>& part : comm.exchange(parts)) {
     for (const auto& [key, column, group] : part) merged.offer(key, column, group - own.begin);
   }
   merged.prune();
-  std::vector<double> halves(2 * limits_.size());  // A sum is one collective, and a gathering two.
+  std::vector<double> halves(2 * quotas.size());  // A sum is one collective, and a gathering two.
   for (Index group = own.begin; group < own.end; ++group) {
     halves[2 * group] = static_cast<double>(merged.limit(group - own.begin) >> 32);
     halves[2 * group + 1] = static_cast<std::uint32_t>(merged.limit(group - own.begin));
   }
   comm.sum_each(halves);
-  for (std::size_t group = 0; group < limits_.size(); ++group) {
-    limits_[group] =
+  for (std::size_t group = 0; group < quotas.size(); ++group) {
+    limits_[local_ + group] =
         static_cast<Key>(halves[2 * group]) << 32 | static_cast<Key>(halves[2 * group + 1]);
   }
   std::erase_if(candidates_, [&](const Candidate& one) { return one.key > limits_[one.group]; });

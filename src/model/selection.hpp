@@ -34,8 +34,8 @@ class Selection {
     Index group;
   };
 
-  /// The quotas are the same on all ranks.
-  explicit Selection(std::vector<Index> quotas);
+  /// The first `local` groups are this rank's alone. The other quotas are the same on all ranks.
+  explicit Selection(std::vector<Index> quotas, Index local = 0);
 
   /// No greater key has a chance in the group. After `close`, it is the last one chosen.
   [[nodiscard]] Key limit(Index group = 0) const { return limits_[group]; }
@@ -61,6 +61,7 @@ class Selection {
   void agree_on_limits(const Communicator& comm);
 
   std::vector<Index> quotas_;
+  Index local_;
   std::vector<Key> limits_;
   std::vector<Candidate> candidates_;  // After a `prune`, by group.
   std::vector<Index> starts_;          // Of the groups, then.

@@ -1,27 +1,9 @@
 #include "model/spread_rows.hpp"
 
-#include <string>
-
 #include "model/counted.hpp"
 #include "parallel/memory.hpp"
 
 namespace widelp {
-namespace {
-
-/// Collective. No name holds a line's end.
-NameList all_row_names(const Model& model) {
-  std::string own;
-  for (Index i = 0; i < model.row_names.size(); ++i) own.append(model.row_names[i]) += '\n';
-  const std::vector<char> all = model.comm.gather_joined<char>(own);
-  NameList names;
-  for (std::string_view rest(all.data(), all.size()); !rest.empty();) {
-    names.push_back(rest.substr(0, rest.find('\n')));
-    rest.remove_prefix(rest.find('\n') + 1);
-  }
-  return names;
-}
-
-}  // namespace
 
 bool spreads_rows(const Communicator& comm, RowLayout layout, Index rows) {
   // Whole rows need no search for blocks, so they stay until they are a burden: on the memory, or
@@ -72,7 +54,7 @@ WholeRows::WholeRows(Model& spread) : model_(&spread), held_(spread.held_rows())
   comm.agree([&] {
     lower_ = comm.gather_joined<double>(spread.row_lower);
     upper_ = comm.gather_joined<double>(spread.row_upper);
-    names_ = all_row_names(spread);
+    names_ = spread.row_names.gathered(comm);
   });
   swap_rows();
 }

@@ -28,6 +28,19 @@ void in_pieces(std::span<T> values, Send send) {
   }
 }
 
+/// Consecutive parts of a buffer, as MPI takes them.
+struct Parts {
+  explicit Parts(const std::vector<Index>& counts) {
+    for (Index offset = 0; const Index count : counts) {
+      lengths.push_back(narrow<int>(count));
+      offsets.push_back(narrow<int>(std::exchange(offset, offset + count)));
+    }
+  }
+
+  std::vector<int> lengths;
+  std::vector<int> offsets;
+};
+
 }  // namespace
 
 void check_mpi(int code, const char* call) {
@@ -236,14 +249,7 @@ void Communicator::broadcast_bytes(std::span<std::byte> bytes, int root) const {
 
 void Communicator::gather_bytes(std::span<const std::byte> own, std::span<std::byte> all,
                                 const std::vector<Index>& counts) const {
-  std::vector<int> lengths;
-  std::vector<int> offsets;
-  Index offset = 0;
-  for (const Index count : counts) {
-    lengths.push_back(narrow<int>(count));
-    offsets.push_back(narrow<int>(offset));
-    offset += count;
-  }
+  const auto [lengths, offsets] = Parts(counts);
   if (all.size() <= sizeof(double) * state_->packet.capacity()) {
     return share_in_packet(own, offsets[rank()], all);
   }
@@ -252,6 +258,19 @@ void Communicator::gather_bytes(std::span<const std::byte> own, std::span<std::b
   check_mpi(MPI_Allgatherv(own.data(), lengths[rank()], MPI_BYTE, all.data(), lengths.data(),
                            offsets.data(), MPI_BYTE, handle()),
             "MPI_Allgatherv");
+}
+
+void Communicator::exchange_counted(std::span<const double> outgoing,
+                                    const std::vector<Index>& sent, std::span<double> incoming,
+                                    const std::vector<Index>& received) const {
+  const Parts from(sent);
+  const Parts to(received);
+  check_in();
+  const auto timer = state_->collective(incoming.size_bytes());
+  check_mpi(
+      MPI_Alltoallv(outgoing.data(), from.lengths.data(), from.offsets.data(), MPI_DOUBLE,
+                    incoming.data(), to.lengths.data(), to.offsets.data(), MPI_DOUBLE, handle()),
+      "MPI_Alltoallv");
 }
 
 void Communicator::exchange_bytes(

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <string>
@@ -62,7 +63,7 @@ class Communicator {
   [[nodiscard]] bool take_flag() const;
 
   /// Lets a vector of this length, with some more numbers, fit into each later check-in, unless
-  /// it is over a thousand or so. Otherwise about 60 numbers fit.
+  /// it is over a thousand or so. Then about 190 numbers fit, and before any call 60.
   void expect_vectors_of(Index length) const;
 
   [[nodiscard]] double sum(double value) const;
@@ -120,6 +121,19 @@ class Communicator {
     gather_bytes(std::as_bytes(values), std::as_writable_bytes(std::span(all)), bytes);
     return all;
   }
+
+  /// The same into a buffer, where all ranks know how many values each has.
+  template <class T>
+  void gather_counted(std::span<const T> own, T* all, std::vector<Index> counts) const {
+    const std::span joined(all, std::reduce(counts.begin(), counts.end()));
+    for (Index& count : counts) count *= sizeof(T);
+    gather_bytes(std::as_bytes(own), std::as_writable_bytes(joined), counts);
+  }
+
+  /// Sends the next `sent[r]` values to rank r, and takes `received[r]` from it; each under 2³¹ in
+  /// all.
+  void exchange_counted(std::span<const double> outgoing, const std::vector<Index>& sent,
+                        std::span<double> incoming, const std::vector<Index>& received) const;
 
   /// Sends `outgoing[r]` to rank r, and returns what each rank sent here. Any length will do.
   template <class T>

@@ -41,10 +41,12 @@ class Packet {
   [[nodiscard]] std::size_t capacity() const { return blocks_.size() * Block::length; }
   [[nodiscard]] std::span<Block> blocks() { return blocks_; }
 
-  /// Makes room for `count` numbers, or the least room if that is too many. It does not allocate.
+  /// Makes room for `count` numbers, or if that is too many, for a panel of a shared factor. It
+  /// does not allocate.
   void fit(std::size_t count) {
     const std::size_t blocks = (count + Block::length - 1) / Block::length;
-    blocks_.resize(count <= most_capacity ? std::max(blocks, least_blocks) : least_blocks);
+    constexpr std::size_t panel_blocks = 6;
+    blocks_.resize(count <= most_capacity ? std::max(blocks, least_blocks) : panel_blocks);
   }
 
   /// Zeros, of which the first `sums` will be summed and the next `maxima` maximized.

@@ -24,6 +24,9 @@ class Route {
   [[nodiscard]] auto forward(Item item) {
     using T = std::decay_t<decltype(item(Index{0}))>;
     std::vector<std::vector<T>> parts(comm_.size());
+    std::vector<Index> counts(parts.size());
+    for (const std::int32_t rank : ranks_) ++counts[rank];
+    for (std::size_t rank = 0; rank < parts.size(); ++rank) parts[rank].reserve(counts[rank]);
     for (Index k = 0; k < size(); ++k) parts[ranks_[k]].push_back(item(k));
     std::vector<T> arrivals;
     arrived_.clear();

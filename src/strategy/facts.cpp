@@ -46,7 +46,7 @@ Start kind_of_start(const Model& model, const Vector& x) {
 
 Facts measure_facts(const Search& search) {
   const Model& model = search.model();
-  Facts facts{model.rows(), model.total_columns, model.total_nonzeros};
+  Facts facts{model.total_rows(), model.total_columns, model.total_nonzeros};
   facts.ranks = model.comm.size();
   facts.has_split_rows = model.row_space.is_split;
   if (facts.has_split_rows) return facts;
@@ -79,9 +79,9 @@ Facts::Shape find_shape(Search& search) {
     return {
         model.comm.max(std::ranges::count_if(lengths, [](Index length) { return length > 0; }))};
   }
-  if (model.row_space.is_split) return {};
   if (const auto& bounds = search.variable_bounds()) return {.variable_bounds = bounds->rows};
-  if (model.rows() < fewest_states || model.total_columns < model.rows() - most_side_rows ||
+  if (model.row_space.is_split || model.rows() < fewest_states ||
+      model.total_columns < model.rows() - most_side_rows ||
       !fits_on_each_rank(model.comm, state_bytes * to_double(model.rows()))) {
     return {};
   }

@@ -12,7 +12,8 @@ Incumbent::Incumbent(const Model& model, const Options& options, const Snapshot*
       start_(start) {}
 
 void Incumbent::offer(Point point, std::string_view method) {
-  constexpr Index sparse_share = 16;  // At one non-zero in so many, a column costs a byte.
+  constexpr Index sparse_share =
+      4;  // At one non-zero in so many, keeping costs less than a Result.
   const Index nonzeros = model_.comm.sum(std::ssize(point.x) - std::ranges::count(point.x, 0.0));
   if (wants_every_iterate_ || sparse_share * nonzeros > model_.total_columns) {
     return offer(evaluate(model_, std::move(point)), method);

@@ -32,7 +32,8 @@ bool is_narrow(const Facts& facts, const Options& options) {
 
 bool may_lack_factor(const Facts& facts, const Options& options) {
   return options.linear_solver == LinearSolver::automatic && !sets_newton(options) &&
-         facts.pdhg_fits && !(facts.dense_factor.fits && facts.dense_factor.cost < affordable_cost);
+         !facts.has_split_rows && facts.pdhg_fits &&
+         !(facts.dense_factor.fits && facts.dense_factor.cost < affordable_cost);
 }
 
 /// With fewer rows a factor is as quick, and with more a rank that pivots alone is too slow.

@@ -9,7 +9,6 @@
 #include "strategy/plan.hpp"
 #include "transform/blocks/split.hpp"
 #include "transform/dualize.hpp"
-#include "working_set/variable_bounds.hpp"
 
 namespace widelp {
 namespace {
@@ -25,8 +24,7 @@ bool options_allow_blocks(const Options& options) {
 bool may_shrink(const Model& model, const Options& options) {
   constexpr Index sifted_width = 30;  // Columns for each row.
   return (may_transform(options) && is_tall(model)) ||
-         (options.working_set &&
-          (model.total_columns > sifted_width * model.rows() || may_have_variable_bounds(model)));
+         (options.working_set && model.total_columns > sifted_width * model.rows());
 }
 
 void require_room_to_split(const Model& model, const Partition& partition) {

@@ -126,7 +126,9 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among
 
 Pricer::Offer Pricer::best_by_row(std::span<const double> y, std::vector<Index> quotas,
                                   double cutoff, std::span<const std::int32_t> numbers) {
-  Selection best(std::move(quotas));
+  const Index local_rows = model_.row_space.local_rows;
+  const Index unnumbered = numbers.empty() ? 0 : std::ranges::count(numbers.first(local_rows), -1);
+  Selection best(std::move(quotas), 2 * (local_rows - unnumbered));
   Offer offer;
   pass(
       y, Among::untaken, [&] { return cutoff; },

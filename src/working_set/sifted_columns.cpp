@@ -38,7 +38,7 @@ std::vector<Index> columns_in_use(const Model& model, const Vector& x) {
     columns.push_back(j);
     total += moved(j);
   });
-  const double noise = noise_share * model.comm.sum(total) / to_double(model.rows() + 1);
+  const double noise = noise_share * model.comm.sum(total) / to_double(model.total_rows() + 1);
   std::erase_if(columns, [&](Index j) { return moved(j) < noise; });
   return columns;
 }

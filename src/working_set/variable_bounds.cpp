@@ -20,27 +20,31 @@ double tightening_sign(const Model& model, Index i) {
   return has_lower == has_upper ? 0 : has_upper ? 1 : -1;
 }
 
-/// Whether column j can leave its value nearest zero in the direction of this sign.
-bool moves(const Model& model, Index j, double sign) {
-  const double base = nearest_zero(model.lower[j], model.upper[j]);
-  return sign > 0 ? model.upper[j] > base : sign < 0 && model.lower[j] < base;
+/// Whether a column can leave its value nearest zero in the direction of this sign.
+bool moves(double lower, double upper, double sign) {
+  const double base = nearest_zero(lower, upper);
+  return sign > 0 ? upper > base : sign < 0 && lower < base;
 }
 
 /// The rows that hold while all columns are nearest zero, and that one column can tighten; or a
 /// few, if another can loosen them.
 std::vector<bool> find_candidates(const Model& model) {
   std::vector<std::int32_t> counts(2 * model.rows());  // Of those that tighten, and that loosen.
+  const auto count = [&](Index i, double a, bool is_singleton, double lower, double upper) {
+    const double sign = a * tightening_sign(model, i);
+    if (moves(lower, upper, sign) && counts[2 * i] <= most_bounded) ++counts[2 * i];
+    if (moves(lower, upper, -sign) && !is_singleton) counts[2 * i + 1] = 1;
+  };
   for (Index j = 0; j < model.local_columns(); ++j) {
-    const bool rises = moves(model, j, 1);
-    const bool falls = moves(model, j, -1);
-    model.matrix.for_each_entry(j, [&](Index i, double a) {
-      const double sign = a * tightening_sign(model, i);
-      if (sign == 0) return;
-      if ((sign > 0 ? rises : falls) && counts[2 * i] <= most_bounded) ++counts[2 * i];
-      if ((sign > 0 ? falls : rises) && model.matrix.length(j) > 1) counts[2 * i + 1] = 1;
-    });
+    model.matrix.for_each_entry(
+        j,
+        [&, is_singleton = model.matrix.length(j) == 1, lower = model.lower[j],
+         upper = model.upper[j]](Index i, double a) { count(i, a, is_singleton, lower, upper); });
   }
-  model.comm.sum_each(counts);
+  model.for_each_dense_entry([&](Index i, double a, Index /*k*/, double lower, double upper) {
+    count(i, a, false, lower, upper);
+  });
+  model.comm.sum_each(std::span(counts).subspan(2 * model.row_space.local_rows));
   const Vector activity = fixed_sums(model, point_nearest_zero(model).x, {});
   std::vector<bool> candidates(model.rows());
   for (Index i = 0; i < model.rows(); ++i) {
@@ -57,7 +61,7 @@ bool is_bounded(const Model& model, Index j, const std::vector<bool>& candidates
   model.matrix.for_each_entry(j, [&](Index i, double a) {
     if (!candidates[i]) return;
     ++tightened;
-    loosens |= moves(model, j, -a * tightening_sign(model, i));
+    loosens |= moves(model.lower[j], model.upper[j], -a * tightening_sign(model, i));
   });
   return model.lower[j] < model.upper[j] && !loosens && tightened > 0 &&
          tightened < model.matrix.length(j);
@@ -66,7 +70,7 @@ bool is_bounded(const Model& model, Index j, const std::vector<bool>& candidates
 bool suffice(const Model& model, Index columns, Index rows) {
   constexpr Index width = 30;  // Bounded columns for each other row and column.
   constexpr Index few = 5000;  // Any method handles these at once.
-  return columns > few + width * (model.total_columns - columns + model.rows() - rows);
+  return columns > few + width * (model.total_columns - columns + model.total_rows() - rows);
 }
 
 class BoundedColumns final : public WorkingSet {
@@ -76,15 +80,17 @@ class BoundedColumns final : public WorkingSet {
         numbers_(model.rows(), -1),
         bounded_columns_(bounds.total_columns),
         fixed_x_(point_nearest_zero(model).x),
-        pricer_(model),
-        admitted_(2 * (model.rows() - bounds.rows)) {
-    for (std::int32_t i = 0, number = 0; i < model.rows(); ++i) {
+        pricer_(model) {
+    std::int32_t number = 0;
+    for (Index i = 0; i < model.rows(); ++i) {
       if (!bounds.is_bound[i]) numbers_[i] = number++;
+      if (i < model.row_space.local_rows) local_ways_ = 2 * Index{number};
     }
+    admitted_.resize(2 * Index{number});
     pricer_.take(all_columns_but(model, bounds.columns));
     const Index others = model.total_columns - bounded_columns_;
     const Index quota = std::clamp<Index>(
-        bounded_columns_ / (model.rows() - bounds.rows + 1) / first_part, 1, most_at_first);
+        bounded_columns_ / (model.total_rows() - bounds.rows + 1) / first_part, 1, most_at_first);
     if (start != nullptr) pricer_.take(columns_in_use(model, start->x));
     admit(start != nullptr ? minimizing(model, start->y) : Vector(model.rows()),
           [&](Index /*way*/) { return quota; });
@@ -120,7 +126,7 @@ class BoundedColumns final : public WorkingSet {
           });
         });
     if (!source_.comm.any(lacks)) return false;
-    source_.comm.sum_each(gaining);
+    source_.comm.sum_each(std::span(gaining).subspan(local_ways_));
     // At a runaway multiplier all columns gain. And those that enter move the other multipliers.
     return admit(y, [&](Index k) {
       return std::min<Index>(gaining[k], 2 * admitted_[k]) + admitted_[k] / 2;
@@ -144,21 +150,18 @@ class BoundedColumns final : public WorkingSet {
   Vector fixed_x_;
   Pricer pricer_;
   std::vector<Index> admitted_;  // By `row_way` of those numbers, so far.
+  Index local_ways_ = 0;
   std::optional<Restriction> restriction_;
 };
 
 }  // namespace
 
-bool may_have_variable_bounds(const Model& model, Index columns_each) {
-  Index one_sided = 0;
-  for (Index i = 0; i < model.held_rows().size(); ++i)
-    one_sided += tightening_sign(model, i) != 0 ? 1 : 0;
-  if (model.is_spread()) one_sided = model.comm.sum(one_sided);
-  return suffice(model, std::min(columns_each * one_sided, model.total_columns), one_sided);
-}
-
 std::optional<VariableBounds> find_variable_bounds(const Model& model) {
-  if (!may_have_variable_bounds(model, most_bounded)) return std::nullopt;
+  const RowSpace& space = model.row_space;
+  const Index one_sided = space.count(model.comm, model.rows(),
+                                      [&](Index i) { return tightening_sign(model, i) != 0; });
+  if (!suffice(model, std::min(most_bounded * one_sided, model.total_columns), one_sided))
+    return std::nullopt;
   const std::vector<bool> candidates = find_candidates(model);
   VariableBounds bounds;
   std::vector<std::int32_t> marks(model.rows());
@@ -168,9 +171,9 @@ std::optional<VariableBounds> find_variable_bounds(const Model& model) {
     model.matrix.for_each_entry(j,
                                 [&](Index i, double /*a*/) { marks[i] = candidates[i] ? 1 : 0; });
   }
-  model.comm.sum_each(marks);
+  model.comm.sum_each(std::span(marks).subspan(space.local_rows));
   bounds.is_bound.assign(marks.begin(), marks.end());
-  bounds.rows = model.rows() - std::ranges::count(marks, 0);
+  bounds.rows = space.count(model.comm, model.rows(), [&](Index i) { return marks[i] > 0; });
   bounds.total_columns = model.comm.sum(std::ssize(bounds.columns));
   if (!suffice(model, bounds.total_columns, bounds.rows)) return std::nullopt;
   return bounds;

@@ -1,5 +1,6 @@
 // A *variable upper bound* is an inequality that holds while the few columns that can tighten it
-// stay at their bounds, as x ≤ open and x₁ + x₂ ≤ open do. So it can be left out with them.
+// stay at their bounds, as x ≤ open and x₁ + x₂ ≤ open do. So it can be left out with them. The
+// model may be whole or split.
 #pragma once
 
 #include <memory>
@@ -13,13 +14,9 @@ struct VariableBounds {
   /// Local and in order: those that tighten such a row, loosen none, and are in another row too.
   std::vector<Index> columns;
   std::vector<bool> is_bound;  ///< By row.
-  Index rows = 0;
+  Index rows = 0;              ///< On all ranks, like the next.
   Index total_columns = 0;
 };
-
-/// Collective. Whether enough rows have one side, if each bounds so many columns. The rows may be
-/// spread.
-bool may_have_variable_bounds(const Model& model, Index columns_each = 1);
 
 /// Collective. Empty unless so many columns have one that a working set of them pays.
 std::optional<VariableBounds> find_variable_bounds(const Model& model);

@@ -83,6 +83,31 @@ void measure_side(const BoundSide& side, std::span<const double> bounds, std::sp
   share.bound_norm = largest;
 }
 
+struct RowFigures {
+  double y_sum;
+  double root_sum;
+  double count;
+  double objective;
+  double primal_norm;
+  double rhs_norm;
+};
+
+/// One collective, if the form is split.
+RowFigures measure_rows(const StandardForm& form, const Vector& y, const Vector& primal) {
+  const std::span own = form.row_space.counted(form.comm, y);
+  double y_sum = 0;
+  double root_sum = 0;
+#pragma omp simd reduction(+ : y_sum, root_sum)
+  for (std::size_t i = 0; i < own.size(); ++i) {
+    y_sum += std::abs(own[i]);
+    root_sum += std::sqrt(std::abs(own[i]));
+  }
+  std::array sums = {y_sum, root_sum, to_double(std::ssize(own)), dot(own, form.rhs)};
+  std::array maxima = {max_norm(primal), max_norm(form.rhs)};
+  if (form.row_space.is_split) form.comm.reduce(sums, maxima);
+  return {sums[0], sums[1], sums[2], sums[3], maxima[0], maxima[1]};
+}
+
 }  // namespace
 
 void BoundSide::reserve(const StandardForm& form) {
@@ -128,23 +153,21 @@ void Residuals::measure(const StandardForm& form, Sweep& sweep, const BarrierPoi
   const RowSpace& space = form.row_space;
   form.comm.reduce(sums, maxima, space.linking(primal));
   std::ranges::transform(form.rhs, primal, primal.begin(), std::minus());
-  const auto over_rows = [&](auto term) { return space.sum(form.comm, y, term); };
-  y_sum = over_rows([](double value) { return std::abs(value); });
-  typical_y = std::pow(over_rows([](double value) { return std::sqrt(std::abs(value)); }) /
-                           (1 + over_rows([](double /*value*/) { return 1.0; })),
-                       2);
+  const RowFigures rows = measure_rows(form, y, primal);
+  y_sum = rows.y_sum;
+  typical_y = std::pow(rows.root_sum / (1 + rows.count), 2);
   objective = sums[0];
-  dual_objective = space.dot(form.comm, form.rhs, y) + sums[1];
+  dual_objective = rows.objective + sums[1];
   complementarity = sums[2];
   pairs = sums[3];
   x_sum = sums[4];
   columns = sums[5];
   typical_x = std::pow(sums[6] / std::max(columns, 1.0), 2);
   x_norm = maxima[3];
-  primal_norm = std::max(maxima[0], space.largest(form.comm, primal));
+  primal_norm = std::max(maxima[0], rows.primal_norm);
   dual_norm = maxima[1];
   cost_norm = maxima[2];
-  rhs_norm = space.largest(form.comm, form.rhs);
+  rhs_norm = rows.rhs_norm;
 }
 
 }  // namespace widelp

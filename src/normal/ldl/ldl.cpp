@@ -1,22 +1,14 @@
 #include "normal/ldl/ldl.hpp"
 
 #include <algorithm>
-#include <array>
+#include <ranges>
 
 #include "normal/flush_subnormals.hpp"
 
 namespace widelp {
-namespace {
-
-/// The columns of a shared panel that are summed at a time. All ranks factor those, so they are
-/// few.
-constexpr Index summed_columns = 64;
-constexpr Index batch_entries = Index{1} << 22;  // 32 MB.
-
-}  // namespace
 
 Ldl::Ldl(Poller& poller, SymbolicFactor symbolic, const SymmetricMatrix& matrix)
-    : poller_(poller), matrix_(matrix), rank_(poller.comm().rank()), ranks_(poller.comm().size()) {
+    : poller_(poller), matrix_(matrix) {
   const Supernodes& all = symbolic.supernodes;
   Pattern& pattern = symbolic.rows;
   const Index thin_entries = pattern.starts[all.thin];
@@ -27,19 +19,20 @@ Ldl::Ldl(Poller& poller, SymbolicFactor symbolic, const SymmetricMatrix& matrix)
          std::span(rows_).subspan(pattern.starts[s] - thin_entries, pattern.length(s)),
          all.is_flat[s]});
   }
-  first_shared_ = (ranks_ > 1 ? symbolic.first_shared : all.size()) - all.thin;
+  first_shared_ = (poller.comm().size() > 1 ? symbolic.first_shared : all.size()) - all.thin;
   pattern.starts.resize(all.thin + 1);
   pattern.rows.resize(thin_entries);
   thin_.nodes = std::move(pattern);
   thin_.index(all.firsts.back());
   list_updates(all.by_place(), all.thin);
+  share_border();
   lay_out();
   weigh();
 }
 
 void Ldl::list_updates(const std::vector<Node>& by_place, Node thin) {
   sort_into(std::ssize(supernodes_), update_starts_, updates_, [&](auto add) {
-    for (Node source = 0; source < std::ssize(supernodes_); ++source) {
+    for (Node source = 0; source < first_shared_; ++source) {
       const std::span rows = supernodes_[source].rows;
       for (Node first = 0, end = 0; first < std::ssize(rows); first = end) {
         while (end < std::ssize(rows) && by_place[rows[end]] == by_place[rows[first]]) ++end;
@@ -49,104 +42,112 @@ void Ldl::list_updates(const std::vector<Node>& by_place, Node thin) {
   });
 }
 
+void Ldl::share_border() {
+  std::vector<Border::Shape> shapes;
+  for (const Supernode& node : std::span(supernodes_).subspan(first_shared_))
+    shapes.push_back({node.first, node.width, node.rows});
+  const Node first = shapes.empty() ? 0 : shapes.front().first;
+  std::vector<bool> is_met(shapes.empty() ? 0 : shapes.back().first + shapes.back().width - first);
+  const auto meet = [&](std::span<const Node> nodes) {
+    for (const Node node : nodes) {
+      if (node >= first) is_met[node - first] = true;
+    }
+  };
+  if (!shapes.empty()) {
+    for (const Pattern* entries :
+         {&matrix_.pattern, &matrix_.products.nodes, &std::as_const(thin_.nodes)})
+      meet(entries->rows);
+    for (const Supernode& node : std::span(supernodes_).first(first_shared_)) meet(node.rows);
+    for (Node j = first; j < matrix_.pattern.columns(); ++j) {
+      if (matrix_.pattern.length(j) > 0) is_met[j - first] = true;
+    }
+  }
+  border_.emplace(poller_, shapes, is_met);
+}
+
 void Ldl::lay_out() {
   Index widest = 0;
   Index tallest = 0;
-  Index largest_flat = 0;
-  for (Index s = 0; s < std::ssize(supernodes_); ++s) {
-    Supernode& node = supernodes_[s];
+  Index largest_scratch = 0;
+  for (Supernode& node : std::span(supernodes_).first(first_shared_)) {
     node.storage = entries_;
-    entries_ += below(s).count * std::ssize(node.rows);
-    if (!node.is_flat) entries_ += Index{node.width} * node.width;
-    if (node.is_flat) largest_flat = std::max(largest_flat, node.height() * node.width);
+    entries_ += node.width * (node.is_flat ? std::ssize(node.rows) : node.height());
+    if (node.is_flat) largest_scratch = std::max(largest_scratch, node.height() * node.width);
     widest = std::max<Index>(widest, node.width);
     tallest = std::max(tallest, node.height());
-    if (!is_shared(s)) continue;
-    const Index panel = node.height() * node.width;
-    if (batches_.empty() || batches_.back().entries + panel > batch_entries)
-      batches_.push_back({{s, s}});
-    ++batches_.back().supernodes.end;
-    batches_.back().entries += panel;
+  }
+  for (Index s = 0; s < border_->size(); ++s) {
+    const auto [nodes, width] = border_->term_of(s);
+    largest_scratch = std::max(largest_scratch, std::ssize(nodes) * width);
+    widest = std::max<Index>(widest, width);
   }
   kernels_.reserve(widest, tallest);
   source_places_.resize(tallest);
-  flat_panel_.resize(largest_flat + panel_padding);
-  dots_.resize(widest);
+  scratch_size_ = largest_scratch + panel_padding;
 }
 
 double Ldl::cost_of(const Update& update) const {
   const Supernode& source = supernodes_[update.source];
   const double height = to_double(std::ssize(source.rows) - update.first);
-  const double depth = source.width / (is_shared(update.source) ? to_double(ranks_) : 1);
   return 5 * cost::short_loop + height * cost::scattered_entry +
          update.count * (height - update.count / 2.0) *
-             (cost::streamed_entry + 2 * depth * cost::dense_flop);
+             (cost::streamed_entry + 2 * source.width * cost::dense_flop);
 }
 
 void Ldl::weigh() {
   const auto added = [&](Range columns) { return matrix_.cost(columns) + thin_.cost(columns); };
+  const auto forming = [&](Index s, double entries) {
+    const Supernode& node = supernodes_[s];
+    double cost = added({node.first, node.first + node.width}) + 2 * entries;
+    for (const Update& update : updates(s)) cost += cost_of(update);
+    return cost;
+  };
   const double thin_columns = thin_.nodes.columns();
   const double thin_entries = to_double(thin_.nodes.entries());
   own_work_.own = thin_cost_ =
       added({0, thin_.nodes.columns()}) + cost::factor_column * thin_columns + 2 * thin_entries;
   double solve = cost::short_loop * thin_columns + cost::scattered_entry * thin_entries +
                  cost::streamed_entry * to_double(entries_);
-  double shared = 0;  // The same on all ranks.
-  Index largest_batch = 0;
-  for (Index s = 0, b = 0; s < std::ssize(supernodes_); ++s) {
+  for (Index s = 0; s < first_shared_; ++s) {
     const Supernode& node = supernodes_[s];
-    if (is_shared(s) && s == batches_[b].supernodes.end) ++b;
-    double& own = is_shared(s) ? batches_[b].terms.own : own_work_.own;
     const double entries = to_double(node.height() * node.width);
-    own += added({node.first, node.first + node.width}) + 2 * entries;
-    for (const Update& update : updates(s))
-      (is_shared(update.source) ? shared : own) += cost_of(update);
+    own_work_.own +=
+        forming(s, entries) + (node.is_flat ? 0 : entries * node.width * cost::dense_flop);
     solve += 4 * cost::short_loop + cost::scattered_entry * to_double(std::ssize(node.rows));
-    if (!is_shared(s)) {
-      own += node.is_flat ? 0 : entries * node.width * cost::dense_flop;
-      continue;
-    }
-    shared += entries * (cost::reduced_entry +
-                         (summed_columns + node.width / to_double(ranks_)) * cost::dense_flop);
-    solve += cost::collective(ranks_);
-    largest_batch = std::max(largest_batch, batches_[b].entries);
   }
   constexpr double thin_entry_bytes = 24;
   Vector most = {
       own_work_.own, 2 * solve,
-      sizeof(double) * to_double(entries_ + largest_batch) + thin_entry_bytes * thin_entries};
-  for (const Batch& batch : batches_) most.push_back(batch.terms.own);
+      sizeof(double) * to_double(entries_ + scratch_size_) + thin_entry_bytes * thin_entries};
+  for (const Range batch : border_->batches()) {
+    Work& work = term_work_.emplace_back();
+    for (Index s = batch.begin; s < batch.end; ++s) {
+      const auto [nodes, width] = border_->term_of(s);
+      work.own += forming(first_shared_ + s, to_double(std::ssize(nodes) * width));
+    }
+    most.push_back(work.own);
+  }
   poller_.comm().max_each(most);
   own_work_.most = most[0];
-  estimate_ = {most[0] + shared, most[1], most[2]};
-  for (std::size_t b = 0; b < batches_.size(); ++b)
-    estimate_.factor += batches_[b].terms.most = most[3 + b];
+  const Factorization::Estimate shared = border_->estimate();
+  estimate_ = {most[0] + shared.factor, most[1] + shared.solve, most[2] + shared.bytes};
+  for (std::size_t b = 0; b < term_work_.size(); ++b)
+    estimate_.factor += term_work_[b].most = most[3 + b];
 }
 
 std::span<const Ldl::Update> Ldl::updates(Index s) const {
   return {updates_.data() + update_starts_[s], updates_.data() + update_starts_[s + 1]};
 }
 
-Node Ldl::first_kept(Index s) const {
-  const Node first = supernodes_[s].first;
-  if (!is_shared(s)) return first;
-  return first + narrow<Node>((rank_ + s - first_shared_) %
-                              ranks_);  // In turn, since narrow ones leave ranks out.
-}
-
 Slice Ldl::triangle(Index s) const {
   const Supernode& node = supernodes_[s];
-  return {values_.data() + node.storage, is_shared(s) ? node.width : node.height(), node.width};
+  return {values_.data() + node.storage, node.height(), node.width};
 }
 
 Slice Ldl::below(Index s) const {
   const Supernode& node = supernodes_[s];
-  const Index skipped = node.is_flat ? 0 : node.width * Index{is_shared(s) ? node.width : 1};
-  const double* values = values_.empty() ? nullptr : &values_[node.storage + skipped];
-  if (node.is_flat) return {values, std::ssize(node.rows), node.width};
-  if (!is_shared(s)) return {values, node.height(), node.width};
-  const Index kept = (node.first + node.width - first_kept(s) + ranks_ - 1) / ranks_;
-  return {values, std::ssize(node.rows), kept, ranks_};
+  return node.is_flat ? Slice{values_.data() + node.storage, std::ssize(node.rows), node.width}
+                      : triangle(s).from_row(node.width);
 }
 
 Pivots Ldl::pivots_from(Node first) {
@@ -159,7 +160,8 @@ bool Ldl::factor() {
   resize_long(sums_, std::ssize(matrix_.diagonal));
   places_.resize(matrix_.diagonal.size());
   pivots_ = matrix_.diagonal;  // Until a pivot is taken, its place holds this rank's term of it.
-  if (rank_ > 0 && !batches_.empty())
+  resize_long(scratch_panel_, scratch_size_);
+  if (border_->size() > 0)
     std::fill(pivots_.begin() + supernodes_[first_shared_].first, pivots_.end(), 0.0);
   have_their_signs_ = true;
 
@@ -169,22 +171,7 @@ bool Ldl::factor() {
     supernodes_[s].is_flat ? factor_flat(s, pace) : factor_own(s, pace);
   }
   pace.finish();
-
-  for (const Batch& batch : batches_) {
-    if (std::ssize(panels_) < batch.entries + panel_padding)
-      resize_long(panels_, batch.entries + panel_padding);
-    const auto for_each_panel = [&](auto visit) {
-      double* values = panels_.data();
-      for (Index s = batch.supernodes.begin; s < batch.supernodes.end; ++s) {
-        visit(s, Panel{values, supernodes_[s].height()});
-        values += supernodes_[s].height() * supernodes_[s].width;
-      }
-    };
-    Pace terms(poller_, batch.terms.own, batch.terms.most);
-    for_each_panel([&](Index s, Panel panel) { form_own_term(s, panel, terms); });
-    terms.finish();
-    for_each_panel([&](Index s, Panel panel) { factor_shared(s, panel); });
-  }
+  factor_border();
   return have_their_signs_;
 }
 
@@ -215,46 +202,48 @@ void Ldl::find_places(const Supernode& target) {
 }
 
 void Ldl::subtract(const Update& update, Panel target) {
-  const Slice columns = below(update.source);
-  if (columns.count == 0) return;
   const std::span rows = supernodes_[update.source].rows.subspan(update.first);
   std::ranges::transform(rows, source_places_.begin(), [&](Node row) { return places_[row]; });
-  kernels_.subtract(columns.from_row(update.first), &pivots_[first_kept(update.source)],
+  kernels_.subtract(below(update.source).from_row(update.first),
+                    &pivots_[supernodes_[update.source].first],
                     std::span(source_places_).first(rows.size()), update.count, target);
 }
 
-/// The matrix, less what this rank's own columns of L subtract from it.
-void Ldl::form_own_term(Index s, Panel panel, Pace& pace) {
-  const Supernode& node = supernodes_[s];
-  find_places(node);
-  std::fill(panel.values, panel.at(0, node.width), 0.0);
-  for (Node j = 0; j < node.width; ++j) {
+void Ldl::form_term(Index s, const auto& columns, Panel panel, Pace& pace) {
+  std::fill(panel.values, panel.at(0, std::ssize(columns)), 0.0);
+  for (Node j = 0; const Node node : columns) {
     const auto add = [column = panel.at(0, j), places = places_.data()](Node i, double value) {
       column[places[i]] += value;
     };
-    *panel.at(j, j) = pivots_[node.first + j];
-    matrix_.add_column(node.first + j, add);
-    thin_.add_column(node.first + j, add);
+    *panel.at(j, j) = pivots_[node];
+    matrix_.add_column(node, add);
+    thin_.add_column(node, add);
+    ++j;
   }
   for (const Update& update : updates(s)) {
-    if (is_shared(update.source)) return;
     pace.spend(cost_of(update));
     subtract(update, panel);
   }
 }
 
+void Ldl::form_own(Index s, Panel panel, Pace& pace) {
+  const Supernode& node = supernodes_[s];
+  find_places(node);
+  form_term(s, std::views::iota(node.first, node.first + node.width), panel, pace);
+}
+
 void Ldl::factor_own(Index s, Pace& pace) {
   const Supernode& node = supernodes_[s];
   const Panel panel = {&values_[node.storage], node.height()};
-  form_own_term(s, panel, pace);
+  form_own(s, panel, pace);
   pace.spend(to_double(node.height() * node.width * node.width) * cost::dense_flop);
   kernels_.factor(panel, node.height(), {0, node.width}, pivots_from(node.first));
 }
 
 void Ldl::factor_flat(Index s, Pace& pace) {
   const Supernode& node = supernodes_[s];
-  const Panel panel = {flat_panel_.data(), node.height()};
-  form_own_term(s, panel, pace);
+  const Panel panel = {scratch_panel_.data(), node.height()};
+  form_own(s, panel, pace);
   pace.spend(to_double(node.height() * node.width));
   const Pivots pivots = pivots_from(node.first);
   double* stored = &values_[node.storage];
@@ -265,32 +254,21 @@ void Ldl::factor_flat(Index s, Pace& pace) {
   }
 }
 
-void Ldl::factor_shared(Index s, Panel panel) {
-  const Supernode& node = supernodes_[s];
-  const Index height = node.height();
-  find_places(node);
-  for (const Update& update : updates(s)) {
-    if (!is_shared(update.source)) continue;
-    poller_.announce(cost_of(update));
-    subtract(update, panel);
-  }
-  const Index kept = first_kept(s) - node.first;
-  const Pivots pivots = pivots_from(node.first);
-  for (Index first = 0; first < node.width; first += summed_columns) {
-    const Range columns = {first, std::min<Index>(first + summed_columns, node.width)};
-    if (first > kept) {
-      const Slice earlier = {panel.at(first, kept), ranks_ * height,
-                             (first - kept + ranks_ - 1) / ranks_, ranks_};
-      kernels_.subtract_within(earlier, pivots.values + kept, columns, height, panel);
+void Ldl::factor_border() {
+  border_->clear(matrix_.diagonal);
+  for (Index b = 0; const Range batch : border_->batches()) {
+    Pace pace(poller_, term_work_[b].own, term_work_[b].most);
+    for (Index s = batch.begin; s < batch.end; ++s) {
+      const auto [nodes, width] = border_->term_of(s);
+      for (Node place = 0; const Node node : nodes) places_[node] = place++;
+      const Panel term = {scratch_panel_.data(), std::ssize(nodes)};
+      form_term(first_shared_ + s, nodes.first(width), term, pace);
+      border_->add_term(s, term);
     }
-    poller_.announce(to_double(height * columns.size()) * 2 * cost::reduced_entry);
-    poller_.comm().sum_each(std::span(panel.at(first, first), panel.at(0, columns.end)));
-    kernels_.factor(panel, height, columns, pivots);
+    pace.finish();
+    border_->send_terms(b++);
   }
-  double* stored = &values_[node.storage];
-  for (Index j = 0; j < node.width; ++j) stored = std::copy_n(panel.at(0, j), node.width, stored);
-  for (Index j = kept; j < node.width; j += ranks_)
-    stored = std::copy(panel.at(node.width, j), panel.at(height, j), stored);
+  border_->factor(pivots_from(0));
 }
 
 void Ldl::solve(std::span<double> x) {
@@ -309,27 +287,19 @@ void Ldl::forward(std::span<double> x) {
     const double solved = x[j];
     for (Index k = starts[j]; k < starts[j + 1]; ++k) x[rows[k]] -= values[k] * solved;
   }
-  for (Index s = 0; s < std::ssize(supernodes_); ++s) {
+  for (Index s = 0; s < first_shared_; ++s) {
     const Supernode& node = supernodes_[s];
-    if (is_shared(s)) poller_.comm().sum_each(x.subspan(node.first, node.width));
     if (!node.is_flat) kernels_.solve(triangle(s), &x[node.first]);
-    if (!node.rows.empty())
-      kernels_.scatter(below(s), x.data() + first_kept(s), node.rows, x.data());
+    if (!node.rows.empty()) kernels_.scatter(below(s), &x[node.first], node.rows, x.data());
   }
+  border_->forward(x);
 }
 
 void Ldl::backward(std::span<double> x) {
-  for (Index s = std::ssize(supernodes_) - 1; s >= 0; --s) {
+  border_->backward(x);
+  for (Index s = first_shared_ - 1; s >= 0; --s) {
     const Supernode& node = supernodes_[s];
-    if (!is_shared(s)) {
-      kernels_.gather(below(s), node.rows, x.data(), &x[node.first]);
-    } else if (!node.rows.empty()) {
-      const std::span dots = std::span(dots_).first(node.width);
-      std::ranges::fill(dots, 0);
-      kernels_.gather(below(s), node.rows, x.data(), dots.data() + (first_kept(s) - node.first));
-      poller_.comm().sum_each(dots);
-      add_multiple(1, dots, x.subspan(node.first));
-    }
+    kernels_.gather(below(s), node.rows, x.data(), &x[node.first]);
     if (!node.is_flat) kernels_.solve_transposed(triangle(s), &x[node.first]);
   }
   const Node* rows = thin_.nodes.rows.data();

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <optional>
+
 #include "normal/factorization.hpp"
-#include "normal/ldl/panel.hpp"
+#include "normal/ldl/border.hpp"
 #include "normal/ldl/symbolic.hpp"
 #include "normal/ldl/symmetric_matrix.hpp"
 
@@ -10,10 +12,8 @@ namespace widelp {
 /// The factor L D Lᵀ of a sparse quasi-definite matrix, which has one in any order (Vanderbei,
 /// 1995).
 ///
-/// It is made from the left: each supernode gathers what the earlier ones subtract from it. A rank
-/// does that alone for its own supernodes. Of a shared one it forms its own term, and the terms are
-/// summed (Ashcraft, Eisenstat and Liu's fan-in, 1990). Of P ranks, each then keeps the triangle
-/// and every P-th column below it, so that memory and later work divide evenly.
+/// A rank makes its own supernodes from the left: each gathers what the earlier ones subtract from
+/// it. Of the shared ones it forms its term in the same way, and hands that to the `Border`.
 ///
 /// Vectors go by place in the order of elimination. Every function is collective.
 class Ldl {
@@ -51,49 +51,43 @@ class Ldl {
     double own = 0;
     double most = 0;
   };
-  /// Shared supernodes whose terms are formed at once, so that no rank waits for another's.
-  struct Batch {
-    Range supernodes;
-    Index entries = 0;
-    Work terms;
-  };
 
   void list_updates(const std::vector<Node>& by_place, Node thin);
   void lay_out();
+  void share_border();
   void weigh();
 
-  [[nodiscard]] bool is_shared(Index s) const { return s >= first_shared_; }
   [[nodiscard]] std::span<const Update> updates(Index s) const;
   [[nodiscard]] double cost_of(const Update& update) const;
   [[nodiscard]] Slice triangle(Index s) const;
-  /// The columns below the triangle that this rank keeps, and the first of them.
   [[nodiscard]] Slice below(Index s) const;
-  [[nodiscard]] Node first_kept(Index s) const;
   [[nodiscard]] Pivots pivots_from(Node first);
 
   void factor_thin(Pace& pace);
   void find_places(const Supernode& target);
   void subtract(const Update& update, Panel target);
-  void form_own_term(Index s, Panel panel, Pace& pace);
+  /// The matrix, less what this rank's own columns of L subtract from it. `places_` must be set.
+  void form_term(Index s, const auto& columns, Panel panel, Pace& pace);
+  void form_own(Index s, Panel panel, Pace& pace);
   void factor_own(Index s, Pace& pace);
   void factor_flat(Index s, Pace& pace);
-  void factor_shared(Index s, Panel panel);
+  void factor_border();
 
   void forward(std::span<double> x);
   void backward(std::span<double> x);
 
   Poller& poller_;
   const SymmetricMatrix& matrix_;
-  int rank_;
-  int ranks_;
   OuterProducts thin_;  // Those columns of L, each weighted by minus its pivot.
   std::vector<Node> rows_;
   std::vector<Supernode> supernodes_;  // The others.
   Index first_shared_;
   std::vector<Index> update_starts_;
-  std::vector<Update> updates_;  // By target, and then by source.
-  std::vector<Batch> batches_;
+  std::vector<Update> updates_;   // By target, and then by source.
+  std::optional<Border> border_;  // The supernodes from `first_shared_` on.
+  std::vector<Work> term_work_;   // For each of its batches.
   Index entries_ = 0;
+  Index scratch_size_ = 0;
   double thin_cost_ = 0;
   Work own_work_;
   Factorization::Estimate estimate_;
@@ -103,10 +97,8 @@ class Ldl {
   bool have_their_signs_ = true;
 
   PanelKernels kernels_;
-  Vector sums_;    // By node, and zero between two thin columns.
-  Vector panels_;  // Of a batch.
-  Vector flat_panel_;
-  Vector dots_;
+  Vector sums_;               // By node, and zero between two thin columns.
+  Vector scratch_panel_;      // Of a flat supernode, or of a term.
   std::vector<Node> places_;  // Of each row of the present target in its panel.
   std::vector<Node> source_places_;
 };

@@ -142,7 +142,9 @@ std::vector<Node> order_block(Pattern block, Node halo, double uses,
 
 bool has_sparse_cholesky() { return true; }
 
-std::vector<Node> minimum_degree(const Pattern& graph, std::span<const Node> stages) {
+namespace {
+
+std::vector<Node> call_camd(const Pattern& graph, std::span<const Node> stages, double dense) {
   const Node n = graph.columns();
   const Index room = graph.entries() + graph.entries() / 4 + 2 * Index{n};  // For the elements.
   if (graph.entries() == 0 || room > std::numeric_limits<int>::max()) return natural_order(n);
@@ -165,7 +167,7 @@ std::vector<Node> minimum_degree(const Pattern& graph, std::span<const Node> sta
   const auto work = [&](Index k) { return &space[k * (n + 1)]; };
   std::array<double, CAMD_CONTROL> control{};
   camd_defaults(control.data());
-  control[CAMD_DENSE] = dense_degree(graph) / std::sqrt(n);
+  control[CAMD_DENSE] = dense / std::sqrt(n);
   std::vector<Node> order(n);
   camd_2(n, starts.data(), lists.data(), lengths.data(), narrow<int>(room), starts[n], work(0),
          work(1), order.data(), work(2), work(3), work(4), work(5), control.data(), nullptr,
@@ -173,15 +175,30 @@ std::vector<Node> minimum_degree(const Pattern& graph, std::span<const Node> sta
   return order;
 }
 
+}  // namespace
+
 #else
 
 bool has_sparse_cholesky() { return false; }
 
-std::vector<Node> minimum_degree(const Pattern& graph, std::span<const Node> /*stages*/) {
+namespace {
+
+std::vector<Node> call_camd(const Pattern& graph, std::span<const Node> /*stages*/,
+                            double /*dense*/) {
   return natural_order(graph.columns());
 }
 
+}  // namespace
+
 #endif
+
+std::vector<Node> minimum_degree(const Pattern& graph, std::span<const Node> stages) {
+  return call_camd(graph, stages, dense_degree(graph));
+}
+
+std::vector<Node> minimum_degree_of_cliques(const Pattern& graph) {
+  return call_camd(graph, {}, graph.columns());
+}
 
 int levels_that_pay(const Pattern& graph, FactorSize size, double uses, int ranks) {
   constexpr double usual_gain = 0.4;  // Of the cost of the fill.

@@ -10,6 +10,8 @@ bool has_sparse_cholesky();
 
 /// Approximate minimum degree. If `stages` are given, no node comes before one of a lower stage.
 std::vector<Node> minimum_degree(const Pattern& graph, std::span<const Node> stages = {});
+/// The same for a union of large cliques, in which a high degree is no reason to come last.
+std::vector<Node> minimum_degree_of_cliques(const Pattern& graph);
 
 /// How many levels of dissection are worth their price, if a factor by minimum degree has this
 /// size, and is made `uses` times. `ranks` share the work of both.

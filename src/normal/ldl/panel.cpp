@@ -35,7 +35,7 @@ void subtract_tiles(Slice l, const double* d, std::span<const Node> places, Inde
                     Panel target) {
   double scaled[deepest_tile][Width];
   for (Index k = 0; k < l.count; ++k) {
-    for (int j = 0; j < Width; ++j) scaled[k][j] = d[k * l.step] * *l.at(first + j, k);
+    for (int j = 0; j < Width; ++j) scaled[k][j] = d[k] * *l.at(first + j, k);
   }
   double* columns[Width];
   for (int j = 0; j < Width; ++j) columns[j] = target.at(0, places[first + j]);
@@ -74,7 +74,7 @@ void subtract_tiles(Slice l, const double* d, std::span<const Node> places, Inde
 template <int Count>
 void multiply(Slice l, const double* x, Index height, bool adds, double* sums) {
   double factors[Count];
-  for (int k = 0; k < Count; ++k) factors[k] = x[k * l.step];
+  for (int k = 0; k < Count; ++k) factors[k] = x[k];
   for (Index i = 0; i < height; i += lanes) {
     Lanes sum = {};
     if (adds) sum = lanes_at(sums + i);
@@ -90,8 +90,7 @@ void subtract_dots(Slice l, const double* y, Index height, double* x) {
   for (Index i = 0; i < height; i += lanes) {
     for (int k = 0; k < Count; ++k) sums[k] += lanes_at(l.at(i, k)) * lanes_at(y + i);
   }
-  for (int k = 0; k < Count; ++k)
-    x[k * l.step] -= (sums[k][0] + sums[k][1]) + (sums[k][2] + sums[k][3]);
+  for (int k = 0; k < Count; ++k) x[k] -= (sums[k][0] + sums[k][1]) + (sums[k][2] + sums[k][3]);
 }
 
 // NOLINTEND(*-avoid-c-arrays)
@@ -105,7 +104,7 @@ void with_constant(Index count, Work work) {
   work(std::integral_constant<int, Most>());
 }
 
-Slice from_column(Slice l, Index k) { return {l.at(0, k), l.leading, l.count - k, l.step}; }
+Slice from_column(Slice l, Index k) { return {l.at(0, k), l.leading, l.count - k}; }
 
 }  // namespace
 
@@ -132,7 +131,7 @@ void PanelKernels::subtract(Slice l, const double* d, std::span<const Node> plac
 void PanelKernels::subtract_by_blas(Slice l, const double* d, std::span<const Node> places,
                                     Index width, Panel target) {
   for (Index k = 0; k < l.count; ++k) {
-    const double pivot = d[k * l.step];
+    const double pivot = d[k];
     std::transform(l.at(0, k), l.at(width, k), &scaled_[k * width],
                    [pivot](double entry) { return -pivot * entry; });
   }
@@ -245,7 +244,7 @@ void PanelKernels::scatter(Slice l, const double* own, std::span<const Node> row
   double* sums = column_.data();
   for (Index k = 0; k < l.count; k += streams) {
     with_constant<streams>(l.count - k, [&](auto n) {
-      multiply<n>(from_column(l, k), own + k * l.step, std::ssize(rows), k > 0, sums);
+      multiply<n>(from_column(l, k), own + k, std::ssize(rows), k > 0, sums);
     });
   }
   for (const Node row : rows) x[row] -= *sums++;
@@ -257,7 +256,7 @@ void PanelKernels::gather(Slice l, std::span<const Node> rows, const double* x, 
   lanes_at(values) = Lanes{};
   for (Index k = 0; k < l.count; k += streams) {
     with_constant<streams>(l.count - k, [&](auto n) {
-      subtract_dots<n>(from_column(l, k), column_.data(), std::ssize(rows), own + k * l.step);
+      subtract_dots<n>(from_column(l, k), column_.data(), std::ssize(rows), own + k);
     });
   }
 }

@@ -21,15 +21,14 @@ struct Panel {
   }
 };
 
-/// Some columns of L, from one of their rows on. They belong to every `step`-th node.
+/// Some columns of L, from one of their rows on.
 struct Slice {
   const double* values;
   Index leading;
   Index count;
-  Index step = 1;
 
   [[nodiscard]] const double* at(Index row, Index k) const { return values + k * leading + row; }
-  [[nodiscard]] Slice from_row(Index row) const { return {values + row, leading, count, step}; }
+  [[nodiscard]] Slice from_row(Index row) const { return {values + row, leading, count}; }
 };
 
 /// Takes the pivots as they come, and notes one that lacks the sign of its entry in the matrix.
@@ -58,8 +57,6 @@ class PanelKernels {
 
   /// target(places[i], places[j]) −= Σₖ L(i, k) dₖ L(j, k), for j < width and j ≤ i.
   void subtract(Slice l, const double* d, std::span<const Node> places, Index width, Panel target);
-  /// The same within a panel, whose rows from `columns.begin` on are those of `l`.
-  void subtract_within(Slice l, const double* d, Range columns, Index height, Panel panel);
 
   /// Turns these columns, from which all earlier ones have been subtracted, into those of L.
   void factor(Panel panel, Index height, Range columns, Pivots pivots);
@@ -73,6 +70,8 @@ class PanelKernels {
   void gather(Slice l, std::span<const Node> rows, const double* x, double* own);
 
  private:
+  /// As `subtract` within a panel, whose rows from `columns.begin` on are those of `l`.
+  void subtract_within(Slice l, const double* d, Range columns, Index height, Panel panel);
   void subtract_by_blas(Slice l, const double* d, std::span<const Node> places, Index width,
                         Panel target);
 

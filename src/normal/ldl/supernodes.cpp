@@ -10,9 +10,9 @@ constexpr Node longest_thin = 8;
 /// A flat supernode is formed with its triangle, whose zeros then still cost little.
 constexpr Node widest_flat = 32;
 
-/// Enough for the full speed of BLAS-3. A shared panel has half as much for each rank, within a
-/// limit that keeps one panel small beside a rank's share of all.
-Node widest_panel(int ranks) { return std::clamp(128 * ranks, 256, 512); }
+/// Enough for the full speed of BLAS-3. Every rank factors and solves the triangle of a shared
+/// panel, and narrower ones would cost more in collectives than they save there.
+Node widest_panel(int ranks) { return ranks > 1 ? 160 : 256; }
 
 double flat_panel_cost(double width, double below) {
   return panel_cost(0, below) + width * below * (2 + cost::dense_flop * below);
@@ -24,10 +24,11 @@ class Amalgamation {
       : tree_(tree),
         end_(end),
         ranks_(ranks),
-        overhead_(ranks > 1 ? 2 * (cost::usual_solves + 1) * cost::collective(ranks) : 0),
+        wave_cost_(2 * (cost::usual_solves + 1) * cost::collective(ranks)),
         widths_(tree.size(), 1),
         below_(tree.below),
         heads_(natural_order(tree.size())),
+        waves_(ranks > 1 ? tree.size() + 1 : 0),
         is_thin_(tree.size()),
         is_flat_(tree.size(), ranks == 1 ? 1 : 0) {
     for (Node j = 0; j <= tree.size(); ++j) merge_children(j);
@@ -115,8 +116,11 @@ class Amalgamation {
     const double factor = is_flat ? flat_panel_cost(width, below) : panel_cost(width, below);
     const double solve =
         2 * (cost::streamed_entry * entries + cost::scattered_entry * below + 4 * cost::short_loop);
-    const double summed = ranks_ > 1 ? 2 * cost::reduced_entry * entries : 0;
-    return overhead_ + summed + (factor + cost::usual_solves * solve) / ranks_;
+    const double work = factor + cost::usual_solves * solve;
+    if (ranks_ == 1) return work;
+    const double triangle =
+        panel_cost(width, 0) + cost::usual_solves * cost::streamed_entry * width * width;
+    return cost::blas_call * ranks_ + cost::reduced_entry * entries + triangle + work / ranks_;
   }
   [[nodiscard]] double cost_of(Node j) const {
     return cost_of(widths_[j], below_[j], is_flat_[j] != 0);
@@ -140,6 +144,23 @@ class Amalgamation {
     below_[head] = below;
   }
 
+  /// A child that alone keeps its parent waiting saves a wave by joining it.
+  void merge_latest_child(Node parent) {
+    Node latest = -1;
+    Node others = 0;  // The waves before the parent, but for that child.
+    tree_.for_each_child(parent, [&](Node j) {
+      if (latest < 0 || waves_[j] > waves_[latest]) std::swap(j, latest);
+      if (j >= 0) others = std::max(others, waves_[j] + 1);
+    });
+    if (latest < 0) return;
+    waves_[parent] = waves_[latest] + 1;
+    if (!takes_part(parent)) return;
+    const bool saves = others <= waves_[latest] && widths_[latest] % widest_panel(ranks_) != 0;
+    if (gain(latest, parent, below_[parent]) + (saves ? wave_cost_ : 0) <= 0) return;
+    merge(latest, parent, below_[parent]);
+    waves_[parent] = std::max(others, waves_[latest]);
+  }
+
   void merge_children(Node parent) {
     if (takes_part(parent) && below_[parent] <= longest_thin)
       is_thin_[parent] = may_be_thin(parent);
@@ -149,6 +170,7 @@ class Amalgamation {
     const auto gain_upwards = [&](Node j) {
       return takes_part(parent) ? gain(j, parent, below_[parent]) : -1;
     };
+    if (ranks_ > 1) merge_latest_child(parent);
     Node tallest = -1;
     tree_.for_each_child(parent, [&](Node j) {
       if (is_open(j) && (tallest < 0 || below_[j] > below_[tallest])) tallest = j;
@@ -179,11 +201,12 @@ class Amalgamation {
   const EliminationTree& tree_;
   Node end_;
   int ranks_;
-  double overhead_;
+  double wave_cost_;  // The collectives of shared supernodes that do not depend on each other.
   // By position in the tree. A supernode is known by its last column, its head.
   std::vector<Node> widths_;
   std::vector<Node> below_;
   std::vector<Node> heads_;
+  std::vector<Node> waves_;  // That must go before it, if it is shared.
   std::vector<std::uint8_t> is_thin_;
   std::vector<std::uint8_t> is_flat_;
 };

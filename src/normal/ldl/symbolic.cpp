@@ -113,11 +113,9 @@ std::vector<Node> order_shared_nodes(Poller& poller, const Pattern& cliques, Nod
   const Pattern triangle = unite(poller, triangle_of(poller, cliques, count, count));
   if (to_double(triangle.entries()) > dense_share * n * n / 2) return natural_order(count);
   const auto graph = std::make_shared<const Pattern>(graph_of(triangle, count));
-  std::vector<Node> order =
-      poller.run_aside(cost::ordering(n, to_double(triangle.entries())),
-                       [graph, share = uses / comm.size()](const Poller::Flag& is_abandoned) {
-                         return order_blocks(*graph, graph->columns(), share, is_abandoned);
-                       });
+  std::vector<Node> order = poller.run_aside(
+      cost::ordering(n, to_double(triangle.entries())),
+      [graph](const Poller::Flag& /*is_abandoned*/) { return minimum_degree_of_cliques(*graph); });
   comm.broadcast(std::span(order));
   return order;
 }

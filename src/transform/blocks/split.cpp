@@ -159,13 +159,19 @@ class Splitting {
     Index first = long_before_;
     const auto send = [&](const ColumnBatch& batch, RowRoute& route) {
       const std::vector<Place> place = route.fetch(places);
-      ColumnMover<Index> mover(comm_);  // Each entry is a piece of its own.
+      ColumnMover<Index> mover(comm_);
+      std::vector<Entry> run;  // Of consecutive entries for one rank.
       for (std::size_t k = 0; k < place.size(); ++k) {
-        const Entry entry{place[k].number, batch.values[k]};
-        mover.add(place[k].rank, first + batch.owners[k], {&entry, 1});
+        run.push_back({place[k].number, batch.values[k]});
+        const bool goes_on = k + 1 < place.size() && place[k + 1].rank == place[k].rank &&
+                             batch.owners[k + 1] == batch.owners[k];
+        if (goes_on) continue;
+        mover.add(place[k].rank, first + batch.owners[k], run);
+        run.clear();
       }
-      mover.exchange().read_all([&](Index column, std::span<const Entry> piece) {
-        pieces[column].push_back({row_here(piece[0].row), piece[0].value});
+      mover.exchange().read_all([&](Index column, std::span<const Entry> arrived) {
+        for (const auto [number, value] : arrived)
+          pieces[column].push_back({row_here(number), value});
       });
       first += batch.size();
     };

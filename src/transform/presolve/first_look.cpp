@@ -37,7 +37,9 @@ class Sample {
       for (const Index j : sample_columns(model, stride)) add(j, sums);
     } else {
       for (Index j = 0; j < model.local_columns(); ++j) add(j, sums);
-      add_dense_columns(sums);
+      model.for_each_dense_entry([&](Index i, double a, Index k, double lower, double upper) {
+        sums[i].add(a, lower, upper, Fingerprint::weights(k));
+      });
     }
     if (may_define_objective(model)) settled_ = infinity;
     signs_ = sums.own_share([](RowSigns& sum, const RowSigns& more) { sum.merge(more); });
@@ -122,16 +124,6 @@ class Sample {
     return to_double(count_suspects(model_.comm, prints));
   }
 
-  void add_dense_columns(RowSums<RowSigns>& sums) const {
-    const Vector lower = model_.of_dense_columns(model_.lower);
-    const Vector upper = model_.of_dense_columns(model_.upper);
-    for (Index k = 0; k < std::ssize(lower); ++k) {
-      const Fingerprint weights = Fingerprint::weights(k);
-      model_.row_space.dense_column_pieces.for_each_entry(
-          k, [&](Index i, double a) { sums[i].add(a, lower[k], upper[k], weights); });
-    }
-  }
-
   void add(Index j, RowSums<RowSigns>& sums) {
     const double lower = model_.lower[j];
     const double upper = model_.upper[j];
@@ -183,10 +175,7 @@ Index count_bound_rows(const Model& model) {
   for (Index k = 0; k < space.dense_column_pieces.columns(); ++k)
     space.dense_column_pieces.for_each_entry(k, count);
   model.comm.sum_each(std::span(lengths).subspan(space.local_rows));
-  Index bounds = 0;
-  for (const Range rows : space.own_rows(model.comm, model.rows()))
-    bounds += std::count(lengths.begin() + rows.begin, lengths.begin() + rows.end, 1);
-  return model.comm.sum(bounds);
+  return space.count(model.comm, model.rows(), [&](Index i) { return lengths[i] == 1; });
 }
 
 }  // namespace
