@@ -17,6 +17,7 @@ from support.runs import read_csv
 from support.scaling.paths import median_paths, read_paths
 
 from .bench import Bench, Tasks
+from .cases import Case, own_cases
 from .loops import LOOPS
 from .record import Row
 
@@ -55,20 +56,30 @@ def scaling_study(bench: Bench, name: str, *words: object) -> Path:
 
 
 def paths(bench: Bench) -> Tasks:
-    def measure(family: str, columns: int) -> Row:
-        words = "--family", family, "--columns", columns, "--repeats", repeats, "--critical-path"
-        folder = scaling_study(bench, f"paths-{family}", *words, "--ranks", *bench.args.path_ranks)
-        found = median_paths(read_paths(folder / "paths.csv"))
+    def measure(name: str, *model: object) -> Row:
+        words = *model, "--repeats", repeats, "--critical-path", "--ranks", *bench.args.path_ranks
+        found = median_paths(
+            read_paths(scaling_study(bench, f"paths-{name}", *words) / "paths.csv")
+        )
         return {
             on_ranks(path.ranks): f"{number(path.seconds)} ({number(path.speed_up(found[0]))}×)"
             for path in found
         }
 
+    def measure_file(case: Case) -> Row:
+        text = bench.file_of(case)
+        bench.widelp.require(bench.ranks, ["convert", text, text.with_suffix(".wlp")])
+        return measure(case.name, "--model", text.with_suffix(".wlp"))
+
     repeats = 1 if bench.args.short else bench.args.repeats
-    sizes = {"planted": 5} if bench.args.short else {"planted": 10, "matching": 1, "stochastic": 1}
+    sizes = {"planted": 5} if bench.args.short else {"planted": 10, "matching": 4, "stochastic": 1}
     for family, factor in sizes.items():
         columns = factor * bench.args.columns
-        yield f"{family}, {columns:,} columns", partial(measure, family, columns)
+        model = "--family", family, "--columns", columns
+        yield f"{family}, {columns:,} columns", partial(measure, family, *model)
+    for case in own_cases(bench.args.columns, bench.args.seed):
+        if case.name in ("facility", "energy") and not bench.args.short:
+            yield case.name, partial(measure_file, case)
 
 
 def scaling(bench: Bench) -> Tasks:

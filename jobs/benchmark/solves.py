@@ -2,6 +2,7 @@
 
 from functools import partial
 from statistics import median
+from typing import Any
 
 import numpy as np
 from support.display import on_ranks
@@ -9,13 +10,13 @@ from support.program import MeasureError, Widelp
 from support.runs import Run, typical
 
 from .bench import Bench, Tasks
-from .cases import own_cases
+from .cases import GENERAL, Case, Textbook, own_cases
 from .forms import FORMS
 from .lp import read_mps, write_mps
 from .peers import CUT_SHORT
 from .record import Row
 from .standings import Figure, solve_time
-from .textbook import diet
+from .textbook import diet, plants
 
 
 def seconds_of(runs: list[Run]) -> float | str:
@@ -66,13 +67,18 @@ def startup(bench: Bench) -> Tasks:
     yield "a solve of 20 × 50", partial(measure, ["solve", tiny])
 
 
+def highest_peak(report: dict[str, Any]) -> float:
+    """Of any rank, above the idle process."""
+    held = report["memory"]
+    return float(np.subtract(held["peak_bytes"], held["idle_bytes"]).max())
+
+
 def memory(bench: Bench) -> Tasks:
     def peak(ranks: int, words: list[object]) -> float:
         outcome = bench.widelp.solve(ranks, words, bench.args.output)
         if outcome.exit_status != 0:
             raise outcome.failure()
-        held = outcome.report["memory"]
-        return float(np.subtract(held["peak_bytes"], held["idle_bytes"]).max())
+        return highest_peak(outcome.report)
 
     def measure(name: str, options: list[str]) -> Row:
         (case,) = (c for c in own_cases(bench.args.columns, bench.args.seed) if c.name == name)
@@ -83,6 +89,23 @@ def memory(bench: Bench) -> Tasks:
     for label in ("planted", "matching", "stochastic", "energy", "energy --spread-rows on"):
         name, *options = label.split()
         yield f"`{label}`", partial(measure, name, options)
+
+
+def border(bench: Bench) -> Tasks:
+    def measure(solver: str) -> Row:
+        case = Case("plants", GENERAL, Textbook(plants, bench.args.columns, bench.args.seed))
+        words = [bench.file_of(case), "--linear-solver", solver]
+        outcome = bench.widelp.solve(16, words, bench.args.output)
+        if (report := outcome.report).get("status") != "optimal":
+            raise outcome.failure()
+        return {
+            "Method": report["method"],
+            "Iterations": report["iterations"],
+            "MB of a rank": highest_peak(report) / 1e6,
+        }
+
+    for solver in ("auto", "blocks"):
+        yield f"`{solver}`", partial(measure, solver)
 
 
 def solve_once(bench: Bench, ranks: int, words: str) -> Row:

@@ -39,7 +39,7 @@ STUDIES = {
         delegated.paths,
         "Critical paths, not wall times",
         "Model",
-        "Seconds to generate and solve, and the speed-up, as with a core for each rank: the "
+        "Seconds to read or generate a model and solve it, and the speed-up, as with a core for each rank: the "
         "longest chain of measured processor time, on one host, plus a modelled network of 2 µs "
         "and 10 GB/s. Ranks that compete for memory channels would take longer.",
     ),
@@ -57,6 +57,12 @@ STUDIES = {
         "Model",
         "The highest peak of any rank above the idle process, while it reads MPS, solves and "
         "writes the solution.",
+    ),
+    "border": Study(
+        solves.border,
+        "A large dense border",
+        "`--linear-solver`",
+        "`plants` on 16 ranks, and the highest peak of any above the idle process.",
     ),
     "kept": Study(
         delegated.kept,

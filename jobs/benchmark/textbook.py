@@ -154,6 +154,21 @@ def precedence(size: int, random: Generator) -> Lp:
     return lp.finish()
 
 
+def plants(size: int, random: Generator) -> Lp:
+    """20,000 plants each mix 50 recipes of 4 out of 20,000 shared stocks, under 4 rows of its own.
+
+    Any two stocks are likely to meet in a plant, so the border is dense.
+    """
+    lp, count = Builder(), max(4, size // 50)
+    mixes = lp.columns(-random.uniform(1, 2, (count, 50, 1)), upper=1)
+    lp.put(
+        lp.rows(upper=np.full((count, 1, 4), 25)), mixes, random.uniform(0.5, 1.5, (count, 50, 4))
+    )
+    stocks = lp.rows(upper=random.uniform(80, 120, count))
+    lp.put(random.choice(stocks, (count, 50, 4)), mixes, random.uniform(0.5, 1.5, (count, 50, 4)))
+    return lp.finish()
+
+
 def diet(size: int, random: Generator) -> Lp:
     """10⁶ foods, each with about 8 of 1,000 nutrients, meet all needs. So does a dear pill each."""
     lp, nutrients = Builder(), max(20, math.isqrt(size))

@@ -52,9 +52,8 @@ LocalEquations::LocalEquations(const StandardForm& form, std::shared_ptr<BlockCh
     : form_(form), blocks_(std::move(blocks)) {}
 
 bool LocalEquations::are_expensive() const {
-  constexpr double passes = 2000;
   return blocks_->estimate().factor >
-         passes * form_.comm.max(to_double(blocks_->own_matrix().entries()));
+         passes_of_expensive_factor * form_.comm.max(to_double(blocks_->own_matrix().entries()));
 }
 
 std::span<const double> LocalEquations::by_node(std::span<const double> by_row) {

@@ -9,6 +9,9 @@
 
 namespace widelp {
 
+/// A factor that costs more passes over A has rivals that need whole rows, such as PDHG.
+inline constexpr double passes_of_expensive_factor = 2000;
+
 /// The normal equations of a split form. A rank factors its own blocks, and only the border is
 /// summed.
 ///

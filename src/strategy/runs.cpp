@@ -7,6 +7,7 @@
 #include "normal/local_form.hpp"
 #include "parallel/memory.hpp"
 #include "strategy/method_table.hpp"
+#include "strategy/splitting.hpp"
 #include "working_set/sifted_columns.hpp"
 
 namespace widelp {
@@ -64,7 +65,8 @@ Termination interior_on_split_rows(Search& search, const Formulation& formulatio
   Setup setup = set_up(search, formulation, Method::interior, warmth);
   constexpr double expected_factorizations = 40;
   LocalEquations equations(formulation.form(), setup.normal, expected_factorizations);
-  if (equations.are_expensive() && whole_rows_fit(search.goal.model)) return Termination::slowed;
+  if (equations.are_expensive() && may_leave_blocks(search.goal.model, search.options))
+    return Termination::slowed;
   require_memory(search.model().comm, all_columns_bytes(search.model()), "the solver's vectors");
   search.control.note_back_end("blocks");
   setup.equations = &equations;

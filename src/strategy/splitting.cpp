@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "methods/policy/policy.hpp"
 #include "model/counted.hpp"
 #include "model/spread_rows.hpp"
 #include "normal/ldl/ordering.hpp"
+#include "normal/local_equations.hpp"
 #include "parallel/memory.hpp"
 #include "strategy/plan.hpp"
 #include "transform/blocks/split.hpp"
@@ -20,11 +22,14 @@ bool options_allow_blocks(const Options& options) {
          !sets_newton(options) && has_sparse_cholesky();
 }
 
-/// Whether a plan is likely to do without most rows or columns, which needs whole rows.
-bool may_shrink(const Model& model, const Options& options) {
+/// Whether the plan is likely to be one that needs whole rows: the dual, a sifted set, policy
+/// iteration, or a method without a factor. A search for blocks would then be long, and in vain.
+bool suits_whole_rows(const Model& model, const Options& options) {
   constexpr Index sifted_width = 30;  // Columns for each row.
   return (may_transform(options) && is_tall(model)) ||
-         (options.working_set && model.total_columns > sifted_width * model.rows());
+         (options.working_set && model.total_columns > sifted_width * model.rows()) ||
+         (heeds_shape(options) && leontief_side_rows(model)) ||
+         estimate_factor(model).cost > passes_of_expensive_factor * to_double(model.total_nonzeros);
 }
 
 void require_room_to_split(const Model& model, const Partition& partition) {
@@ -44,11 +49,15 @@ void require_room_to_split(const Model& model, const Partition& partition) {
 
 }  // namespace
 
+bool may_leave_blocks(const Model& model, const Options& options) {
+  return options.linear_solver != LinearSolver::blocks && whole_rows_fit(model);
+}
+
 std::optional<DerivedModel> split_into_blocks(const Model& model, const Options& options,
                                               Control& control) {
   if (!options_allow_blocks(options)) return std::nullopt;
-  const bool has_choice = whole_rows_fit(model);
-  if (has_choice && may_shrink(model, options)) return std::nullopt;
+  const bool has_choice = may_leave_blocks(model, options);
+  if (has_choice && suits_whole_rows(model, options)) return std::nullopt;
 
   control.note("Stage: finding the blocks in the spread rows");
   const std::function<void()> poll = [&] { control.poll(); };

@@ -100,17 +100,20 @@ TEST(Files, SpreadRowsAreSolvedAndWrittenAndGatheredForTheRest) {
   const Ranks ranks = problem.ranks();
   EXPECT_EQ(problem.local_rows(), 240 / ranks.size());
   EXPECT_EQ(problem.first_row(), 240 / ranks.size() * ranks.rank());
-  const Result result = problem.solve_from(problem.solve({.iteration_limit = 5}));
+  Result result = problem.solve_from(problem.solve({.iteration_limit = 5}));
   EXPECT_EQ(std::ssize(result.row_duals), problem.local_rows());
   write_solution(problem, result, scratch.path("model.sol"));
+  const Solution spread = read_solution(problem, scratch.path("model.sol"));
+  EXPECT_EQ(spread.row_duals, result.row_duals);
   if (ranks.size() > 1) {
-    EXPECT_THAT(error_of([&] { read_solution(problem, scratch.path("model.sol")); }),
+    EXPECT_THAT(error_of([&] { return check_solution(problem, spread); }),
                 HasSubstr("gather_rows"));
   }
 
-  problem.gather_rows();
+  problem.gather_rows_with(result);
   EXPECT_EQ(problem.local_rows(), 240);
   const Solution solution = read_solution(problem, scratch.path("model.sol"));
+  EXPECT_EQ(solution.row_duals, result.row_duals);
   EXPECT_EQ(solution.status, Status::optimal);
   EXPECT_EQ(check_solution(problem, solution).objection, "");
   EXPECT_EQ(check_solution(generate_model(MPI_COMM_WORLD, recipe).problem, solution).objection, "");

@@ -1,6 +1,7 @@
 """Models of many rows, in blocks that nobody has marked, against HiGHS."""
 
 import resource
+from pathlib import Path
 
 import pytest
 from program import read_report, run, solve
@@ -134,24 +135,61 @@ def test_a_cut_on_four_ranks_does_not_hang_in_scotchs_threads(seed):
     assert report["objective"] == pytest.approx(highs_optimum("model.mps"), rel=1e-7)
 
 
-def test_spread_rows_are_made_whole_for_a_proof():
+def test_spread_rows_give_a_proof_and_a_conflict():
     random = np.random.default_rng(1)
-    rows, columns = storage(random)
+    rows, columns = storage(random, hours=100)
     rows["budget"] = ("L", 50)
     for _, entries in columns[-3:]:
         entries["budget"] = 1
     write_shuffled("model.mps", rows, columns, random)
-    result = run("solve model.mps --spread-rows on --solution ray.sol", ranks=2)
-    assert WHOLE in result.stdout
-    assert "infeasible" in result.stdout
+    result = run("solve model.mps --spread-rows on --solution ray.sol --iis part.mps", ranks=3)
+    assert WHOLE not in result.stdout
+    assert "proof: budget" in result.stdout
     assert run("check model.mps ray.sol").exit_status == 0
+    assert solve("part.mps")["status"] == "infeasible"
 
 
-def test_spread_rows_give_way_to_a_basis_a_start_and_a_projection():
+def test_spread_rows_take_a_start_and_give_a_basis_and_a_projection():
     assert run("generate stochastic --rows 200 --output model.mps").exit_status == 0
     optimum = pytest.approx(highs_optimum("model.mps"), rel=1e-7)
-    for words in ("--basis model.bas --solution model.sol", "--start model.sol", "--project zero"):
-        assert solve(f"model.mps --spread-rows on {words}", ranks=3)["objective"] == optimum
+    spread = "model.mps --spread-rows on"
+    cold = solve(f"{spread} --basis model.bas --solution model.sol", ranks=3)
+    assert (cold["objective"], cold["vertex"]) == (optimum, True)
+    assert run("check model.mps model.sol").exit_status == 0
+    for start in ("model.sol", "model.bas"):
+        warm = solve(f"{spread} --start {start}", ranks=3)
+        assert warm["objective"] == optimum
+        assert warm["iterations"] < cold["iterations"]
+    distance = solve("model.mps --project zero")["distance"]
+    assert solve(f"{spread} --project zero", ranks=3)["distance"] == pytest.approx(distance)
+
+
+def location(random, sites=60, customers=250):
+    """Each site is a dense column, which bounds all that it serves."""
+    rows = {f"need{c}": ("E", 1) for c in range(customers)}
+    rows |= {f"open{c}_{s}": ("L", 0) for c in range(customers) for s in range(sites)}
+    ways = np.linalg.norm(random.random((customers, 1, 2)) - random.random((sites, 2)), axis=2)
+    columns = [(9, {f"open{c}_{s}": -1 for c in range(customers)}) for s in range(sites)]
+    columns += [(way, {f"need{c}": 1, f"open{c}_{s}": 1}) for (c, s), way in np.ndenumerate(ways)]
+    return rows, columns
+
+
+def test_spread_rows_have_a_working_set_and_exact_zeros():
+    random = np.random.default_rng(2)
+    write_shuffled("model.mps", *location(random), random)
+    result = run("solve model.mps --spread-rows on --solution model.sol --nonzeros-only", ranks=3)
+    assert "variable upper bounds" in result.stdout
+    assert WHOLE not in result.stdout
+    assert run("check model.mps model.sol").exit_status == 0
+    assert len(Path("model.sol").read_text().partition("# Rows")[0].splitlines()) < 2 * 250
+
+
+@pytest.mark.parametrize("ranks", [2, 3, 7])
+def test_a_border_of_many_panels_gives_the_optimum(ranks):
+    random = np.random.default_rng(ranks)
+    write_shuffled("model.mps", *multicommodity(random, commodities=14, nodes=130), random)
+    report = solve("model.mps --spread-rows on --linear-solver blocks", ranks=ranks)
+    assert report["objective"] == pytest.approx(highs_optimum("model.mps"), rel=1e-7)
 
 
 def test_rows_that_burden_the_memory_are_spread_with_no_option():

@@ -8,6 +8,9 @@
 #include "certify/optimality.hpp"
 #include "certify/rays.hpp"
 #include "exact_lp.hpp"
+#include "model/spread_rows.hpp"
+#include "normal/ldl/ordering.hpp"
+#include "support/split_by_lot.hpp"
 #include "tasks/solve.hpp"
 
 namespace widelp::test {
@@ -49,14 +52,12 @@ SmallLp rescaled(SmallLp lp, Dice& dice) {
   return lp;
 }
 
-void expect_answer(const SmallLp& lp, const ExactAnswer& exact, const Communicator& comm,
-                   const Options& options, const Hooks& hooks = {}) {
-  Model model = distribute(lp, comm);
-  const Result result = solve(model, options, hooks);
+void expect_right(const Model& model, const Result& result, const ExactAnswer& exact,
+                  const Options& options) {
   ASSERT_EQ(to_string(result.status), to_string(exact.status));
   if (exact.status == Status::optimal) {
     EXPECT_NEAR(result.quality.objective, exact.objective,
-                1e-7 * (1 + std::abs(exact.objective) + std::abs(lp.offset)));
+                1e-7 * (1 + std::abs(exact.objective) + std::abs(model.offset)));
     EXPECT_TRUE(meets(measure(model, {result.x, result.row_duals}), options.tolerance));
   } else if (exact.status == Status::infeasible) {
     EXPECT_TRUE(measure_dual_ray(model, result.dual_ray).proves());
@@ -64,6 +65,12 @@ void expect_answer(const SmallLp& lp, const ExactAnswer& exact, const Communicat
     EXPECT_TRUE(is_feasible(model, result.x, options.tolerance));
     EXPECT_TRUE(measure_primal_ray(model, result.primal_ray).proves());
   }
+}
+
+void expect_answer(const SmallLp& lp, const ExactAnswer& exact, const Communicator& comm,
+                   const Options& options, const Hooks& hooks = {}) {
+  Model model = distribute(lp, comm);
+  expect_right(model, solve(model, options, hooks), exact, options);
 }
 
 /// $WIDELP_SEED_FACTOR asks for a longer search.
@@ -108,6 +115,34 @@ TEST(RandomLp, KeepsItsAnswerWhenSpreadOverRanks) {
     const SmallLp lp = random_lp(seed);
     expect_answer(lp, solve_exactly(lp), world(), {});
   }
+}
+
+TEST(RandomLp, GetsItsAnswerAndItsProofOnSplitRows) {
+  if (world().size() == 1 || !has_sparse_cholesky()) GTEST_SKIP() << "one rank, or no CAMD";
+  std::map<Status, unsigned> seen;
+  const unsigned count = seeds(200);
+  for (unsigned seed = 0; seed < count; ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    const SmallLp lp = random_lp(seed);
+    const Model whole = distribute(lp);
+    Model spread = distribute(lp);
+    lay_out_rows(spread, RowLayout::spread);
+    const DerivedModel split = split_by_lot(spread, lp, seed);
+    const Options options = {.presolve = seed % 2 == 0};
+    Control control(world(), options, {});
+    Incumbent incumbent(spread, options, nullptr);
+    Result result = optimize({.model = spread,
+                              .options = options,
+                              .control = control,
+                              .incumbent = incumbent,
+                              .split = &split});
+    ++seen[result.status];
+    if (result.status == Status::numerical_failure) continue;  // A solve would gather the rows.
+    gather_row_vectors(world(), result);
+    expect_right(whole, result, solve_exactly(lp), options);
+  }
+  EXPECT_LE(seen[Status::numerical_failure], count / 50);
+  EXPECT_GT(std::min(seen[Status::infeasible], seen[Status::unbounded]), count / 10);
 }
 
 TEST(RandomLp, AgreesOnWorkingSets) {

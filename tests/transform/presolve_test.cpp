@@ -10,7 +10,11 @@
 #include "certify/optimality.hpp"
 #include "certify/rays.hpp"
 #include "model/lot.hpp"
+#include "model/spread_rows.hpp"
+#include "normal/ldl/ordering.hpp"
+#include "strategy/runs.hpp"
 #include "support/known_optimum.hpp"
+#include "support/split_by_lot.hpp"
 #include "tasks/solve.hpp"
 #include "transform/dualize.hpp"
 
@@ -178,6 +182,39 @@ TEST(Presolve, KeepsTheOptimumOfSparseModelsGatheredOrNot) {
     expect_same_optimum(model, *derived, objective);
   }
   EXPECT_GE(reduced, 0.95 * seeds);
+}
+
+TEST(Presolve, KeepsTheOptimumOfSplitModels) {
+  if (world().size() == 1 || !has_sparse_cholesky()) GTEST_SKIP() << "one rank, or no CAMD";
+  const int seeds = std::getenv("WIDELP_SLOW_TESTS") != nullptr ? 3000 : 200;
+  int reduced = 0;
+  for (int seed = 0; seed < seeds; ++seed) {
+    SCOPED_TRACE(seed);
+    const int columns = 3 + seed % 29;
+    auto [lp, objective] =
+        random_known_optimum(3 + seed % 23, columns, (1.5 + seed % 2) / columns, seed);
+    add_multiples(lp, seed);
+    Model spread = distribute(lp);
+    lay_out_rows(spread, RowLayout::spread);
+    const DerivedModel split = split_by_lot(spread, lp, seed);
+    std::optional<DerivedModel> derived = apply_rules(split.model, Effort::distributed);
+    if (!derived) continue;
+    ++reduced;
+
+    std::optional<Result> optimum;
+    const auto accepts = [&](Point point, std::string_view /*method*/) {
+      return (optimum = certify(spread, std::move(point), 1e-7)).has_value();
+    };
+    const Options options;
+    Control control(world(), options, {});
+    const Goal goal = {.model = spread, .accepts = accepts, .split = &split};
+    Search search(goal, options, control, nullptr);
+    search.transform(std::move(*derived));
+    on_all_columns(search, Method::interior, Warmth::cold);
+    ASSERT_TRUE(optimum);
+    EXPECT_NEAR(optimum->quality.objective, objective, 1e-6 * (1 + std::abs(objective)));
+  }
+  EXPECT_GE(reduced, 0.8 * seeds);
 }
 
 TEST(Presolve, TakesAContradictionBackToAFarkasRay) {

@@ -8,11 +8,16 @@
 
 namespace widelp {
 
-/// The direction in which each row must be fed to reach its side. A row whose side is zero goes
-/// with most of the others.
-inline Vector feeding_signs(Vector sides) {
+/// How many more sides are above zero than below.
+inline double balance_of(const Vector& sides) {
   double balance = 0;
   for (const double side : sides) balance += side > 0 ? 1 : side < 0 ? -1 : 0;
+  return balance;
+}
+
+/// The direction in which each row must be fed to reach its side. A row whose side is zero goes
+/// with the `balance` of all.
+inline Vector feeding_signs(Vector sides, double balance) {
   for (double& side : sides) side = std::copysign(1.0, side != 0 ? side : balance);
   return sides;
 }

@@ -32,7 +32,7 @@ class PolicyIteration final : public Algorithm {
         side_rows_(std::move(side_rows)),
         iterate_{{}, setup_.start ? setup_.start->y : Vector(form_.rows())},
         sides_(form_.residual(base_point())),
-        signs_(feeding_signs(sides_)),
+        signs_(feeding_signs(sides_, balance_of(sides_))),
         actions_(form_.rows()),
         entries_(form_.rows()),
         basic_entries_(form_.rows()),

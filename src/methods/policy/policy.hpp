@@ -10,6 +10,7 @@ namespace widelp {
 inline constexpr Index most_side_rows = 8;  ///< Each that binds costs some twenty policies.
 
 /// Collective. The rows without which a sample of the columns is of a Leontief model, if a few do.
+/// The rows may be spread.
 std::optional<std::vector<Index>> leontief_side_rows(const Model& model);
 
 /// Collective. It needs a pool, and a form that has the side rows' own columns. It ends as `slowed`
