@@ -12,9 +12,10 @@ namespace widelp {
 template <class Sum>
 class RowSums {
  public:
-  explicit RowSums(const Model& model)
+  /// With `is_alone`, the rank takes all rows for its own, and gets only its part of their sums.
+  explicit RowSums(const Model& model, bool is_alone = false)
       : comm_(model.comm),
-        local_(comm_.size() == 1 ? model.rows() : model.row_space.local_rows),
+        local_(is_alone || comm_.size() == 1 ? model.rows() : model.row_space.local_rows),
         rows_(model.rows() - std::ssize(local_)),
         places_(rows_ / run_length + 1, -1) {}
 

@@ -52,8 +52,9 @@ LocalEquations::LocalEquations(const StandardForm& form, std::shared_ptr<BlockCh
     : form_(form), blocks_(std::move(blocks)) {}
 
 bool LocalEquations::are_expensive() const {
-  return blocks_->estimate().factor >
-         passes_of_expensive_factor * form_.comm.max(to_double(blocks_->own_matrix().entries()));
+  constexpr double quick = 1e-3 / cost::seconds;  // No rival is worth a gathering then.
+  const double entries = form_.comm.max(to_double(blocks_->own_matrix().entries()));
+  return blocks_->estimate().factor > quick + passes_of_expensive_factor * entries;
 }
 
 std::span<const double> LocalEquations::by_node(std::span<const double> by_row) {

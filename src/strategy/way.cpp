@@ -24,7 +24,8 @@ std::optional<Termination> run_presolve(Search& search) {
   Vector ray;
   auto presolved = presolve(
       stated, [&] { search.control.poll(); }, &ray);
-  if (stated.comm.any(!ray.empty()) && !search.is_transformed() && goal.is_farkas_ray &&
+  const bool has_ray = stated.row_space.is_split ? stated.comm.any(!ray.empty()) : !ray.empty();
+  if (has_ray && !search.is_transformed() && goal.is_farkas_ray &&
       goal.is_farkas_ray(search.to_goal({Vector(stated.local_columns()), std::move(ray)}).y)) {
     if (goal.incumbent != nullptr) goal.incumbent->best().method = "presolve";
     return Termination::refuted;

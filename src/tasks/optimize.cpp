@@ -59,7 +59,9 @@ Result optimize(const Task& task) {
   Prover prover(task.model, options, task.control, task.split);
   const auto accepts = [&](Point point, std::string_view method) {
     std::optional<Point> runaway;
-    if (task.feasible == nullptr && task.model.comm.max(max_norm(point.y)) > runaway_multiplier)
+    const double largest = max_norm(point.y);
+    if (task.feasible == nullptr &&
+        (task.model.is_spread() ? task.model.comm.max(largest) : largest) > runaway_multiplier)
       runaway = point;
     std::optional<Result> optimum;
     if (task.certify_nearly) optimum = task.certify_nearly(point);

@@ -14,6 +14,7 @@ namespace {
 /// wide model may take only a few dozen passes; that of another takes factorizations.
 constexpr double worthwhile_if_wide = 0.15;
 constexpr double worthwhile_otherwise = 0.005;
+constexpr Index quickly_judged_rows = 10'000;
 constexpr Index short_row = 8;  // Entries. A longer row seldom implies a bound.
 
 /// Whether a row may define a part of the objective, by a free column of its own on this rank.
@@ -27,12 +28,11 @@ bool may_define_objective(const Model& model) {
   return does;
 }
 
-/// What one column in `stride` shows. Each rank judges its own rows, and the functions are
-/// collective.
+/// What one column in `stride` shows. Its functions are collective.
 class Sample {
  public:
   Sample(const Model& model, Index stride) : model_(model), stride_(stride) {
-    RowSums<RowSigns> sums(model);
+    RowSums<RowSigns> sums(model, judges_all_);
     if (stride > 1) {
       for (const Index j : sample_columns(model, stride)) add(j, sums);
     } else {
@@ -43,6 +43,12 @@ class Sample {
     }
     if (may_define_objective(model)) settled_ = infinity;
     signs_ = sums.own_share([](RowSigns& sum, const RowSigns& more) { sum.merge(more); });
+    if (!judges_all_) return;
+    static_assert(sizeof(RowSigns) % sizeof(double) == 0);
+    // NOLINTNEXTLINE(*-reinterpret-cast): all its members are sums.
+    const std::span numbers(reinterpret_cast<double*>(signs_.data()),
+                            signs_.size() * sizeof(RowSigns) / sizeof(double));
+    model.comm.reduce({&settled_, 1}, {}, numbers);
   }
 
   /// A row's sample may look forcing, redundant or short though the row is not.
@@ -61,7 +67,7 @@ class Sample {
         if (is_forcing(kind)) settled += 2 * whole.length;
       }
     }
-    model_.comm.sum_each(sums);
+    if (!judges_all_) model_.comm.sum_each(sums);
     const double parallel_rows = count_parallel_rows(3);  // Two entries are too few to tell by.
     // Rows are worth removing for their own sake only where a factorization outweighs a pass.
     const double m = to_double(model_.total_rows());
@@ -86,7 +92,7 @@ class Sample {
         removed += kind != RowKind::ordinary || defines_column ? 1 : 0;
       }
     }
-    model_.comm.sum_each(sums);
+    if (!judges_all_) model_.comm.sum_each(sums);
     const double share = wide ? worthwhile_if_wide : worthwhile_otherwise;
     const double nonzeros = to_double(model_.total_nonzeros);
     return (forcing > 0 && !wide) ||
@@ -113,6 +119,7 @@ class Sample {
   };
 
   [[nodiscard]] std::array<Range, 2> own_rows() const {
+    if (judges_all_) return {Range{0, model_.rows()}, Range{}};
     return model_.row_space.own_rows(model_.comm, model_.rows());
   }
 
@@ -121,7 +128,7 @@ class Sample {
     for (const auto& [reach, print] : signs_) {
       if (reach.length >= least_length) prints.push_back(print);
     }
-    return to_double(count_suspects(model_.comm, prints));
+    return to_double(judges_all_ ? count_suspects(prints) : count_suspects(model_.comm, prints));
   }
 
   void add(Index j, RowSums<RowSigns>& sums) {
@@ -150,8 +157,11 @@ class Sample {
 
   const Model& model_;
   Index stride_;
+  // Otherwise each rank judges its own rows, which takes more collectives and less of its time.
+  bool judges_all_ = !model_.row_space.is_split &&
+                     (model_.rows() <= quickly_judged_rows || model_.comm.size() == 1);
   std::vector<RowSigns> signs_;  // Of the own rows.
-  double settled_ = 0;           // Entries of this rank.
+  double settled_ = 0;           // Entries, of this rank unless it judges all.
 };
 
 /// Collective. Of the entries that are not of elastic columns.

@@ -59,14 +59,17 @@ Fingerprint Fingerprint::weights(Index across) {
   return {lot_of(2 * across) - 0.5, lot_of(2 * across + 1) - 0.5};
 }
 
+Index count_suspects(std::span<const Fingerprint> prints) {
+  return std::ssize(find_suspects(prints));
+}
+
 Index count_suspects(const Communicator& comm, std::span<const Fingerprint> prints) {
-  if (comm.size() == 1) return std::ssize(find_suspects(prints));
   std::vector<std::vector<Fingerprint>> by_rank(comm.size());  // Like ones meet on one.
   for (const Fingerprint print : prints) {
     const double lot = lot_of(ratio_digits(print.first, print.second));
     by_rank[static_cast<std::size_t>(lot * comm.size())].push_back(print);
   }
-  return comm.sum(std::ssize(find_suspects(comm.exchange_joined(by_rank))));
+  return comm.sum(count_suspects(comm.exchange_joined(by_rank)));
 }
 
 double count_parallel_columns(const Model& model) {
@@ -97,7 +100,7 @@ double count_parallel_columns(const Model& model) {
   }
   chosen.resize(std::min<std::size_t>(chosen.size(), 4 * wanted));
   const auto all = model.comm.gather_joined<Fingerprint>(chosen);
-  return to_double(std::ssize(find_suspects(all)) * (mask + 1));
+  return to_double(count_suspects(all) * (mask + 1));
 }
 
 std::vector<Multiple> find_multiples(const Lines& lines, const Lines& across,

@@ -24,7 +24,9 @@ struct Fingerprint {
   }
 };
 
-/// Collective. How many of all ranks' prints resemble an earlier one.
+/// How many prints resemble an earlier one.
+Index count_suspects(std::span<const Fingerprint> prints);
+/// Collective. The same among those of all ranks.
 Index count_suspects(const Communicator& comm, std::span<const Fingerprint> prints);
 
 /// Collective. An estimate of how many columns of several entries are multiples of an earlier one.
