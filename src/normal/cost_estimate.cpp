@@ -77,12 +77,12 @@ Sampling plan_sampling(const Model& model) {
 /// The same on any number of ranks.
 Pattern sampled_pattern(const Model& model, Sampling sampling) {
   std::vector<bool> is_sampled(model.rows());
-  std::vector<std::int32_t> numbers(model.rows());
-  std::int32_t count = 0;
+  std::vector<Index> sampled;
   for (Index i = 0; i < model.rows(); ++i) {
     is_sampled[i] = lot_of(i) < sampling.share;
-    if (is_sampled[i]) numbers[i] = count++;
+    if (is_sampled[i]) sampled.push_back(i);
   }
+  const auto count = narrow<std::int32_t>(sampled.size());
   using Pair = std::array<std::int32_t, 2>;
   std::vector<Pair> pairs;
   std::vector<std::int32_t> rows;
@@ -91,9 +91,14 @@ Pattern sampled_pattern(const Model& model, Sampling sampling) {
     rows.clear();
     model.matrix.for_each_entry(j, [&](Index i, double /*value*/) {
       if (!is_sampled[i]) return;
-      for (const std::int32_t earlier : rows) pairs.push_back({earlier, numbers[i]});
-      rows.push_back(numbers[i]);
+      for (const std::int32_t earlier : rows)
+        pairs.push_back({earlier, static_cast<std::int32_t>(i)});
+      rows.push_back(static_cast<std::int32_t>(i));
     });
+  }
+  for (Pair& pair : pairs) {
+    for (std::int32_t& row : pair)
+      row = static_cast<std::int32_t>(std::ranges::lower_bound(sampled, row) - sampled.begin());
   }
   pairs = model.comm.gather_joined<Pair>(pairs);
   std::ranges::sort(pairs);

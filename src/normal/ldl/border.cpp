@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "normal/lapack.hpp"
 
@@ -206,18 +207,26 @@ void Border::add_term(Index s, Panel term) {
   }
   const auto [nodes, width] = term_of(s);
   const Node first = supernodes_[s].first;
-  std::vector<Index> starts;
-  sort_into(ranks_, starts, places_, [&, nodes = nodes, width = width](auto add) {
-    for (Node k = width; k < std::ssize(nodes); ++k) add(owner_of(nodes[k]), k);
-  });
+  std::vector<Range> runs;  // Of the term's rows that go to one rank.
+  for (Index k = width; k < std::ssize(nodes); ++k) {
+    if (k == width || owner_of(nodes[k]) != owner_of(nodes[k - 1])) runs.push_back({k, k});
+    ++runs.back().end;
+  }
+  std::vector<int> ranks(runs.size());
+  std::ranges::transform(runs, ranks.begin(),
+                         [&, rows = nodes](Range run) { return owner_of(rows[run.begin]); });
   for (Node j = 0; j < width; ++j) {
     const double* from = term.at(0, j);
     double* column = panel_of(s).at(0, nodes[j] - first);
     for (Node i = j; i < width; ++i) column[nodes[i] - first] += from[i];
-    for (int rank = 0; rank < ranks_; ++rank) {
-      double* to = outgoing_.data() + next_sent_[rank];
-      for (Index k = starts[rank]; k < starts[rank + 1]; ++k) *to++ = from[places_[k]];
-      next_sent_[rank] = to - outgoing_.data();
+    for (auto rank = ranks.begin(); const Range run : runs) {
+      Index& next = next_sent_[*rank++];
+      double* to = &outgoing_[std::exchange(next, next + run.size())];
+      if (run.size() == dealt_rows) {
+        std::memcpy(to, from + run.begin, sizeof(double) * dealt_rows);  // Without a call.
+      } else {
+        std::copy(from + run.begin, from + run.end, to);
+      }
     }
   }
 }

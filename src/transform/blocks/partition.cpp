@@ -55,7 +55,9 @@ class Partitioner {
   [[nodiscard]] Partition find() {
     // Files and programs often give the columns block by block, and then none has to move.
     Partition as_given = settle(std::vector<std::int32_t>(model_.local_columns(), comm_.rank()));
-    if (as_given.border_burden <= 1 && as_given.imbalance <= tolerated_imbalance) return as_given;
+    if (as_given.imbalance <= tolerated_imbalance &&
+        (as_given.border_burden <= 1 || is_unavoidable(as_given)))
+      return as_given;
 
     std::vector<std::int32_t> row_ranks = assign_whole_blocks();
     // Small blocks may show once more rows link, and those are cheaper to find than a cut.
@@ -76,6 +78,14 @@ class Partitioner {
   }
 
  private:
+  /// Whether any factor would cost nearly as much as this border. A cut would take long to fail.
+  [[nodiscard]] bool is_unavoidable(const Partition& partition) const {
+    constexpr double latitude = 4;  // The estimate errs on the low side.
+    const double cost = partition.border_burden * negligible_cost(extent_) * comm_.size();
+    return partition.border_burden > burden_of_blocks &&
+           cost < latitude * estimate_factor(model_).cost;
+  }
+
   [[nodiscard]] double weight(Index held) const {
     return graph_.is_heavy(held) ? 0 : 1 + graph_.loads()[held];
   }
