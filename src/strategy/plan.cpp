@@ -156,7 +156,7 @@ double bearable_factor_cost(const Facts& facts, const Options& options) {
 // Each of a shape's rows has a column of its own, so the dual of one has hardly more rows.
 bool dual_may_pay(const Facts& primal, const Options& options) {
   constexpr double most_growth = 1.1;
-  return heeds_shape(options) && primal.rows >= 2 * many_rows &&
+  return heeds_shape(options) && !primal.has_split_rows && primal.rows >= 2 * many_rows &&
          working_rows(primal) == primal.rows &&
          to_double(primal.dual_rows) <= most_growth * to_double(primal.rows);
 }

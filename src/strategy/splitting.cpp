@@ -22,14 +22,13 @@ bool options_allow_blocks(const Options& options) {
          !sets_newton(options) && has_sparse_cholesky();
 }
 
-/// Whether the plan is likely to be one that needs whole rows: the dual, a sifted set, policy
-/// iteration, or a method without a factor. A search for blocks would then be long, and in vain.
+/// Whether the plan is likely to be one that needs whole rows: a sifted set, or policy iteration.
+/// The dual needs none, but its few long columns are tested twice as fast on them.
 bool suits_whole_rows(const Model& model, const Options& options) {
   constexpr Index sifted_width = 30;  // Columns for each row.
   return (may_transform(options) && is_tall(model)) ||
          (options.working_set && model.total_columns > sifted_width * model.rows()) ||
-         (heeds_shape(options) && leontief_side_rows(model)) ||
-         estimate_factor(model).cost > passes_of_expensive_factor * to_double(model.total_nonzeros);
+         (heeds_shape(options) && leontief_side_rows(model));
 }
 
 void require_room_to_split(const Model& model, const Partition& partition) {
@@ -61,7 +60,11 @@ std::optional<DerivedModel> split_into_blocks(const Model& model, const Options&
 
   control.note("Stage: finding the blocks in the spread rows");
   const std::function<void()> poll = [&] { control.poll(); };
-  Partition partition = find_partition(model, poll);
+  const double bearable =
+      has_choice ? passes_of_expensive_factor * to_double(model.total_nonzeros) : infinity;
+  Partition partition = may_transform(options) && is_tall(model)
+                            ? partition_by_rows(model)
+                            : find_partition(model, poll, bearable);
   control.note(fmt::format("The ranks' blocks are tied by {} and {}",
                            counted(partition.linking_rows, "linking row"),
                            counted(partition.dense_columns, "dense column")));

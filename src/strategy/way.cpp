@@ -91,9 +91,8 @@ Termination run_method(Search& search, Method method) {
 /// From the model as it stands to the end of its plan.
 // NOLINTNEXTLINE(misc-no-recursion): once for the soft rows of each of primal and dual.
 Termination reduce_and_solve(Search& search, bool may_dualize) {
-  if (const auto end = may_transform(search.options) ? run_presolve(search) : std::nullopt)
-    return *end;
-  const bool transforms = may_transform(search.options) && !search.model().row_space.is_split;
+  const bool transforms = may_transform(search.options);
+  if (const auto end = transforms ? run_presolve(search) : std::nullopt) return *end;
   if (const auto hard = transforms && heeds_shape(search.options) && !search.is_restricted()
                             ? without_expensive_columns(search.model())
                             : nullptr) {

@@ -8,7 +8,7 @@
 
 #include <memory>
 
-#include "model/vector_math.hpp"
+#include "model/restriction.hpp"
 #include "parallel/memory.hpp"
 #include "transform/elastic_columns.hpp"
 #include "transform/presolve/multiples.hpp"
@@ -36,13 +36,10 @@ class Duality {
     if (!has_room(rows, elastic_.emplace(primal_, rows))) return std::nullopt;
     Model dual(comm, comm.sum(std::ssize(kept_)));
     const Vector anchor = anchors();
-    Vector at_anchor(primal_.rows());
-    if (comm.any(max_norm(anchor) > 0)) {
-      primal_.matrix.add_product(anchor, at_anchor);
-      comm.sum_each(at_anchor);
-    }
+    const Vector at_anchor =
+        comm.any(max_norm(anchor) > 0) ? fixed_sums(primal_, anchor, {}) : Vector(primal_.rows());
     double constant = dot(anchor, std::span(primal_.cost.data(), anchor.size()));
-    dual.matrix.reserve(primal_.rows() / comm.size(), primal_.total_nonzeros / comm.size());
+    dual.matrix.reserve(primal_.total_rows() / comm.size(), primal_.total_nonzeros / comm.size());
     std::vector<Piece> pieces;
     rows.for_each_row([&](Index i, std::span<const Entry> row) {
       constant += primal_.sense() * elastic_->find_pieces(i, at_anchor[i], pieces);
@@ -68,13 +65,16 @@ class Duality {
     for (std::size_t k = 0; k < owners_.size(); ++k) {
       if (owners_[k] >= 0) point.y[owners_[k]] += primal_.sense() * dual.x[k];
     }
-    primal_.comm.sum_each(point.y);
+    primal_.comm.sum_each(primal_.row_space.linking(point.y));
     return point;
   }
 
   [[nodiscard]] Point to_dual(const Point& point) const {
     Vector products(primal_.local_columns());
     primal_.matrix.multiply_transposed(point.y, products);
+    const RowSpace& space = primal_.row_space;
+    std::copy_n(space.dense_column_products(primal_.comm, point.y).begin(),
+                space.dense_columns.size(), products.begin());
     Vector moves;
     for (const Index j : kept_) moves.push_back(primal_.sense() * (point.x[j] - anchor_of(j)));
     Point dual{{}, primal_.comm.gather_joined<double>(moves)};
@@ -89,9 +89,10 @@ class Duality {
  private:
   [[nodiscard]] bool has_room(const Transposer& rows, const ElasticColumns& elastic) const {
     const Communicator& comm = primal_.comm;
-    const Range held = rows.rows_of(comm.rank());
     Index copies = 0;
-    for (Index i = held.begin; i < held.end; ++i) copies += rows.length(i) * elastic.count(i);
+    for (const Range held : rows.own_rows()) {
+      for (Index i = held.begin; i < held.end; ++i) copies += rows.length(i) * elastic.count(i);
+    }
     return comm.sum(copies) <= most_pieces * primal_.total_nonzeros;
   }
 
@@ -143,8 +144,8 @@ class Duality {
 
 bool dual_fits(const Model& model) {
   // At worst an entry is held as sent, as received and in the dual.
-  const double bytes =
-      44 * to_double(model.total_nonzeros) / model.comm.size() + 100 * to_double(model.rows());
+  const double bytes = 44 * to_double(model.total_nonzeros) / model.comm.size() +
+                       100 * to_double(model.comm.max(model.rows()));
   return fits_on_each_rank(model.comm, bytes);
 }
 
@@ -157,9 +158,9 @@ Index dual_rows(const Model& model) {
 }
 
 bool is_tall(const Model& model) {
-  if (model.row_space.is_split) return false;  // Its source would have been.
-  if (model.rows() <= few_rows || model.total_columns > most_pieces * model.rows()) return false;
-  const double room = to_double(model.rows() - few_rows) / tallness;
+  const Index m = model.total_rows();
+  if (m <= few_rows || model.total_columns > most_pieces * m) return false;
+  const double room = to_double(m - few_rows) / tallness;
   const double rows = to_double(dual_rows(model));
   // The columns a and −a of a 1-norm are parallel rows of the dual, which its presolve merges.
   return rows < room ||

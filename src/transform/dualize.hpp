@@ -13,8 +13,9 @@ Index dual_rows(const Model& model);
 bool is_tall(const Model& model);
 
 /// Collective. The dual LP: a row for each column of `model` but the elastic ones, and a column for
-/// each piece of a multiplier. There is none if it does not fit in memory, if the pieces would
-/// multiply the entries, or if a multiplier has no room. `poll` is collective, and may throw.
+/// each piece of a multiplier. It has whole rows, even if `model` is split. There is none if it
+/// does not fit in memory, if the pieces would multiply the entries, or if a multiplier has no
+/// room. `poll` is collective, and may throw.
 std::optional<DerivedModel> dualize(const Model& model, const std::function<void()>& poll = {});
 
 }  // namespace widelp

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "model/vector_math.hpp"
+#include "model/restriction.hpp"
 
 namespace widelp {
 namespace {
@@ -17,9 +17,9 @@ Entry only_entry(const Model& model, Index j) {
 
 ElasticColumns::ElasticColumns(const Model& model, const Transposer& rows)
     : model_(model),
-      rows_(rows.rows_of(model.comm.rank())),
+      rows_(rows.own_rows()),
       route_(model.comm, {}),
-      starts_(rows_.size() + 2) {
+      starts_(rows_[0].size() + rows_[1].size() + 2) {
   std::vector<std::int32_t> holders;
   for (Index j = 0; j < model.local_columns(); ++j) {
     if (!is_elastic(model, j)) continue;
@@ -27,25 +27,30 @@ ElasticColumns::ElasticColumns(const Model& model, const Transposer& rows)
     holders.push_back(rows.holder_of(only_entry(model, j).row));
   }
   route_ = Route(model.comm, std::move(holders));
-  const std::vector<Term> terms = route_.forward([&](Index k) {
+  std::vector<Term> terms = route_.forward([&](Index k) {
     const Index j = columns_[k];
     const auto [i, a] = only_entry(model, j);
     const double from = a * model.lower[j];
     const double to = a * model.upper[j];
-    return Term{model.sense() * model.cost[j] / a, std::min(from, to), std::max(from, to), i, 0};
+    const Index place = i < rows_[0].end ? i : ~(i - rows.rows_of(rows.holder_of(i)).begin);
+    return Term{model.sense() * model.cost[j] / a, std::min(from, to), std::max(from, to),
+                narrow<std::int32_t>(place), 0};
   });
-  for (const Term& term : terms) ++starts_[term.row - rows_.begin + 2];
+  for (Term& term : terms) {
+    if (term.place < 0) term.place = narrow<std::int32_t>(rows_[0].end + ~term.place);
+    ++starts_[term.place + 2];
+  }
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   arrivals_.resize(terms.size());
   for (Index k = 0; k < std::ssize(terms); ++k) {
-    Term& term = arrivals_[starts_[terms[k].row - rows_.begin + 1]++] = terms[k];
+    Term& term = arrivals_[starts_[terms[k].place + 1]++] = terms[k];
     term.arrival = narrow<std::int32_t>(k);
   }
 }
 
 std::pair<double, double> ElasticColumns::list_terms(Index i) const {
   terms_.assign(1, {0, -model_.row_upper[i], -model_.row_lower[i], 0, -1});
-  const auto first = arrivals_.begin() + starts_[i - rows_.begin];
+  const auto first = arrivals_.begin() + starts_[place_of(i)];
   terms_.insert(terms_.end(), first, first + count(i));
   std::ranges::sort(terms_, {}, [](const Term& t) { return std::pair(t.price, t.arrival); });
   std::pair range(-infinity, infinity);
@@ -62,7 +67,7 @@ double ElasticColumns::find_pieces(Index i, double activity, std::vector<Piece>&
   const double origin = clip(0, least, most);
   Piece central{-activity, least, most, 0};
   double constant = 0;
-  for (const auto& [price, lower, upper, row, arrival] : terms_) {
+  for (const auto& [price, lower, upper, place, arrival] : terms_) {
     const bool is_below = price <= origin && price < most;
     const double bound = is_below ? upper : lower;
     const double value = std::isinf(bound) ? clip(0, lower, upper) : bound;
@@ -94,18 +99,15 @@ double ElasticColumns::find_pieces(Index i, double activity, std::vector<Piece>&
 
 void ElasticColumns::take_up_errors(Vector& x) const {
   if (!model_.comm.any(!columns_.empty())) return;
-  Vector activities(model_.rows());
-  model_.matrix.add_product(x, activities);
-  model_.comm.sum_each(activities);
+  const Vector activities = fixed_sums(model_, x, {});
   Vector answers(arrivals_.size());
   Vector values;
-  for (Index i = rows_.begin; i < rows_.end; ++i) {
-    if (count(i) == 0) continue;
+  const auto meet = [&](Index i) {
     const auto [least, most] = list_terms(i);
     const double origin = clip(0, least, most);
     double lack = -activities[i];
     values.clear();
-    for (const auto& [price, lower, upper, row, arrival] : terms_) {
+    for (const auto& [price, lower, upper, place, arrival] : terms_) {
       values.push_back(price == origin ? clip(0, lower, upper) : price < origin ? upper : lower);
       lack -= values.back();
     }
@@ -116,6 +118,11 @@ void ElasticColumns::take_up_errors(Vector& x) const {
       const double value = clip(wanted, terms_[k].lower, terms_[k].upper);
       lack = wanted - value;
       if (terms_[k].arrival >= 0) answers[terms_[k].arrival] = value;
+    }
+  };
+  for (const Range rows : rows_) {
+    for (Index i = rows.begin; i < rows.end; ++i) {
+      if (count(i) > 0) meet(i);
     }
   }
   std::span<const double> unsent = answers;

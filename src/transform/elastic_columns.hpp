@@ -26,7 +26,7 @@ class ElasticColumns {
   ElasticColumns(const Model& model, const Transposer& rows);
 
   [[nodiscard]] Index count(Index i) const {
-    return starts_[i - rows_.begin + 1] - starts_[i - rows_.begin];
+    return starts_[place_of(i) + 1] - starts_[place_of(i)];
   }
   /// Replaces `pieces` by those of a held row to which fixed columns add `activity`. Returns the
   /// dual objective's constant, or NaN if no multiplier is feasible.
@@ -40,15 +40,18 @@ class ElasticColumns {
     double price;
     double lower;
     double upper;
-    std::int32_t row;
+    std::int32_t place;  ///< Of its row among the held ones; on the way, ~ that among the linking.
     std::int32_t arrival;  ///< −1 for the row's slack.
   };
+  [[nodiscard]] Index place_of(Index i) const {
+    return i < rows_[0].end ? i : i - rows_[1].begin + rows_[0].end;
+  }
   /// Fills `terms_` with those of row i, cheapest first. They and its other columns add up to 0.
   /// Returns the range of the multiplier.
   std::pair<double, double> list_terms(Index i) const;
 
   const Model& model_;
-  Range rows_;
+  std::array<Range, 2> rows_;  // The held ones: local, and linking.
   std::vector<Index> columns_;
   Route route_;
   std::vector<Term> arrivals_;  // By row.

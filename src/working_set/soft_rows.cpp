@@ -70,7 +70,9 @@ std::unique_ptr<WorkingSet> without_expensive_columns(const Model& model) {
   constexpr Index few_rows = 100;  // Their elastic columns cost nothing.
   constexpr Index widest =
       500;  // Columns a row. Beyond it they hide nothing, and cost a pass to find.
-  if (model.rows() < few_rows || model.total_columns > widest * model.rows()) return nullptr;
+  if (model.row_space.is_split || model.rows() < few_rows ||
+      model.total_columns > widest * model.rows())
+    return nullptr;
   const auto are_enough = [&](Index count) {
     return to_double(model.comm.sum(count)) >= least_share * to_double(model.rows());
   };

@@ -184,6 +184,21 @@ def test_spread_rows_have_a_working_set_and_exact_zeros():
     assert len(Path("model.sol").read_text().partition("# Rows")[0].splitlines()) < 2 * 250
 
 
+def test_spread_rows_of_a_fit_go_to_its_dual():
+    random = np.random.default_rng(3)
+    rows = {f"point{i}": ("E", random.normal(5)) for i in range(900)}
+    columns = [(0, dict(zip(rows, random.random(900), strict=True))) for _ in range(6)]
+    columns += [(1, {name: sign}) for name in rows for sign in (1, -1)]
+    write_shuffled("model.mps", rows, columns, random)
+    run("solve model.mps --iteration-limit 2 --checkpoint saved")
+    words = "--spread-rows on --linear-solver blocks --resume saved --solution model.sol"
+    result = run(f"solve model.mps {words} --report report.json", ranks=3)
+    assert "Its dual has 6 rows" in result.stdout
+    assert WHOLE not in result.stdout
+    assert read_report()["objective"] == pytest.approx(highs_optimum("model.mps"), rel=1e-7)
+    assert run("check model.mps model.sol").exit_status == 0
+
+
 @pytest.mark.parametrize("ranks", [2, 3, 7])
 def test_a_border_of_many_panels_gives_the_optimum(ranks):
     random = np.random.default_rng(ranks)

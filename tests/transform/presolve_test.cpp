@@ -184,7 +184,8 @@ TEST(Presolve, KeepsTheOptimumOfSparseModelsGatheredOrNot) {
   EXPECT_GE(reduced, 0.95 * seeds);
 }
 
-TEST(Presolve, KeepsTheOptimumOfSplitModels) {
+void expect_same_optimum_when_split(
+    const std::function<std::optional<DerivedModel>(const Model&)>& transform) {
   if (world().size() == 1 || !has_sparse_cholesky()) GTEST_SKIP() << "one rank, or no CAMD";
   const int seeds = std::getenv("WIDELP_SLOW_TESTS") != nullptr ? 3000 : 200;
   int reduced = 0;
@@ -197,7 +198,7 @@ TEST(Presolve, KeepsTheOptimumOfSplitModels) {
     Model spread = distribute(lp);
     lay_out_rows(spread, RowLayout::spread);
     const DerivedModel split = split_by_lot(spread, lp, seed);
-    std::optional<DerivedModel> derived = apply_rules(split.model, Effort::distributed);
+    std::optional<DerivedModel> derived = transform(split.model);
     if (!derived) continue;
     ++reduced;
 
@@ -215,6 +216,15 @@ TEST(Presolve, KeepsTheOptimumOfSplitModels) {
     EXPECT_NEAR(optimum->quality.objective, objective, 1e-6 * (1 + std::abs(objective)));
   }
   EXPECT_GE(reduced, 0.8 * seeds);
+}
+
+TEST(Presolve, KeepsTheOptimumOfSplitModels) {
+  expect_same_optimum_when_split(
+      [](const Model& model) { return apply_rules(model, Effort::distributed); });
+}
+
+TEST(Dualize, KeepsTheOptimumOfSplitModels) {
+  expect_same_optimum_when_split([](const Model& model) { return dualize(model); });
 }
 
 TEST(Presolve, TakesAContradictionBackToAFarkasRay) {

@@ -52,12 +52,17 @@ class Partitioner {
     graph_.heavy_load = loads_.linking_load(extent_, dense_columns_.count);
   }
 
-  [[nodiscard]] Partition find() {
+  [[nodiscard]] Partition find(double bearable) {
     // Files and programs often give the columns block by block, and then none has to move.
     Partition as_given = settle(std::vector<std::int32_t>(model_.local_columns(), comm_.rank()));
-    if (as_given.imbalance <= tolerated_imbalance &&
-        (as_given.border_burden <= 1 || is_unavoidable(as_given)))
-      return as_given;
+    const bool is_even = as_given.imbalance <= tolerated_imbalance;
+    if (is_even && as_given.border_burden <= 1) return as_given;
+    if (as_given.border_burden > burden_of_blocks) {  // A cut of a tangle would take long to fail.
+      constexpr double latitude = 4;                  // The estimate errs on the low side.
+      const double least = estimate_factor(model_).cost;
+      const double given = as_given.border_burden * negligible_cost(extent_) * comm_.size();
+      if (least > bearable || (is_even && given < latitude * least)) return as_given;
+    }
 
     std::vector<std::int32_t> row_ranks = assign_whole_blocks();
     // Small blocks may show once more rows link, and those are cheaper to find than a cut.
@@ -78,14 +83,6 @@ class Partitioner {
   }
 
  private:
-  /// Whether any factor would cost nearly as much as this border. A cut would take long to fail.
-  [[nodiscard]] bool is_unavoidable(const Partition& partition) const {
-    constexpr double latitude = 4;  // The estimate errs on the low side.
-    const double cost = partition.border_burden * negligible_cost(extent_) * comm_.size();
-    return partition.border_burden > burden_of_blocks &&
-           cost < latitude * estimate_factor(model_).cost;
-  }
-
   [[nodiscard]] double weight(Index held) const {
     return graph_.is_heavy(held) ? 0 : 1 + graph_.loads()[held];
   }
@@ -179,8 +176,25 @@ class Partitioner {
 
 }  // namespace
 
-Partition find_partition(const Model& model, const std::function<void()>& poll) {
-  return Partitioner(model, poll).find();
+Partition find_partition(const Model& model, const std::function<void()>& poll, double bearable) {
+  return Partitioner(model, poll).find(bearable);
+}
+
+Partition partition_by_rows(const Model& model) {
+  const int here = model.comm.rank();
+  Partition partition = {.longest_short = 1,
+                         .column_ranks = std::vector(model.local_columns(), here),
+                         .row_ranks = std::vector(model.held_rows().size(), here)};
+  for (Index j = 0; j < model.local_columns(); ++j) {
+    if (model.matrix.length(j) > 1) {
+      ++partition.dense_columns;
+    } else {
+      model.matrix.for_each_entry(
+          j, [&](Index i, double /*a*/) { partition.column_ranks[j] = model.holder_of(i); });
+    }
+  }
+  partition.dense_columns = model.comm.sum(partition.dense_columns);
+  return partition;
 }
 
 }  // namespace widelp

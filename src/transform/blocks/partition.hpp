@@ -29,7 +29,13 @@ struct Partition {
   [[nodiscard]] Index border() const { return dense_columns + linking_rows; }
 };
 
-/// Collective, as is `poll`, which may throw.
-Partition find_partition(const Model& model, const std::function<void()>& poll);
+/// Collective, as is `poll`, which may throw. If no factor is likely to cost less than `bearable`,
+/// the search ends early, with a heavy border.
+Partition find_partition(const Model& model, const std::function<void()>& poll,
+                         double bearable = infinity);
+
+/// Collective. For a tall model on the way to its dual: the rows stay where they are, and every
+/// column of several entries is dense.
+Partition partition_by_rows(const Model& model);
 
 }  // namespace widelp

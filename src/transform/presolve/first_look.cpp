@@ -171,6 +171,8 @@ bool is_mostly_boxed(const Model& model) {
     const Index length = model.matrix.length(j);
     if (length > 1) balance += model.upper[j] - model.lower[j] < infinity ? length : -length;
   }
+  model.for_each_dense_entry([&](Index /*i*/, double /*a*/, Index /*k*/, double lower,
+                                 double upper) { balance += upper - lower < infinity ? 1 : -1; });
   return model.comm.sum(balance) > 0;
 }
 
