@@ -9,7 +9,7 @@ bool spreads_rows(const Communicator& comm, RowLayout layout, Index rows) {
   // Whole rows need no search for blocks, so they stay until they are a burden: on the memory, or
   // on the time of many ranks, each of which would repeat their presolve and their ordering.
   constexpr double bearable_share = 0.1;
-  constexpr int many_ranks = 6;
+  constexpr int many_ranks = 8;
   constexpr Index many_rows = 50'000;
   if (comm.size() == 1 || layout == RowLayout::whole) return false;
   return layout == RowLayout::spread || (comm.size() >= many_ranks && rows >= many_rows) ||
