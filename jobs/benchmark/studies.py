@@ -39,9 +39,10 @@ STUDIES = {
         delegated.paths,
         "Critical paths, not wall times",
         "Model",
-        "Seconds to read or generate a model and solve it, and the speed-up, as with a core for each rank: the "
-        "longest chain of measured processor time, on one host, plus a modelled network of 2 µs "
-        "and 10 GB/s. Ranks that compete for memory channels would take longer.",
+        "Seconds to read or generate a model and solve it, and the speed-up, as with a core for "
+        "each rank: the longest chain of measured processor time, on one host, plus a modelled "
+        "network of 2 µs and 10 GB/s. Ranks that compete for memory channels would take "
+        "longer.",
     ),
     "startup": Study(solves.startup, "Start-up", "Command", "Milliseconds of the whole process."),
     "scaling": Study(

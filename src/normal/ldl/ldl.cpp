@@ -1,7 +1,6 @@
 #include "normal/ldl/ldl.hpp"
 
 #include <algorithm>
-#include <ranges>
 
 #include "normal/flush_subnormals.hpp"
 
@@ -209,16 +208,16 @@ void Ldl::subtract(const Update& update, Panel target) {
                     std::span(source_places_).first(rows.size()), update.count, target);
 }
 
-void Ldl::form_term(Index s, const auto& columns, Panel panel, Pace& pace) {
-  std::fill(panel.values, panel.at(0, std::ssize(columns)), 0.0);
-  for (Node j = 0; const Node node : columns) {
+void Ldl::form_term(Index s, Node width, auto node_of, Panel panel, Pace& pace) {
+  std::fill(panel.values, panel.at(0, width), 0.0);
+  for (Node j = 0; j < width; ++j) {
+    const Node node = node_of(j);
     const auto add = [column = panel.at(0, j), places = places_.data()](Node i, double value) {
       column[places[i]] += value;
     };
     *panel.at(j, j) = pivots_[node];
     matrix_.add_column(node, add);
     thin_.add_column(node, add);
-    ++j;
   }
   for (const Update& update : updates(s)) {
     pace.spend(cost_of(update));
@@ -229,7 +228,8 @@ void Ldl::form_term(Index s, const auto& columns, Panel panel, Pace& pace) {
 void Ldl::form_own(Index s, Panel panel, Pace& pace) {
   const Supernode& node = supernodes_[s];
   find_places(node);
-  form_term(s, std::views::iota(node.first, node.first + node.width), panel, pace);
+  form_term(
+      s, node.width, [&](Node j) { return node.first + j; }, panel, pace);
 }
 
 void Ldl::factor_own(Index s, Pace& pace) {
@@ -262,7 +262,8 @@ void Ldl::factor_border() {
       const auto [nodes, width] = border_->term_of(s);
       for (Node place = 0; const Node node : nodes) places_[node] = place++;
       const Panel term = {scratch_panel_.data(), std::ssize(nodes)};
-      form_term(first_shared_ + s, nodes.first(width), term, pace);
+      form_term(
+          first_shared_ + s, width, [columns = nodes](Node j) { return columns[j]; }, term, pace);
       border_->add_term(s, term);
     }
     pace.finish();

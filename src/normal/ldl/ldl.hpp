@@ -67,7 +67,8 @@ class Ldl {
   void find_places(const Supernode& target);
   void subtract(const Update& update, Panel target);
   /// The matrix, less what this rank's own columns of L subtract from it. `places_` must be set.
-  void form_term(Index s, const auto& columns, Panel panel, Pace& pace);
+  /// The panel has `width` columns, of which the j-th is that of node `node_of(j)`.
+  void form_term(Index s, Node width, auto node_of, Panel panel, Pace& pace);
   void form_own(Index s, Panel panel, Pace& pace);
   void factor_own(Index s, Pace& pace);
   void factor_flat(Index s, Pace& pace);

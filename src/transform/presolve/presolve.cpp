@@ -180,7 +180,7 @@ std::vector<Postsolve::KeptRow> kept_rows(const Reduction& r) {
       if (!r.rows.is_gone(i))
         kept.push_back({i, !r.row[i].is_shared, r.row[i].sides, r.row[i].shift});
     }
-    std::ranges::stable_partition(kept, &Postsolve::KeptRow::is_own);
+    std::stable_partition(kept.begin(), kept.end(), [](const auto& row) { return row.is_own; });
     return kept;
   }
   for (Id i = 0; i < r.rows.count(); ++i) {
