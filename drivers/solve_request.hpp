@@ -36,7 +36,7 @@ struct SolveRequest {
   std::string remedies = "--iis finds the conflict, and --repair the least change that ends it";
 
   [[nodiscard]] bool projects_zero() const { return in_lower_case(project) == "zero"; }
-  /// Whether a file is asked for that is read or written only with all rows on every rank.
+  /// Whether a file is read or written that a streamed model cannot have.
   [[nodiscard]] bool needs_stored_model() const {
     return !(start + project + basis + ranging + iis + repaired_model).empty();
   }

@@ -252,10 +252,16 @@ class SolveRun {
       return;
     }
     const double started = seconds_since_launch();
-    const Conflict conflict =
-        problem.find_conflict(result, options_after(result),
-                              {.message = [&](std::string_view text) { console_.print(text); },
-                               .interrupted = stop_requested});
+    Conflict conflict;
+    try {
+      conflict =
+          problem.find_conflict(result, options_after(result),
+                                {.message = [&](std::string_view text) { console_.print(text); },
+                                 .interrupted = stop_requested});
+    } catch (const Error& error) {
+      if (error.kind() != Error::Kind::input) throw;
+      return console_.warn(std::string(error.what()) + ", so " + request_.iis + " is not written");
+    }
     const double seconds = seconds_since_launch() - started;
     write_conflict(problem, conflict, request_.iis);
     print_entry(console_, "Conflict", fmt::format("{}, found in {:.3f} s", request_.iis, seconds));

@@ -31,6 +31,11 @@ bool suits_whole_rows(const Model& model, const Options& options) {
          (heeds_shape(options) && leontief_side_rows(model));
 }
 
+bool goes_to_small_dual(const Model& model, const Options& options) {
+  constexpr Index most_rows = 2000;  // As a dense border they are bearable, should no dual be made.
+  return may_transform(options) && is_tall(model) && dual_rows(model) <= most_rows;
+}
+
 void require_room_to_split(const Model& model, const Partition& partition) {
   constexpr double entry_bytes = 12;
   constexpr double column_bytes = 32;
@@ -62,9 +67,8 @@ std::optional<DerivedModel> split_into_blocks(const Model& model, const Options&
   const std::function<void()> poll = [&] { control.poll(); };
   const double bearable =
       has_choice ? passes_of_expensive_factor * to_double(model.total_nonzeros) : infinity;
-  Partition partition = may_transform(options) && is_tall(model)
-                            ? partition_by_rows(model)
-                            : find_partition(model, poll, bearable);
+  Partition partition = goes_to_small_dual(model, options) ? partition_by_rows(model)
+                                                           : find_partition(model, poll, bearable);
   control.note(fmt::format("The ranks' blocks are tied by {} and {}",
                            counted(partition.linking_rows, "linking row"),
                            counted(partition.dense_columns, "dense column")));

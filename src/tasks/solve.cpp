@@ -127,12 +127,13 @@ Result with_gathered_rows(Model& model, const Options& options, Control& control
 
 Result with_spread_rows(Model& model, const Options& options, Control& control,
                         const Request& request) {
-  // What cannot end without whole rows is refused before it has cost a solve.
+  // A projection cannot end without whole rows, so it is refused before it has cost a solve.
   if (request.project) require_room_to_solve(model, options, request);
   std::optional<Result> by_blocks = try_blocks(model, options, control, request);
   if (by_blocks && !is_unfinished(*by_blocks, options, request)) return std::move(*by_blocks);
   release_free_memory();
-  if (by_blocks && !request.project && !options.repair && !whole_rows_fit(model)) {
+  if (by_blocks && !request.project && !needs_repair(options, *by_blocks) &&
+      !whole_rows_fit(model)) {
     control.note(fmt::format("{} would need {} on each rank, in {}, and that does not fit",
                              by_blocks->status == Status::optimal ? "A vertex" : "Another attempt",
                              counted(model.rows(), "row"),

@@ -60,7 +60,24 @@ class Border {
     Index leading = 0;  ///< The triangle, and then the own rows.
   };
 
-  [[nodiscard]] int owner_of(Node row) const;
+  /// Consecutive rows that go to one rank: a line of the cache.
+  static constexpr Node dealt_rows = 8;
+  /// Entries in transit at once. They stay in the outer cache, and are small beside a rank's share.
+  static constexpr Index batch_entries = Index{1} << 19;
+
+  static bool is_run(std::span<const Node> sorted) {
+    return sorted.back() - sorted.front() == std::ssize(sorted) - 1;
+  }
+  static Index total(const std::vector<Index>& counts) {
+    return std::reduce(counts.begin(), counts.end());
+  }
+  /// Never shrinks, since growing again would clear the memory again.
+  static std::span<double> room_for(Vector& buffer, Index count) {
+    if (std::ssize(buffer) < count) resize_long(buffer, count);
+    return std::span(buffer).first(count);
+  }
+
+  [[nodiscard]] int owner_of(Node row) const { return (row - first_) / dealt_rows % ranks_; }
   [[nodiscard]] Panel panel_of(Index s) {
     return {&values_[supernodes_[s].storage], supernodes_[s].leading};
   }

@@ -23,7 +23,7 @@ bool may_define_objective(const Model& model) {
   const auto is_free = [](Index /*j*/, double lower, double upper) {
     return upper - lower == infinity && lower < 0 && upper > 0;
   };
-  for_each_where(model, {0, model.local_columns()}, is_free,
+  for_each_where(model, {model.row_space.dense_columns.end, model.local_columns()}, is_free,
                  [&](Index j) { does |= model.cost[j] != 0 && model.matrix.length(j) <= 2; });
   return does;
 }
