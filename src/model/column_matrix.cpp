@@ -104,23 +104,28 @@ void ColumnMatrix::append(std::span<const Entry> column) {
   const Index earlier = nonzeros();
   const Index count = std::ssize(column);
   places_.push_back(narrow<std::uint32_t>(earlier + count - tiles_.back().first_entry));
-  if (short_rows()) {
-    std::ranges::transform(column, rows16_.extend(count),
-                           [](const Entry& e) { return static_cast<std::uint16_t>(e.row); });
-  } else {
-    std::ranges::transform(column, rows32_.extend(count), &Entry::row);
-  }
-  if (!all_ones() || std::ranges::any_of(column, [](const Entry& e) { return e.value != 1; })) {
-    if (all_ones()) {
-      values_.reserve(reserved_nonzeros_);
-      std::fill_n(values_.extend(earlier), earlier, 1.0);
+  // Most columns are short, and each loop over one ends in a wrong guess of the processor.
+  const auto add = [&]<class Row>(Row* rows, auto keep_value) {
+    double largest = largest_entry_;
+    for (Index k = 0; k < count; ++k) {
+      rows[k] = static_cast<Row>(column[k].row);
+      keep_value(k, column[k].value);
+      if (!(std::abs(column[k].value) <= largest)) [[unlikely]]
+        largest = std::isnan(column[k].value) ? HUGE_VAL : std::abs(column[k].value);
     }
-    std::ranges::transform(column, values_.extend(count), &Entry::value);
-  }
-  for (const Entry& e : column) {
-    if (std::abs(e.value) <= largest_entry_) continue;
-    largest_entry_ = std::isnan(e.value) ? HUGE_VAL : std::abs(e.value);
-  }
+    largest_entry_ = largest;
+  };
+  const auto add_with = [&](auto keep_value) {
+    short_rows() ? add(rows16_.extend(count), keep_value) : add(rows32_.extend(count), keep_value);
+  };
+  if (!all_ones())
+    return add_with([values = values_.extend(count)](Index k, double a) { values[k] = a; });
+  bool are_ones = true;
+  add_with([&](Index /*k*/, double a) { are_ones &= a == 1; });
+  if (are_ones) return;
+  values_.reserve(reserved_nonzeros_);
+  std::fill_n(values_.extend(earlier), earlier, 1.0);
+  std::ranges::transform(column, values_.extend(count), &Entry::value);
 }
 
 std::optional<Index> ColumnMatrix::stored_value(Index j, Index row) const {

@@ -41,7 +41,7 @@ class ColumnMatrix {
   [[nodiscard]] Index rows() const { return rows_; }
   [[nodiscard]] Index columns() const { return places_.size(); }
   [[nodiscard]] Index nonzeros() const { return short_rows() ? rows16_.size() : rows32_.size(); }
-  [[nodiscard]] Index length(Index j) const { return place(j).length; }
+  [[nodiscard, gnu::always_inline]] Index length(Index j) const { return place(j).length; }
   [[nodiscard]] bool all_ones() const { return values_.empty(); }
   /// The largest |entry| that it has had; infinity if one is not finite.
   [[nodiscard]] double largest_entry() const { return largest_entry_; }
@@ -208,7 +208,7 @@ class ColumnMatrix {
 
   [[nodiscard]] bool short_rows() const { return rows_ <= Index{UINT16_MAX} + 1; }
 
-  [[nodiscard]] Place place(Index j) const {
+  [[nodiscard, gnu::always_inline]] Place place(Index j) const {
     const Tile& tile = tiles_[static_cast<std::size_t>(j) / tile_columns];
     if (tile.is_plain()) {
       const Index start = j % tile_columns == 0 ? 0 : places_[j - 1];

@@ -142,12 +142,15 @@ void for_each_polling(const Model& model, Index count, const std::function<void(
 template <class Test, class Visit>
 void for_each_where(const Model& model, Range columns, Test holds, Visit visit) {
   const auto scan = [&](auto holds_for) {
-    constexpr Index block = 32;
-    for (Index first = columns.begin; first < columns.end; first += block) {
-      const Index end = std::min(first + block, columns.end);
+    constexpr Index block = 64;
+    Index first = columns.begin;
+    for (; first + block <= columns.end; first += block) {
       std::uint64_t passed = 0;
-      for (Index j = first; j < end; ++j) passed |= std::uint64_t{holds_for(j)} << (j - first);
+      for (Index k = 0; k < block; ++k) passed |= std::uint64_t{holds_for(first + k)} << k;
       for (; passed != 0; passed &= passed - 1) visit(first + std::countr_zero(passed));
+    }
+    for (; first < columns.end; ++first) {
+      if (holds_for(first)) visit(first);
     }
   };
   if (model.lower.is_uniform() && model.upper.is_uniform()) {

@@ -42,7 +42,7 @@ class Selection {
 
   void offer(Key key, Index column, Index group = 0) {
     if (key > limits_[group]) return;
-    if (quotas_[group] == 1) limits_[group] = key;
+    if (short_list_ > 0) lower_limit(key, group);
     candidates_.push_back({key, column, group});
     if (std::ssize(candidates_) >= room_) prune();
   }
@@ -50,21 +50,27 @@ class Selection {
   /// Collective. Of the one group. What has no chance under the old quota stays cut off.
   void raise_quota(const Communicator& comm, Index quota);
 
-  /// Collective. This rank's share of the chosen, by column.
+  /// Collective. This rank's share of the chosen, in the order of their offers.
   std::vector<Candidate> close(const Communicator& comm);
-  /// The same as local columns, each once.
+  /// The same as local columns, each once and in increasing order.
   std::vector<Index> chosen_columns(const Communicator& comm);
 
  private:
+  void lower_limit(Key key, Index group);
   void prune();
+  void drop_beyond_limits();
+  [[nodiscard]] std::span<Key> keys_of(std::size_t group);
   void prune_by_shares(const Communicator& comm);
   void agree_on_limits(const Communicator& comm);
 
   std::vector<Index> quotas_;
   Index local_;
   std::vector<Key> limits_;
-  std::vector<Candidate> candidates_;  // After a `prune`, by group.
-  std::vector<Index> starts_;          // Of the groups, then.
+  std::vector<Candidate> candidates_;
+  std::vector<Key> keys_;        // Theirs at the last `prune`, by group.
+  std::vector<Index> starts_;    // Of the groups there.
+  Index short_list_ = 0;         // The places of each group in the next, if that is kept.
+  std::vector<Key> least_keys_;  // In order.
   Index room_;
 };
 

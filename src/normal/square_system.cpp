@@ -12,10 +12,11 @@ namespace {
 // and the drift of its recurrence does not reach the solution.
 constexpr Index entries_in_a_bout = 30'000'000;  // Over all its iterations: about 0.1 s.
 constexpr Range iterations_in_a_bout = {20, 500};
-constexpr double most_gain = 1e-10;        // That is asked of one bout.
-constexpr double least_gain = 0.5;         // That earns another.
-constexpr double exact_share = 1e-15;      // Of a residual, over the sizes of its terms.
-constexpr double passable_share = 1e-12;   // Likewise, of one that falls no further.
+constexpr double most_gain = 1e-10;       // That is asked of one bout.
+constexpr double least_gain = 0.5;        // That earns another.
+constexpr double norm_latitude = 0.1;     // It goes by another norm, and is asked for so much more.
+constexpr double exact_share = 1e-15;     // Of a residual, over the sizes of its terms.
+constexpr double passable_share = 1e-12;  // Likewise, of one that falls no further.
 constexpr int most_balancing_sweeps = 30;  // A reducible matrix never quite settles.
 constexpr double balanced_spread = 1.5;    // Of a column's sum about 1, once the rows' are 1.
 
@@ -30,6 +31,7 @@ class SquareSystem::State {
       starts_.push_back(narrow<PetscInt>(rows_.size()));
     }
     balance();
+    largest_value_ = max_norm(values_);
     comm_.profile().work.factored += comm_.is_root() ? std::ssize(values_) : 0;
     const PetscScope petsc;
     const auto m = narrow<PetscInt>(columns.size());
@@ -93,15 +95,16 @@ class SquareSystem::State {
     const PetscScope petsc;
     double residual = find_residual(transposed, rhs, x);
     const double wanted = share * residual;
-    const auto size = [&] { return max_norm(values_) * max_norm(x) + max_norm(rhs); };
-    while (residual > std::max(wanted, exact_share * size())) {
-      iterate(transposed,
-              std::max(most_gain, std::max(wanted, exact_share * size()) / residual / 2));
+    const auto size = [&] { return largest_value_ * max_norm(x) + max_norm(rhs); };
+    const auto aim = [&] { return std::max(wanted, exact_share * size()); };
+    while (residual > aim()) {
+      iterate(transposed, std::max(most_gain, norm_latitude * aim() / residual));
       Vector next(x.begin(), x.end());
       add_multiple(1, ReadVector(step_).values(), next);
       comm_.broadcast(std::span(next));  // Different processors may round differently.
       const double before = std::exchange(residual, find_residual(transposed, rhs, next));
-      if (!(residual < least_gain * before)) return before <= passable_share * size();
+      if (!(residual < std::max(least_gain * before, aim())))
+        return before <= passable_share * size();
       std::ranges::copy(next, x.begin());
       poll();
     }
@@ -134,6 +137,7 @@ class SquareSystem::State {
   std::vector<PetscInt> starts_ = {0};
   std::vector<PetscInt> rows_;
   Vector values_;
+  double largest_value_ = 0;
   PetscHandle<Mat, MatDestroy> transpose_;  // PETSc stores by rows, and borrows the three above.
   PetscHandle<Vec, VecDestroy> step_;
   PetscHandle<Vec, VecDestroy> residual_;

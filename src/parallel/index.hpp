@@ -11,13 +11,17 @@ namespace widelp {
 /// Counts and positions of rows, columns and non-zeros.
 using Index = std::int64_t;
 
+/// Out of line, so that `narrow` is inlined.
+template <class Size>
+[[noreturn, gnu::noinline]] void refuse_size(Size value, std::size_t bytes) {
+  throw Error(Error::Kind::input, "the size " + std::to_string(value) + " does not fit in " +
+                                      std::to_string(8 * bytes) + " bits");
+}
+
 /// An integer conversion that throws where it would change the value.
 template <class To, class From>
 To narrow(From value) {
-  if (!std::in_range<To>(value)) {
-    throw Error(Error::Kind::input, "the size " + std::to_string(value) + " does not fit in " +
-                                        std::to_string(8 * sizeof(To)) + " bits");
-  }
+  if (!std::in_range<To>(value)) refuse_size(value, sizeof(To));
   return static_cast<To>(value);
 }
 

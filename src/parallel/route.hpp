@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
@@ -28,12 +29,13 @@ class Route {
     for (const std::int32_t rank : ranks_) ++counts[rank];
     for (std::size_t rank = 0; rank < parts.size(); ++rank) parts[rank].reserve(counts[rank]);
     for (Index k = 0; k < size(); ++k) parts[ranks_[k]].push_back(item(k));
-    std::vector<T> arrivals;
+    comm_.exchange_in_place(parts);
     arrived_.clear();
-    for (const std::vector<T>& part : comm_.exchange(parts)) {
+    for (const std::vector<T>& part : parts) arrived_.push_back(std::ssize(part));
+    std::vector<T> arrivals;
+    arrivals.reserve(std::reduce(arrived_.begin(), arrived_.end()));
+    for (const std::vector<T>& part : parts)
       arrivals.insert(arrivals.end(), part.begin(), part.end());
-      arrived_.push_back(std::ssize(part));
-    }
     return arrivals;
   }
 
@@ -46,7 +48,7 @@ class Route {
       parts.emplace_back(answers.begin(), answers.begin() + count);
       answers = answers.subspan(count);
     }
-    parts = comm_.exchange(parts);
+    comm_.exchange_in_place(parts);
     std::vector<Index> taken(parts.size());
     std::vector<T> by_item(size());
     for (Index k = 0; k < size(); ++k) by_item[k] = parts[ranks_[k]][taken[ranks_[k]]++];

@@ -28,6 +28,10 @@ void require_fraction(const char* name, std::optional<double> value) {
 bool are_bounds(double lower, double upper) { return lower < infinity && upper > -infinity; }
 
 Index first_not_finite(std::span<const double> values) {
+  double zero = 0;  // Or NaN. A search goes one by one, and is slower than the memory.
+#pragma omp simd reduction(+ : zero)
+  for (std::size_t k = 0; k < values.size(); ++k) zero += 0 * values[k];
+  if (zero == 0) return std::ssize(values);
   return std::ranges::find_if(values, [](double v) { return !std::isfinite(v); }) - values.begin();
 }
 

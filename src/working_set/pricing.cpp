@@ -35,18 +35,21 @@ Pricer::Pricer(const Model& model, Scaling scaling)
 void Pricer::release_memory() { weights_ = rough_costs_ = {}; }
 
 void Pricer::take(std::span<const Index> columns) {
-  for (const Index j : columns) taken_[j] = true;
+  for (const Index j : columns) {
+    if (!taken_[j]) taken_columns_.push_back(j);
+    taken_[j] = true;
+  }
 }
 
 std::vector<Index> Pricer::taken_columns() const {
-  std::vector<Index> columns;
-  for (Index j = 0; j < std::ssize(taken_); ++j) {
-    if (taken_[j]) columns.push_back(j);
-  }
+  std::vector<Index> columns = taken_columns_;
+  std::ranges::sort(columns);
   return columns;
 }
 
-void Pricer::release_all() { taken_.assign(taken_.size(), false); }
+void Pricer::release_all() {
+  for (const Index j : std::exchange(taken_columns_, {})) taken_[j] = false;
+}
 
 void Pricer::weigh_tile(Index t, std::span<const double> squared_scales) {
   const Range tile = model_.matrix.tile(t);
@@ -112,6 +115,7 @@ Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among
     violated += Selection::score_of(key) < 0 ? 1 : 0;
     offer.least_score = std::min<double>(offer.least_score, Selection::score_of(key));
   }
+  std::ranges::sort(offer.columns);
   std::array maxima = {-offer.least_score, guess < best.limit() ? 1.0 : 0.0};
   model_.comm.reduce({&violated, 1}, maxima);
   if (maxima[1] > 0) {  // The guess has cut off a column that may be among the best.
@@ -139,7 +143,7 @@ Pricer::Offer Pricer::best_by_row(std::span<const double> y, std::vector<Index> 
         if (loss < 0 && model_.matrix.length(j) == 0) offer.columns.push_back(j);
         model_.matrix.for_each_entry(j, [&](Index i, double a) {
           const Index way = row_way(numbers.empty() ? i : numbers[i], weight * a);
-          if (way < 0 || best.limit(way) == 0) return;
+          if (way < 0) return;
           best.offer(Selection::key_of(loss / std::abs(a), model_.first_column + j), j, way);
         });
       });

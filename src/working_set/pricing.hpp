@@ -62,6 +62,7 @@ class Pricer {
   Buffer<float> weights_;  // Or NaN.
   Buffer<float> rough_costs_;
   std::vector<bool> taken_;
+  std::vector<Index> taken_columns_;  // In the order of their taking.
   Index longest_column_ = 0;
   bool may_guess_ = true;  // Until the first tiles of a pass have proved unlike the others.
 };

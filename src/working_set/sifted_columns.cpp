@@ -15,11 +15,25 @@ constexpr double priced_columns = 3;   // Added at once if any is violated.
 constexpr double nearest_columns = 3;  // Taken into the set whether violated or not.
 constexpr double spare_columns = 300;  // On top of each, so that tiny sets cost few passes.
 
+/// Of all columns, the least that is added at once: so many cost little beside a pass over all.
+constexpr Index priced_part = 400;
+/// Of all columns. A larger set saves less than its pricing and its new analyses cost.
+constexpr double outgrown_share = 0.4;
+
 /// Of the margin: no column that is further off is worth a new analysis of the normal equations.
 constexpr double urgent_share = 0.3;
 
 Index per_row(const Model& model, double columns) {
   return std::llround(columns * to_double(model.rows()) + spare_columns);
+}
+
+/// Collective. Whether a set of this size had better take all the other columns too.
+bool is_outgrown(const Model& model, Index size) {
+  constexpr double memory_share = 0.5;  // The factor needs the rest.
+  const double entries = to_double(model.total_nonzeros) * (sizeof(double) + sizeof(Entry::row));
+  const double bytes = entries + to_double(method_column_bytes * model.total_columns);
+  return to_double(size) > outgrown_share * to_double(model.total_columns) &&
+         fits_on_each_rank(model.comm, bytes / model.comm.size(), memory_share);
 }
 
 }  // namespace
@@ -98,7 +112,9 @@ void SiftedColumns::include_if(bool is_needed, const Pricer::Offer& offer) {
 
 Index SiftedColumns::add_violated(std::span<const double> y) {
   if (!may_lack_columns(y)) return 0;
-  const Index count = std::max(per_row(formulation_.model(), priced_columns), size_ / 4);
+  const Model& model = formulation_.model();
+  const Index count =
+      std::max({per_row(model, priced_columns), size_ / 4, model.total_columns / priced_part});
   const Pricer::Offer offer = price(y, count, Pricer::Among::untaken);
   include_if(offer.violated > 0, offer);
   return offer.violated;
@@ -106,7 +122,10 @@ Index SiftedColumns::add_violated(std::span<const double> y) {
 
 double SiftedColumns::add_nearest(std::span<const double> y, double noise) {
   if (!may_lack_columns(y)) return 0;
-  const Index count = std::max(per_row(formulation_.model(), nearest_columns), size_ / 6);
+  const Model& model = formulation_.model();
+  const Index count = is_outgrown(model, size_)
+                          ? model.total_columns
+                          : std::max(per_row(model, nearest_columns), size_ / 6);
   const Pricer::Offer offer = price(y, count, Pricer::Among::all);
   include_if(offer.least_score + noise < urgent_share * std::max(offer.margin, 0.0), offer);
   return offer.violated > 0 ? -offer.least_score : 0;

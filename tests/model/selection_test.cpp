@@ -9,9 +9,8 @@
 namespace widelp::test {
 namespace {
 
-TEST(Selection, ChoosesTheLeastKeysOfAllRanksInEachGroup) {
+void expect_least_keys(const std::vector<Index>& quotas) {
   constexpr Index count = 3000;
-  const std::vector<Index> quotas = {3, 0, 1, 5000, 700};
   const auto key = [](Index j,
                       Index group) {  // Many tie, and in the last group the first are best.
     return Selection::key_of(to_double(group == 4 ? j / 4 : (j * 37 + group) % 101 - 50), j);
@@ -34,6 +33,12 @@ TEST(Selection, ChoosesTheLeastKeysOfAllRanksInEachGroup) {
   std::ranges::sort(chosen);
   std::ranges::sort(expected);
   EXPECT_EQ(chosen, expected);
+}
+
+TEST(Selection, ChoosesTheLeastKeysOfAllRanksInEachGroup) {
+  expect_least_keys({3, 0, 1, 5000, 700});
+  expect_least_keys({3, 0, 1, 16, 7});
+  expect_least_keys({400});
 }
 
 }  // namespace

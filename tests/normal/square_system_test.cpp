@@ -48,6 +48,11 @@ TEST(SquareSystem, GivesEveryUnknownItsDigitsInAnyUnits) {
     ASSERT_NEAR(x[k] * column_units[k], 1, 1e-9);
     ASSERT_NEAR(y[k] * row_units[k], 1, 1e-9);
   }
+  // A rough solve may end a bout just short of its aim, and then need little more.
+  for (double share = 0.9; share > 1e-4; share *= 0.8) {  // NOLINT(*-float-loop-counter)
+    std::ranges::fill(y, 0);
+    ASSERT_TRUE(system.solve_transposed(costs, y, share, [] {})) << share;
+  }
 }
 
 }  // namespace
