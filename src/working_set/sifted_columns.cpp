@@ -16,7 +16,7 @@ constexpr double nearest_columns = 3;  // Taken into the set whether violated or
 constexpr double spare_columns = 300;  // On top of each, so that tiny sets cost few passes.
 
 /// Of all columns, the least that is added at once: so many cost little beside a pass over all.
-constexpr Index priced_part = 400;
+constexpr Index priced_part = 1000;
 /// Of all columns. A larger set saves less than its pricing and its new analyses cost.
 constexpr double outgrown_share = 0.4;
 
