@@ -75,7 +75,7 @@ void Selection::drop_beyond_limits() {
   candidates_.resize(kept);
 }
 
-/// Cuts each group down to its quota.
+/// Cuts each group down to its quota, and what ties with the last.
 void Selection::prune() {
   drop_beyond_limits();
   keys_.resize(candidates_.size());

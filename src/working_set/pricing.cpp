@@ -90,9 +90,12 @@ void Pricer::weigh_tile(Index t, std::span<const double> squared_scales) {
 Pricer::Offer Pricer::best_columns(std::span<const double> y, Index count, Among among) {
   const Index tiles = model_.total_columns / ColumnMatrix::tile_columns;
   const Index tiles_each = tiles / model_.comm.size();
-  const bool guesses = may_guess_ && tiles >= fewest_tiles && tiles_each >= scouted_share;
+  const bool takes_all = count > model_.total_columns;  // Then no rank need hear of another's.
+  const bool guesses =
+      !takes_all && may_guess_ && tiles >= fewest_tiles && tiles_each >= scouted_share;
   count = std::max<Index>(count, 1);
-  Selection best({guesses ? std::min(count, count / guessed_share + spare_places) : count});
+  Selection best({guesses ? std::min(count, count / guessed_share + spare_places) : count},
+                 takes_all ? 1 : 0);
   Selection::Key guess = Selection::no_limit;
   const auto take_guess = [&] {
     if (!guesses) return;

@@ -17,6 +17,7 @@ constexpr double spare_columns = 300;  // On top of each, so that tiny sets cost
 
 /// Of all columns, the least that is added at once: so many cost little beside a pass over all.
 constexpr Index priced_part = 1000;
+constexpr Index largest_part = 100'000;  // One rank chooses among about so many.
 /// Of all columns. A larger set saves less than its pricing and its new analyses cost.
 constexpr double outgrown_share = 0.4;
 
@@ -113,8 +114,8 @@ void SiftedColumns::include_if(bool is_needed, const Pricer::Offer& offer) {
 Index SiftedColumns::add_violated(std::span<const double> y) {
   if (!may_lack_columns(y)) return 0;
   const Model& model = formulation_.model();
-  const Index count =
-      std::max({per_row(model, priced_columns), size_ / 4, model.total_columns / priced_part});
+  const Index count = std::max({per_row(model, priced_columns), size_ / 4,
+                                std::min(model.total_columns / priced_part, largest_part)});
   const Pricer::Offer offer = price(y, count, Pricer::Among::untaken);
   include_if(offer.violated > 0, offer);
   return offer.violated;
@@ -124,7 +125,7 @@ double SiftedColumns::add_nearest(std::span<const double> y, double noise) {
   if (!may_lack_columns(y)) return 0;
   const Model& model = formulation_.model();
   const Index count = is_outgrown(model, size_)
-                          ? model.total_columns
+                          ? model.total_columns + 1
                           : std::max(per_row(model, nearest_columns), size_ / 6);
   const Pricer::Offer offer = price(y, count, Pricer::Among::all);
   include_if(offer.least_score + noise < urgent_share * std::max(offer.margin, 0.0), offer);

@@ -52,6 +52,9 @@ TEST(Pricer, OffersTheBestColumnsOfAllRanks) {
     EXPECT_NEAR(offer.margin, sorted[first + 99], 1e-5);
     pricer.take(offer.columns);
   }
+  const Pricer::Offer rest = pricer.best_columns(y, model.total_columns + 1);
+  EXPECT_EQ(world().sum(std::ssize(rest.columns)), model.total_columns - 200);
+  EXPECT_EQ(rest.margin, infinity);
 }
 
 // The guess from the first tiles holds for scattered costs, and cuts off too much of rising ones.
