@@ -38,8 +38,9 @@ def is_feasible(model, x):
     """Within the tolerance, which a narrow contradiction in small units is too."""
     activities = model.matrix @ x
     sides = np.clip(activities, model.row_lower, model.row_upper)
-    rounding = np.minimum(2.0**-46 * (abs(model.matrix) @ abs(x)), 1e-6)  # As the manual allows.
-    meets_rows = abs(activities - sides) <= 1e-8 * (1 + abs(sides)) + rounding
+    scale = 1 + abs(sides)
+    rounding = np.minimum(2.0**-46 * (abs(model.matrix) @ abs(x)), 1e-6 * scale)  # As the manual.
+    meets_rows = abs(activities - sides) <= 1e-8 * scale + rounding
     return all(meets_rows) and all((x >= model.lower) & (x <= model.upper))
 
 
