@@ -20,7 +20,7 @@ Id Lines::take_due() {
   constexpr Index ahead = 6;
   if (count_due() > 2 * ahead) {
     __builtin_prefetch(&lines_[due_[next_due_ + 2 * ahead]]);
-    __builtin_prefetch(&pool_[lines_[due_[next_due_ + ahead]].first]);
+    __builtin_prefetch(pool_.data() + lines_[due_[next_due_ + ahead]].first);
   }
   const Id k = due_[next_due_++];
   if (!has_due()) due_.truncate(next_due_ = 0);
