@@ -25,7 +25,7 @@ double newton_budget(const Search& search) {
 }
 
 Termination solve_undecided(Search& search, UndecidedColumns& set) {
-  require_room_for_rows(search.model().comm, search.model().rows(), whole_row_bytes);
+  if (!whole_rows_fit(search.model())) return Termination::slowed;
   const Formulation formulation(search.model(), search.scaling());
   Setup setup = search.setup(formulation);
   setup.start = formulation.from_user(set.restricted_estimate());

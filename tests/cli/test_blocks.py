@@ -216,3 +216,14 @@ def test_rows_that_burden_the_memory_are_spread_with_no_option():
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (limit, limit)),
     )
     assert "finding the blocks in the spread rows" in result.stdout
+
+
+def test_users_whose_offers_lie_on_two_ranks_are_screened_like_the_others():
+    assert run("generate matching --rows 11000 --columns 1e5 --output model.wlp").exit_status == 0
+    outputs = [run(f"solve model.wlp --spread-rows {how}", ranks=3) for how in ("off", "on")]
+    whole, spread = (
+        [line for line in result.stdout.splitlines() if line.startswith(("Found", "Status"))]
+        for result in outputs
+    )
+    assert len(whole) == 2
+    assert spread == whole

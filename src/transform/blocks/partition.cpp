@@ -54,7 +54,7 @@ class Partitioner {
 
   [[nodiscard]] Partition find(double bearable) {
     // Files and programs often give the columns block by block, and then none has to move.
-    Partition as_given = settle(std::vector<std::int32_t>(model_.local_columns(), comm_.rank()));
+    Partition as_given = keep_blocks();
     const bool is_even = as_given.imbalance <= tolerated_imbalance;
     if (is_even && as_given.border_burden <= 1) return as_given;
     if (as_given.border_burden > burden_of_blocks) {  // A cut of a tangle would take long to fail.
@@ -79,7 +79,8 @@ class Partitioner {
     const auto cost = [](const Partition& p) {
       return burden_of_blocks * p.imbalance + p.border_burden;
     };
-    return cost(found) <= cost(as_given) ? found : as_given;
+    constexpr double worth_moving = 0.9;
+    return cost(found) <= worth_moving * cost(as_given) ? found : as_given;
   }
 
  private:
@@ -95,6 +96,26 @@ class Partitioner {
     comm_.sum_each(taken);
     const double all = std::reduce(taken.begin(), taken.end());
     return all > 0 ? std::ranges::max(taken) * comm_.size() / all : 1;
+  }
+
+  /// A rank's columns may end in the middle of a short row, such as a user's. A factor would not
+  /// mind one more linking row, but screening cannot sample it. So its columns go to its holder.
+  [[nodiscard]] Partition keep_blocks() const {
+    std::vector<std::int32_t> here(model_.local_columns(), comm_.rank());
+    const std::vector<Visitors> visitors = find_visitors(here);
+    Partition given = settle(std::move(here), visitors);
+    const double outlying_load = loads_.linking_load(extent_, dense_columns_.count, infinity);
+    std::vector<std::int32_t> row_ranks = given.row_ranks;
+    Index torn = 0;
+    for (Index i = 0; i < std::ssize(row_ranks); ++i) {
+      if (std::popcount(visitors[i].marks) != 2 || graph_.loads()[i] >= outlying_load) continue;
+      row_ranks[i] = comm_.rank();
+      ++torn;
+    }
+    torn = comm_.sum(torn);
+    if (torn == 0 || torn >= comm_.size()) return given;  // More than one at a seam are a block's.
+    Partition mended = settle(follow_rows(row_ranks));
+    return mended.linking_rows < given.linking_rows ? mended : given;
   }
 
   /// Fills the ranks with the blocks, in the order of their first rows.
@@ -136,13 +157,24 @@ class Partitioner {
     return to_double(dense_columns_.count) + std::sqrt(linking_rows * meetings / all_ranks);
   }
 
-  [[nodiscard]] Partition settle(std::vector<std::int32_t> column_ranks) const {
+  [[nodiscard]] std::vector<Visitors> find_visitors(
+      const std::vector<std::int32_t>& column_ranks) const {
     std::vector<Visitors> visitors(graph_.loads().size());
     graph_.for_each_short([&](const ColumnBatch& batch, RowRoute& route) {
       route.combine(
           visitors, [&](Index k) { return Visitors::of(column_ranks[batch.column_of(k)]); },
           [](Visitors& all, const Visitors& more) { all.merge(more); });
     });
+    return visitors;
+  }
+
+  [[nodiscard]] Partition settle(std::vector<std::int32_t> column_ranks) const {
+    const std::vector<Visitors> visitors = find_visitors(column_ranks);
+    return settle(std::move(column_ranks), visitors);
+  }
+
+  [[nodiscard]] Partition settle(std::vector<std::int32_t> column_ranks,
+                                 const std::vector<Visitors>& visitors) const {
     std::vector<std::int32_t> row_ranks(visitors.size());
     std::array<double, 2> border{};
     auto& [linking, meetings] = border;
