@@ -150,14 +150,23 @@ void Prover::solve_auxiliary(const Model& auxiliary,
     settles(rounded_anew(auxiliary, search.to_goal(search.position->point), plain.tolerance));
 }
 
-void Prover::decide_feasibility() {
+/// Then an auxiliary model holds no ray. Split rows cannot be measured, and their search goes on.
+bool Prover::is_optimum_at_zero(const Model& auxiliary, const Point& point) const {
+  constexpr double no_gain = 1e-13;  // Far below the least gain that `ray_tolerance` admits.
+  if (split_ != nullptr) return false;
+  const Quality quality = measure(auxiliary, point);
+  return meets(quality, no_gain) && std::abs(quality.objective) <= no_gain;
+}
+
+void Prover::decide_feasibility(Wanted wanted) {
   control_.note("Looking for a feasible point, or a proof that there is none");
-  solve_auxiliary(feasibility_model(laid_out_, scaling()), [this](const Point& point) {
+  const Model violations = feasibility_model(laid_out_, scaling());
+  solve_auxiliary(violations, [&](const Point& point) {
     auto [x, y] = to_model(point);
     farkas_ray_ = dual_ray_in(model_, std::move(y), 1);
     if (farkas_ray_) return true;
     if (is_feasible(model_, x, options_.tolerance)) feasible_x_ = std::move(x);
-    return feasible_x_.has_value();
+    return feasible_x_ || (wanted == Wanted::ray && is_optimum_at_zero(violations, point));
   });
 }
 
@@ -194,10 +203,7 @@ void Prover::find_improving_ray() {
   const Model directions = direction_model(laid_out_, scaling());
   solve_auxiliary(directions, [&](const Point& point) {
     improving_ray_ = primal_ray_in(model_, to_model(point).x);
-    if (improving_ray_ || split_ != nullptr) return improving_ray_.has_value();
-    constexpr double no_gain = 1e-13;  // Far below the least gain that `ray_tolerance` admits.
-    const Quality quality = measure(directions, point);
-    return meets(quality, no_gain) && std::abs(quality.objective) <= no_gain;
+    return improving_ray_ || is_optimum_at_zero(directions, point);
   });
 }
 
@@ -239,7 +245,7 @@ bool Prover::overturns(const Result& optimum) {
   }
   control_.note("The optimum has huge terms, whose rounding errors might hide a ray");
   if (doubts_rows) {
-    decide_feasibility();
+    decide_feasibility(doubts_costs ? Wanted::ray_or_point : Wanted::ray);
   } else {
     feasible_x_ = optimum.x;
   }

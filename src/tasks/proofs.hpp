@@ -46,7 +46,10 @@ class Prover {
   [[nodiscard]] Point to_model(const Point& auxiliary) const;
   [[nodiscard]] bool has_room() const;
   void solve_auxiliary(const Model& auxiliary, const std::function<bool(const Point&)>& settles);
-  void decide_feasibility();
+  /// With huge terms, no point may be feasible under the fixed cap, though there is no ray.
+  enum class Wanted { ray, ray_or_point };
+  void decide_feasibility(Wanted wanted = Wanted::ray_or_point);
+  [[nodiscard]] bool is_optimum_at_zero(const Model& auxiliary, const Point& point) const;
   void try_heaviest_rows(const Vector& y);
   void find_improving_ray();
 
