@@ -115,7 +115,7 @@ def own_cases(columns: int, seed: int) -> Iterator[Case]:
         ("vertex", "vertex", 1000, columns, 0.01, "highs-ipx:off clp-primal:off"),
         ("cover", "cover", 1000, columns, 0.01, "clp-sprint:off clp-primal:off"),
         ("transport", "transport", 1000, columns, 0.01, "clp-dual:off clp-primal:off"),
-        ("planted-100", "planted", 100, columns, 0.01, "clp-dual:off clp-primal:off"),
+        ("planted-100", "planted", 100, columns, 0.01, "clp-sprint:off clp-dual:off"),
         ("knapsack", "knapsack", 10, columns // 2, 1, "clp-default:on clp-dual:off"),
         ("matching", "matching", 0, columns, 0, "clp-default:on highs-ipx:on"),
         ("stochastic", "stochastic", 0, columns * 4 // 5, 0, "highs-default:on clp-default:on"),
