@@ -218,12 +218,24 @@ def test_rows_that_burden_the_memory_are_spread_with_no_option():
     assert "finding the blocks in the spread rows" in result.stdout
 
 
-def test_users_whose_offers_lie_on_two_ranks_are_screened_like_the_others():
-    assert run("generate matching --rows 11000 --columns 1e5 --output model.wlp").exit_status == 0
-    outputs = [run(f"solve model.wlp --spread-rows {how}", ranks=3) for how in ("off", "on")]
-    whole, spread = (
-        [line for line in result.stdout.splitlines() if line.startswith(("Found", "Status"))]
-        for result in outputs
-    )
-    assert len(whole) == 2
-    assert spread == whole
+def test_users_on_two_ranks_and_items_on_one_are_screened_like_the_others():
+    random, users, items = np.random.default_rng(1), 3001, 40
+    rows = {f"user{u}": 1 for u in range(users)}
+    rows |= {f"item{i}": 50 for i in range(items)} | {"rare": 1}
+    with open("model.lp", "w") as file:
+        offers = [(u, f"item{i}") for u in range(users) for i in random.choice(items, 8, False)]
+        offers[0], offers[8] = (0, "rare"), (1, "rare")
+        terms = {name: [] for name in rows}
+        for k, (user, item) in enumerate(offers):
+            terms[f"user{user}"].append(f"x{k}")
+            terms[item].append(f"x{k}")
+        gains = "\n + ".join(f"{random.random():.6f} x{k}" for k in range(len(offers)))
+        file.write(f"Maximize\n {gains}\nSubject To\n")
+        for name, side in rows.items():
+            file.write(f" {name}: " + "\n + ".join(terms[name]) + f" <= {side}\n")
+        file.write("End\n")
+    assert run("convert model.lp model.mps").exit_status == 0
+    assert run("convert model.lp model.wlp").exit_status == 0
+    result = run("solve model.wlp --spread-rows on --report report.json", ranks=3)
+    assert f"Found {users:,} GUB rows, tied by {items + 1} linking rows" in result.stdout
+    assert read_report()["objective"] == pytest.approx(highs_optimum("model.mps"), rel=1e-7)

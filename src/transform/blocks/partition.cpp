@@ -83,6 +83,41 @@ class Partitioner {
     return cost(found) <= worth_moving * cost(as_given) ? found : as_given;
   }
 
+  /// Screening needs local rows that share no column. Where nearly all are such, those that share
+  /// each of their columns are made to link, like an item that is offered to one rank's users
+  /// alone.
+  void link_stray_rows(Partition& partition) const {
+    constexpr double nearly = 0.01;
+    std::vector<std::int32_t>& ranks = partition.row_ranks;
+    double load = 0;  // With one local row in each column, that of all is the count of non-zeros.
+    for (Index i = 0; i < std::ssize(ranks); ++i)
+      load += ranks[i] != linking_row ? graph_.loads()[i] : 0;
+    const double excess = comm_.sum(load) / statistics_.nonzeros - 1;
+    if (excess == 0 || !(std::abs(excess) < nearly)) return;
+
+    std::vector<std::int32_t> has_own_column(ranks.size());
+    graph_.for_each_short([&](const ColumnBatch& batch, RowRoute& route) {
+      const std::vector<std::int32_t> met = route.fetch(ranks);
+      std::vector<std::int32_t> is_own(batch.size());
+      for (Index c = 0; c < batch.size(); ++c) {
+        const auto rows = batch.of_column(met, c);
+        is_own[c] = std::ssize(rows) - std::ranges::count(rows, linking_row) == 1 ? 1 : 0;
+      }
+      route.combine(
+          has_own_column, [&](Index k) { return is_own[batch.owners[k]]; },
+          [](std::int32_t& any, std::int32_t more) { any |= more; });
+    });
+    std::vector<Index> strays;
+    for (Index i = 0; i < std::ssize(ranks); ++i) {
+      if (ranks[i] != linking_row && graph_.loads()[i] > 0 && has_own_column[i] == 0)
+        strays.push_back(i);
+    }
+    const Index count = comm_.sum(std::ssize(strays));
+    if (count > partition.linking_rows) return;  // The border would cost many times as much.
+    for (const Index i : strays) ranks[i] = linking_row;
+    partition.linking_rows += count;
+  }
+
  private:
   [[nodiscard]] double weight(Index held) const {
     return graph_.is_heavy(held) ? 0 : 1 + graph_.loads()[held];
@@ -209,7 +244,10 @@ class Partitioner {
 }  // namespace
 
 Partition find_partition(const Model& model, const std::function<void()>& poll, double bearable) {
-  return Partitioner(model, poll).find(bearable);
+  Partitioner partitioner(model, poll);
+  Partition partition = partitioner.find(bearable);
+  partitioner.link_stray_rows(partition);
+  return partition;
 }
 
 Partition partition_by_rows(const Model& model) {
