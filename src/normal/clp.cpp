@@ -66,7 +66,7 @@ SmallProgram gathered(const Communicator& comm, const SmallProgram& program) {
     mover.add(column, unread.first(column.length));
     unread = unread.subspan(column.length);
   }
-  SmallProgram whole{{}, {}, program.rows, program.duals, program.start, program.most_pivots};
+  SmallProgram whole{{}, {}, program.rows, program.duals, program.start};
   whole.is_regular = program.is_regular;
   whole.kept = program.kept;
   mover.send_to_root().read_all(
@@ -144,8 +144,8 @@ class Simplex {
     clp_.setWhatsChanged(is_hot_ ? ROW_COLUMN_COUNTS_SAME | MATRIX_SAME | BASIS_SAME : 0);
     clp_.setPrimalTolerance(tolerance);
     clp_.setDualTolerance(tolerance);
-    clp_.setMaximumIterations(narrow<int>(std::min<Index>(
-        program.most_pivots.value_or(pivots_per_variable * variables_ + 1000), COIN_INT_MAX)));
+    clp_.setMaximumIterations(
+        narrow<int>(std::min<Index>(pivots_per_variable * variables_ + 1000, COIN_INT_MAX)));
     const PollingHandler handler(heartbeat, clp_.reach, is_hot_);
     clp_.passInEventHandler(&handler);
   }

@@ -77,7 +77,7 @@ struct SmallProgram {
     slack_basis,    ///< Nothing is known.
   };
   Start start = Start::point;
-  std::optional<Index> most_pivots;
+
   double most_cost = infinity;   ///< In the unit of cost.hpp.
   double rival_cost = infinity;  ///< The pivots end once they are unlikely to take less.
   Care care = Care::plain;

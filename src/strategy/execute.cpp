@@ -4,6 +4,7 @@
 
 #include "methods/interior/interior.hpp"
 #include "methods/policy/policy.hpp"
+#include "methods/simplex/graph_simplex.hpp"
 #include "model/counted.hpp"
 #include "model/spread_rows.hpp"
 #include "strategy/facts.hpp"
@@ -82,17 +83,39 @@ Termination screen_gub_rows(Search& search) {
   return end;
 }
 
-/// Newton's method finds the columns that matter, and the interior method the last digits.
-Termination sift(Search& search, Warmth warmth) {
+Termination pivot_on_graph(Search& search, bool on_trial) {
+  search.announce(on_trial && search.has_start() ? "simplex on a working set, from the start"
+                                                 : "simplex on a working set");
+  const Model& model = search.model();
+  const std::optional<Snapshot>& start = search.position;
+  SiftedColumns set(model, search.scaling(), search.pricer(),
+                    start ? columns_in_use(model, start->point.x) : std::vector<Index>());
+  Setup setup = search.setup(set.formulation());
+  setup.pool = &set;
+  if (start) setup.start = set.formulation().from_user(start->point);
+  set.add_cheap(start ? setup.start->y : Vector(model.rows()));
+  const auto method = make_graph_simplex(setup, on_trial);
+  return drive(search, {.name = "simplex",
+                        .method = *method,
+                        .formulation = set.formulation(),
+                        .pool = &set,
+                        .is_prelude = true});
+}
+
+/// Newton's method finds the columns that matter, and the interior method the last digits. On a
+/// graph, pivots do that. They cost as the square of the rows, and so may the steps that save them.
+Termination sift(Search& search, Warmth warmth, bool is_graph = false) {
   bool saturates = false;
   const Watch watch = [&](const StandardForm& form, const Iterate& iterate) {
     return saturates = !sets_newton(search.options) && is_saturated(form, iterate.x);
   };
-  const Termination end =
-      on_sifted_columns(search, Method::newton, warmth, newton_budget(search), watch);
+  const double budget =
+      is_graph ? std::pow(to_double(search.model().rows()) / 2, 2) : newton_budget(search);
+  const Termination end = on_sifted_columns(search, Method::newton, warmth, budget, watch);
   if (!has_given_up(end)) return end;
-  return saturates ? screen(search, Warmth::cold)
-                   : on_sifted_columns(search, Method::interior, Warmth::warm);
+  if (saturates) return screen(search, Warmth::cold);
+  return is_graph ? pivot_on_graph(search, false)
+                  : on_sifted_columns(search, Method::interior, Warmth::warm);
 }
 
 Termination run_pdhg(Search& search, const Facts& facts, double factor_cost, double budget) {
@@ -111,6 +134,12 @@ std::optional<Termination> give_turn(Search& search, const std::function<Termina
   if (!has_given_up(end)) return end;
   search.go_back_to(std::move(start));
   return std::nullopt;
+}
+
+/// Where the cheapest edges nearly meet the rows, the pivots need no help.
+Termination solve_graph(Search& search) {
+  const auto end = give_turn(search, [&] { return pivot_on_graph(search, true); });
+  return end ? *end : sift(search, Warmth::cold, true);
 }
 
 /// The simplex method gets a turn against a factor of some cost, and another if that proves to be
@@ -222,7 +251,7 @@ Termination execute(Search& search, const Plan& plan, const Facts& facts) {
     case Engine::policy:
       return iterate_policies(search, facts.shape.side_rows.value());
     case Engine::simplex:
-      return on_sifted_columns(search, Method::simplex, Warmth::warm, newton_budget(search));
+      return solve_graph(search);
     case Engine::pdhg:
       return run_first_order(search, facts);
     case Engine::newton:

@@ -54,7 +54,7 @@ std::optional<Plan> plan_by_shape(const Facts& facts, const Options& options) {
   if (may_pivot && side_rows && (side_rows->empty() || facts.has_simplex)) {
     return Plan{Engine::policy, ColumnChoice::sifted, true};
   }
-  if (may_pivot && facts.has_simplex && is_dense_graph(facts) && !facts.straddles_zero &&
+  if (may_pivot && is_dense_graph(facts) && !facts.straddles_zero &&
       (facts.start == Start::cold || facts.start == Start::near_vertex)) {
     return Plan{Engine::simplex, ColumnChoice::sifted, true};
   }

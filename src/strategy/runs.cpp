@@ -145,7 +145,8 @@ Termination on_sifted_columns(Search& search, Method method, Warmth warmth,
   if (!is_warm && !prices_by_row)
     std::ranges::copy(SiftedColumns::sample(model), std::back_inserter(first));
   SiftedColumns set(model, search.scaling(), search.pricer(), std::move(first));
-  if (is_warm && !prices_by_row) set.add_cheap(search.position->point);
+  if (is_warm && !prices_by_row)
+    set.add_cheap(set.formulation().from_user(search.position->point).y);
   Termination termination =
       run_on(set.formulation(), &set, search, method, warmth, budget, gives_up);
   const bool may_restart = is_warm && !budget;

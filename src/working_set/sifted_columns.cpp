@@ -76,9 +76,9 @@ std::vector<Index> SiftedColumns::sample(const Model& model) {
   return sample_columns(model, model.total_columns / per_row(model, sampled_columns));
 }
 
-void SiftedColumns::add_cheap(const Point& start) {
+void SiftedColumns::add_cheap(std::span<const double> y) {
   const Index count = per_row(formulation_.model(), cheap_columns);
-  include(price(formulation_.from_user(start).y, count, Pricer::Among::untaken).columns);
+  include(price(y, count, Pricer::Among::untaken).columns);
 }
 
 void SiftedColumns::include(std::span<const Index> columns) {

@@ -15,8 +15,8 @@ class SiftedColumns final : public ColumnPool {
 
   /// A sample of the local columns that suits a cold start.
   static std::vector<Index> sample(const Model& model);
-  /// Collective. Adds the columns that are cheap at a start.
-  void add_cheap(const Point& start);
+  /// Collective. Adds the columns that are cheap at the scaled multipliers of a start.
+  void add_cheap(std::span<const double> y);
 
   [[nodiscard]] const Formulation& formulation() const { return formulation_; }
   /// The model's columns in the set, on all ranks.

@@ -90,3 +90,39 @@ def test_a_solve_that_is_cut_short_resumes():
     optimum = pytest.approx(highs_optimum("model.mps"), rel=1e-7)
     resumed = solve("model.mps --resume saved", ranks=3)
     assert (resumed["objective"], resumed["method"]) == (optimum, "simplex")
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_masses_of_very_different_sizes_are_moved_by_pivots(ranks):
+    random = np.random.default_rng(ranks)
+    sources, sinks = random.random((SIDE, 1, 2)), random.random((SIDE, 2)) + 1
+    masses = np.exp(-12 * random.random((2, SIDE)))
+    write_graph(((sources - sinks) ** 2).sum(axis=2), *(1e3 * masses.T / masses.sum(axis=1)).T)
+    assert expect_optimum("", ranks)["method"] == "simplex"
+
+
+@pytest.mark.parametrize(("spread", "ranks"), [(0, 1), (0.3, 2), (0.3, 3)])
+def test_edges_may_close_odd_cycles_and_have_gains(spread, ranks):
+    random = np.random.default_rng(ranks)
+    points = random.random((2 * SIDE, 2))
+    columns = [
+        (
+            np.hypot(*(points[i] - points[k])),
+            {f"p{i}": 1, f"p{k}": 1 + spread * random.uniform(-1, 1)},
+        )
+        for i in range(len(points))
+        for k in range(i)
+    ]
+    write_shuffled("model.mps", {f"p{i}": ("E", 2) for i in range(len(points))}, columns, random)
+    assert expect_optimum("", ranks)["method"] == "simplex"
+
+
+def test_a_longer_column_among_the_edges_is_used():
+    random = np.random.default_rng(1)
+    rows = {f"{kind}{i}": ("E", 1) for kind in "sd" for i in range(SIDE)}
+    columns = [
+        (random.uniform(1, 100), {f"s{i}": 1, f"d{k}": 1}) for i, k in np.ndindex(SIDE, SIDE)
+    ]
+    columns += [(0, dict.fromkeys(["s0", "s1", "d0", "d1"], 1)), (50, {"s2": 1}), (50, {"d2": 1})]
+    write_shuffled("model.mps", rows, columns, random)
+    expect_optimum("", ranks=2)

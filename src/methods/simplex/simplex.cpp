@@ -9,9 +9,7 @@ namespace {
 // Columns for each row. An optimal assignment seldom needs a worker's seventh best task.
 constexpr Index first_quota = 7;
 constexpr Index later_quota = 3;
-constexpr Index fewest_priced = 300;   // In a pass, so that few rows cost few passes.
-constexpr Index pivots_per_row = 2;    // The budget: twice what a graph that suits this takes.
-constexpr Index pass_in_pivots = 100;  // About what a round costs beside its pivots.
+constexpr Index fewest_priced = 300;  // In a pass, so that few rows cost few passes.
 // Clp's tolerance is absolute. It is this share of ours, and falls by as much if a test
 // fails. The basis is then refined too.
 constexpr double tightening = 0.1;
@@ -21,67 +19,16 @@ constexpr double tightest = 1e-13;
 constexpr double elastic_price = 1e3;
 constexpr double highest_elastic_price = 1e12;
 
-/// Collective. Whether the slack basis is nearly dual feasible, and the columns meet the rows with
-/// ease: each row is moved in one way, and a few rounds of Sinkhorn's scaling come close. They do
-/// not where some region's demand must be met from afar.
-bool is_promising(const Communicator& comm, const SmallProgram& program) {
-  constexpr double close = 0.03;  // Of all activity.
-  // Of the last round's miss. It keeps falling where rows can share, and else soon stands still.
-  constexpr double least_fall = 0.93;
-  const Index m = std::ssize(program.rows);
-  const auto for_each_column = [&](auto visit) {
-    std::span unread(program.entries);
-    for (std::size_t k = 0; k < program.columns.size(); ++k) {
-      visit(k, program.columns[k], unread.first(program.columns[k].length));
-      unread = unread.subspan(program.columns[k].length);
-    }
-  };
-  Vector x(program.columns.size());
-  Vector ways(2 * m);
-  bool gains = false;
-  for_each_column([&](std::size_t k, const auto& column, std::span<const Entry> entries) {
-    x[k] = column.upper > 0 ? 1 : -1;
-    gains |= x[k] * column.cost < 0;
-    for (const auto& [i, a] : entries) ways[x[k] * a > 0 ? i : m + i] = 1;
-  });
-  comm.max_each(ways);
-  // On equations, a constant added to every cost changes nothing.
-  gains &= std::ranges::any_of(program.rows, [](const auto& row) { return row.lower < row.upper; });
-  if (comm.any(gains) || dot(std::span(ways).first(m), std::span(ways).last(m)) > 0) return false;
-
-  Vector factors(m, 1);
-  for (double missed_before = infinity;;) {
-    Vector activities(m);
-    for_each_column([&](std::size_t k, const auto& column, std::span<const Entry> entries) {
-      for (const Entry& entry : entries) x[k] *= factors[entry.row];
-      x[k] = clip(x[k], column.lower, column.upper);
-      for (const auto& [i, a] : entries) activities[i] += a * x[k];
-    });
-    comm.sum_each(activities);
-    double missed = 0;
-    double all = 0;
-    for (Index i = 0; i < m; ++i) {
-      const double wanted = clip(activities[i], program.rows[i].lower, program.rows[i].upper);
-      missed += std::abs(wanted - activities[i]);
-      all += std::abs(activities[i]);
-      factors[i] = activities[i] != 0 ? std::sqrt(std::max(wanted / activities[i], 0.0)) : 1;
-    }
-    if (missed <= close * all) return true;
-    if (!(missed < least_fall * std::exchange(missed_before, missed))) return false;
-  }
-}
-
 class SimplexMethod final : public Algorithm {
  public:
   explicit SimplexMethod(Setup setup)
       : setup_(std::move(setup)),
         form_(setup_.form),
         iterate_(setup_.start.value_or(Iterate{{}, Vector(form_.rows())})),
-        tolerance_(std::max(tightening * setup_.options.tolerance, tightest)),
-        pivots_left_(pivots_per_row * form_.rows()) {
+        tolerance_(std::max(tightening * setup_.options.tolerance, tightest)) {
     program_.rows.resize(form_.rows(), {.status = BasisStatus::basic});
     program_.start = setup_.start ? SmallProgram::Start::point : SmallProgram::Start::slack_basis;
-    if (is_racing()) {  // Clp's crash basis would fill the first solves.
+    if (setup_.budget) {  // Clp's crash basis would fill the first solves.
       program_.start = SmallProgram::Start::dual_feasible;
       program_.rival_cost = *setup_.budget;
     }
@@ -100,7 +47,7 @@ class SimplexMethod final : public Algorithm {
 
   StepReport step() override {
     is_solved_ = std::exchange(has_won_, false) || pivot();
-    if (!is_solved_ && !setup_.budget && setup_.pool != nullptr && elastic_price_ == 0) {
+    if (!is_solved_ && setup_.pool != nullptr && elastic_price_ == 0) {
       elastic_price_ = elastic_price;
       is_solved_ = pivot();
     }
@@ -113,9 +60,7 @@ class SimplexMethod final : public Algorithm {
 
   Assessment assess() override {
     const Termination giving_up = setup_.budget ? Termination::slowed : Termination::stalled;
-    if (!is_solved_ || (setup_.budget && violation_ > 0 && pivots_left_ <= 0)) {
-      return {.termination = giving_up};
-    }
+    if (!is_solved_) return {.termination = giving_up};
     if (violation_ > 0) return {};
     const bool is_feasible = elasticity_ <= tolerance_;
     const bool was_exact = !take_more(program_.care) && setup_.pool == nullptr;
@@ -129,13 +74,11 @@ class SimplexMethod final : public Algorithm {
 
   /// Before the first step. A race that is lost so leaves no iterate, and no line in the log.
   bool passes_trial() {
-    if (is_racing()) return has_won_ = pivot();
-    return !setup_.budget || setup_.start || is_promising(form_.comm, program_);
+    has_won_ = setup_.budget && pivot();
+    return has_won_ || !setup_.budget;
   }
 
  private:
-  [[nodiscard]] bool is_racing() const { return setup_.budget && setup_.pool == nullptr; }
-
   /// Takes in the best columns that score below `cutoff`. Returns the largest violation.
   double price(Index quota, double cutoff) {
     quota = std::max(quota, fewest_priced / (form_.rows() + 1));
@@ -175,13 +118,13 @@ class SimplexMethod final : public Algorithm {
     if (bytes > trifling_bytes)
       require_memory(comm, comm.is_root() ? bytes : 0, "the simplex method");
     SmallProgram solved = program_;
-    if (setup_.budget && !is_racing()) solved.most_pivots = std::max<Index>(pivots_left_, 0);
+
     if (elastic_price_ > 0 && comm.is_root())
       solved.add_elastic_columns(form_.rows(), elastic_price_);
     const Pivoting outcome =
         pivot_to_optimum(comm, solved, tolerance_, [&] { setup_.normal.before_work(0); });
     if (!outcome.is_optimal) return false;
-    pivots_left_ -= outcome.pivots + pass_in_pivots;
+
     elasticity_ = 0;
     for (Index k = 0; k < std::ssize(solved.columns); ++k) {
       if (k >= std::ssize(program_.columns)) {
@@ -204,7 +147,7 @@ class SimplexMethod final : public Algorithm {
   Iterate iterate_;       // Its slacks are not used.
   SmallProgram program_;  // The form's other columns.
   double tolerance_;
-  Index pivots_left_;
+
   double elastic_price_ = 0;
   double elasticity_ = 0;  // The most that an elastic column makes up for.
   double violation_ = 0;
