@@ -92,9 +92,9 @@ def memory(bench: Bench) -> Tasks:
 
 
 def border(bench: Bench) -> Tasks:
-    def measure(solver: str) -> Row:
+    def measure() -> Row:
         case = Case("plants", GENERAL, Textbook(plants, bench.args.columns, bench.args.seed))
-        words = [bench.file_of(case), "--linear-solver", solver]
+        words = [bench.file_of(case), "--linear-solver", "blocks"]
         outcome = bench.widelp.solve(16, words, bench.args.output)
         if (report := outcome.report).get("status") != "optimal":
             raise outcome.failure()
@@ -104,8 +104,7 @@ def border(bench: Bench) -> Tasks:
             "MB of a rank": highest_peak(report) / 1e6,
         }
 
-    for solver in ("auto", "blocks"):
-        yield f"`{solver}`", partial(measure, solver)
+    yield "`blocks`", measure
 
 
 def solve_once(bench: Bench, ranks: int, words: str) -> Row:

@@ -54,7 +54,7 @@ std::optional<ColumnMatrix> significant_entries(const Model& model, const Column
 Vector geometric_row_scales(const Model& model, const ColumnMatrix& whole_sample) {
   const Index m = model.rows();
   Vector logs(m);
-  if (model.comm.all(model.matrix.all_ones())) return Vector(m, 1);
+
   const std::optional<ColumnMatrix> significant = significant_entries(model, whole_sample);
   const ColumnMatrix& sample = significant ? *significant : whole_sample;
   for (int sweep = 0; sweep < most_sweeps; ++sweep) {
@@ -109,12 +109,16 @@ double Scaling::column(double squared_norm) const {
 }
 
 Scaling choose_scaling(const Model& model) {
-  const Index wanted_entries = 200 * model.total_rows() + 50000;  // For a mean over each row.
+  const bool has_equal_rows = model.comm.all(model.matrix.all_ones());
+  const Index entries_a_row = has_equal_rows ? 0 : 200;  // For a mean over each.
+  const Index wanted_entries = entries_a_row * model.total_rows() + 50000;
   const std::vector<Index> columns = sample_columns(model, model.total_nonzeros / wanted_entries);
   std::optional<ColumnMatrix> copy;
   if (std::ssize(columns) < model.local_columns()) copy = model.matrix.copy_columns(columns);
   const ColumnMatrix& sample = copy ? *copy : model.matrix;
-  Scaling scaling{.rows = geometric_row_scales(model, sample), .scale_columns = true};
+  Scaling scaling{
+      .rows = has_equal_rows ? Vector(model.rows(), 1) : geometric_row_scales(model, sample),
+      .scale_columns = true};
 
   TypicalSize costs;
   TypicalSize bounds;
