@@ -4,7 +4,6 @@
 #include <array>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <vector>
 
 #include "model/model.hpp"
@@ -77,7 +76,6 @@ struct SmallProgram {
     slack_basis,    ///< Nothing is known.
   };
   Start start = Start::point;
-
   double most_cost = infinity;   ///< In the unit of cost.hpp.
   double rival_cost = infinity;  ///< The pivots end once they are unlikely to take less.
   Care care = Care::plain;

@@ -138,8 +138,10 @@ std::optional<Termination> give_turn(Search& search, const std::function<Termina
 
 /// Where the cheapest edges nearly meet the rows, the pivots need no help.
 Termination solve_graph(Search& search) {
-  const auto end = give_turn(search, [&] { return pivot_on_graph(search, true); });
-  return end ? *end : sift(search, Warmth::cold, true);
+  const Termination end = pivot_on_graph(search, true);
+  if (end != Termination::slowed) return end;
+  search.go_back_to(std::nullopt);
+  return sift(search, Warmth::cold, true);
 }
 
 /// The simplex method gets a turn against a factor of some cost, and another if that proves to be

@@ -22,7 +22,7 @@ TEST(Plan, TakesFewerColumnsTheWiderAModelIs) {
   EXPECT_EQ(plan(facts_of(500, 1'000'000), {.working_set = false}).columns, ColumnChoice::all);
 }
 
-TEST(Plan, PivotsOnlyWhereClpAndTheOptionsAllow) {
+TEST(Plan, PivotsOnlyWhereTheOptionsAllow) {
   Facts graph = facts_of(1000, 250'000, 2);
   EXPECT_EQ(plan(graph, {}).engine, Engine::simplex);
   EXPECT_EQ(plan(graph, {.linear_solver = LinearSolver::cg}).engine, Engine::newton);

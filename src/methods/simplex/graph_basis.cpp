@@ -101,7 +101,7 @@ inline void GraphBasis::climb(Row& i, double& need) {
 }
 
 const GraphBasis::Combination& GraphBasis::express(const Edge& column) {
-  constexpr double cancelled = 1e-11;  // In a flow without gains, all but rounding errors is.
+  constexpr double cancelled = 1e-11;  // Of the needs where the paths meet: mere rounding.
   clear_combination();
   auto [i, k] = column.ends;
   auto [need, other_need] = column.entries;

@@ -4,6 +4,7 @@
 
 #include "methods/simplex/graph_program.hpp"
 #include "model/vector_math.hpp"
+#include "parallel/memory.hpp"
 
 namespace widelp {
 namespace {
@@ -13,27 +14,26 @@ class GraphSimplex final : public Algorithm {
   GraphSimplex(const Setup& setup, bool on_trial)
       : form_(setup.form),
         pool_(*setup.pool),
+        poll_(setup.normal.before_work),
         on_trial_(on_trial),
         tolerance_(std::max(tolerance_share * setup.options.tolerance, least_tolerance)),
         iterate_{origins(), setup.start ? setup.start->y : Vector(form_.rows())},
         program_(form_.residual(iterate_.x), iterate_.y) {}
 
   StepReport step() override {
-    unmet_before_ = outcome_.unmet_share;
-    is_lost_ = !send_new_columns();
-    if (!is_lost_) pivot();
-    is_lost_ |= outcome_.end == End::unbounded || is_slow();
-    violation_ = is_lost_ ? infinity : price();
+    const double unmet_before = outcome_.unmet_share;
+    is_slowed_ = !send_new_columns() || !pivot_to_end() || fails_trial(unmet_before);
+    violation_ = is_slowed_ ? infinity : outcome_.end == End::unbounded ? 0 : price();
     const double objective = form_.comm.sum(dot(iterate_.x, form_.cost));
     return {objective, objective, outcome_.unmet_share, violation_};
   }
 
   Assessment assess() override {
-    const bool is_solved = violation_ == 0 && outcome_.end != End::unfinished;
-    const bool is_optimal = is_solved && outcome_.end == End::optimal;
-    if (is_optimal) tolerance_ *= tolerance_share;
-    const bool gives_up = is_lost_ || (is_solved && !is_optimal) || tolerance_ < least_tolerance;
-    return {is_optimal, gives_up ? std::optional(Termination::slowed) : std::nullopt};
+    if (is_slowed_ || (violation_ > 0 && is_spent())) return {.termination = Termination::slowed};
+    if (violation_ > 0) return {};
+    if (outcome_.end != End::optimal) return {.termination = Termination::stalled};
+    tolerance_ *= tolerance_share;
+    return {true, tolerance_ < least_tolerance ? std::optional(Termination::slowed) : std::nullopt};
   }
 
   [[nodiscard]] const Iterate& iterate() const override { return iterate_; }
@@ -56,12 +56,15 @@ class GraphSimplex final : public Algorithm {
   }
 
   /// Where some region's demand must be met from afar, each step gets only a little further.
-  [[nodiscard]] bool is_slow() const {
-    constexpr double least_fall = 0.4;       // Of the unmet share, in a step,
-    constexpr double nearly_met = 0.02;      // until it is this small.
+  [[nodiscard]] bool fails_trial(double unmet_before) const {
+    constexpr double least_fall = 0.4;   // Of the unmet share, in a step,
+    constexpr double nearly_met = 0.02;  // until it is this small.
+    return on_trial_ && outcome_.unmet_share > std::max(nearly_met, least_fall * unmet_before);
+  }
+
+  [[nodiscard]] bool is_spent() const {
     constexpr Index most_pivots_a_row = 50;  // Ten are usual, but not with many tight capacities.
-    return outcome_.pivots > most_pivots_a_row * form_.rows() ||
-           (on_trial_ && outcome_.unmet_share > std::max(nearly_met, least_fall * unmet_before_));
+    return outcome_.pivots > most_pivots_a_row * form_.rows();
   }
 
   /// Returns the largest violation among the columns that it takes in.
@@ -73,9 +76,11 @@ class GraphSimplex final : public Algorithm {
     return violation;
   }
 
-  /// False if one of them is no edge.
+  /// False if one of them is no edge, or if rank 0 has no room.
   bool send_new_columns() {
+    constexpr double column_bytes = 250;  // In transit, and in vectors that may have just doubled.
     const Communicator& comm = form_.comm;
+    if (!fits_on_each_rank(comm, column_bytes * to_double(form_.total_columns))) return false;
     const auto ground = narrow<std::int32_t>(form_.rows());
     std::vector<std::vector<GraphProgram::Column>> outgoing(comm.size());
     std::vector<Entry> entries;
@@ -99,8 +104,14 @@ class GraphSimplex final : public Algorithm {
     return true;
   }
 
+  /// False if the pivots are spent first.
+  bool pivot_to_end() {
+    for (pivot(); outcome_.end == End::unfinished && !is_spent(); pivot()) poll_(0);
+    return outcome_.end != End::unfinished;
+  }
+
   void pivot() {
-    constexpr Index most_pivots = 50'000;  // The clock is read only between the steps.
+    constexpr Index most_pivots = 10'000;  // A tenth of a second, with the most rows.
     const Communicator& comm = form_.comm;
     Vector moves(sent_);
     if (comm.is_root()) {
@@ -118,6 +129,7 @@ class GraphSimplex final : public Algorithm {
 
   const StandardForm& form_;
   ColumnPool& pool_;
+  std::function<void(double)> poll_;
   bool on_trial_;
   double tolerance_;
   Iterate iterate_;
@@ -129,9 +141,9 @@ class GraphSimplex final : public Algorithm {
     Index pivots = 0;
     double unmet_share = 1;
   } outcome_;
-  double unmet_before_ = 1;
+
   double violation_ = infinity;
-  bool is_lost_ = false;
+  bool is_slowed_ = false;
 };
 
 }  // namespace

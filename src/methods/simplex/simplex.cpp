@@ -118,13 +118,11 @@ class SimplexMethod final : public Algorithm {
     if (bytes > trifling_bytes)
       require_memory(comm, comm.is_root() ? bytes : 0, "the simplex method");
     SmallProgram solved = program_;
-
     if (elastic_price_ > 0 && comm.is_root())
       solved.add_elastic_columns(form_.rows(), elastic_price_);
     const Pivoting outcome =
         pivot_to_optimum(comm, solved, tolerance_, [&] { setup_.normal.before_work(0); });
     if (!outcome.is_optimal) return false;
-
     elasticity_ = 0;
     for (Index k = 0; k < std::ssize(solved.columns); ++k) {
       if (k >= std::ssize(program_.columns)) {
@@ -147,7 +145,6 @@ class SimplexMethod final : public Algorithm {
   Iterate iterate_;       // Its slacks are not used.
   SmallProgram program_;  // The form's other columns.
   double tolerance_;
-
   double elastic_price_ = 0;
   double elasticity_ = 0;  // The most that an elastic column makes up for.
   double violation_ = 0;
