@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the peers, builds widelp and measures them side by side. `--help` lists the options.
-# With `--widelp PROGRAM`, nothing is built.
+# With that, or with `--widelp PROGRAM`, nothing is built.
 set -euo pipefail
 caller=$PWD
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
@@ -10,7 +10,7 @@ source jobs/setup.sh
 install_packages coinor-clp python3-venv
 build_dir=$build_dir/peers install_python_packages jobs/benchmark/requirements.txt
 
-if [[ " $* " != *" --widelp"[\ =]* ]]; then
+if [[ " $* " != *" --widelp"[\ =]* && " $* " != *" --help "* ]]; then
   install_packages "${build_packages[@]}" libbenchmark-dev python3-dev
   with_python=()
   grep -qs '^WIDELP_BUILD_PYTHON:BOOL=ON' "$build_dir/CMakeCache.txt" ||

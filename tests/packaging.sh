@@ -215,8 +215,8 @@ stage_pythons() {
 stage_pip() {
   local url
   url=git+file://$checkout@$(git -C "$checkout" rev-parse HEAD)
-  run_pip from-git install --no-cache-dir "$url" -C cmake.define.CMAKE_DISABLE_FIND_PACKAGE_MPI=ON \
-    2>pip.log && return 1
+  run_pip from-git install --no-cache-dir "$url" \
+    --config-settings cmake.define.CMAKE_DISABLE_FIND_PACKAGE_MPI=ON 2>pip.log && return 1
   grep libopenmpi-dev pip.log
   PKG_CONFIG_LIBDIR=$work PKG_CONFIG_PATH='' PETSC_DIR='' run_pip from-git install --no-cache-dir "$url" \
     2>pip.log && return 1
@@ -227,6 +227,7 @@ stage_pip() {
 
 stage_petsc64() {
   install_packages libpetsc64-real-dev
+  build_dir=$work/tools64 install_python_packages "$checkout/tests/requirements.txt"
   git clone --quiet "$checkout" source64
   PETSC_DIR=/usr/lib/petscdir/petsc64-real build source64 source64/build
   source64/build/bin/widelp --version | grep '64-bit indices'
