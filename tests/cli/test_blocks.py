@@ -137,7 +137,7 @@ def test_a_cut_on_four_ranks_does_not_hang_in_scotchs_threads(seed):
 
 def test_spread_rows_give_a_proof_and_a_conflict():
     random = np.random.default_rng(1)
-    rows, columns = storage(random, hours=100)
+    rows, columns = storage(random)
     rows["budget"] = ("L", 50)
     for _, entries in columns[-3:]:
         entries["budget"] = 1
