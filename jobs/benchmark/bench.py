@@ -54,12 +54,13 @@ class Bench:
                 break
         return runs
 
-    def python(self, *words: object, statuses: Sequence[int] = (0,)) -> str:
+    def python(self, *words: object, statuses: Sequence[int] = (0,), **variables: str) -> str:
         """Gives the output of a Python program, which finds the package built beside widelp."""
         package = Path(shutil.which(self.widelp.program) or "").resolve().parents[1] / "python"
         paths = [str(package), str(JOBS), *filter(None, [os.environ.get("PYTHONPATH")])]
         command = [sys.executable, *map(str, words)]
-        environment = ROOT_ALLOWED | dict(os.environ) | {"PYTHONPATH": os.pathsep.join(paths)}
+        variables["PYTHONPATH"] = os.pathsep.join(paths)
+        environment = ROOT_ALLOWED | dict(os.environ) | variables
         done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
         if done.returncode not in statuses:
             cause = ((done.stderr or done.stdout).strip().splitlines() or ["no message"])[-1]

@@ -37,7 +37,9 @@ def written_rows(run: Callable[[Path], object]) -> list[dict[str, str]]:
 def loops(bench: Bench) -> Tasks:
     def measure(name: str, columns: int, ranks: int) -> Row:
         words = name, columns, bench.args.seed, ranks, bench.args.time_limit
-        return dict(json.loads(bench.python("-m", "benchmark.loops", *words)))
+        # NumPy's idle threads would spin on the ranks' cores. HiGHS's simplex method uses no BLAS.
+        row = bench.python("-m", "benchmark.loops", *words, OPENBLAS_NUM_THREADS="1")
+        return dict(json.loads(row))
 
     for divisor, ranks in ((500, 1), (50, bench.ranks)):
         columns = max(1000, bench.args.columns // divisor)
