@@ -54,7 +54,6 @@ std::optional<ColumnMatrix> significant_entries(const Model& model, const Column
 Vector geometric_row_scales(const Model& model, const ColumnMatrix& whole_sample) {
   const Index m = model.rows();
   Vector logs(m);
-
   const std::optional<ColumnMatrix> significant = significant_entries(model, whole_sample);
   const ColumnMatrix& sample = significant ? *significant : whole_sample;
   for (int sweep = 0; sweep < most_sweeps; ++sweep) {

@@ -1,7 +1,5 @@
 #include "methods/simplex/graph_simplex.hpp"
 
-#include <numeric>
-
 #include "methods/simplex/graph_program.hpp"
 #include "model/vector_math.hpp"
 #include "parallel/memory.hpp"
@@ -94,10 +92,9 @@ class GraphSimplex final : public Algorithm {
       outgoing[0].push_back({edge, form_.lower[k] - origin(k), form_.upper[k] - origin(k)});
     }
     if (!comm.all(are_edges)) return false;
-    const std::vector<Index> counts = comm.gather_each(std::ssize(outgoing[0]));
-    Index place = std::reduce(counts.begin(), counts.begin() + comm.rank(), sent_);
+    Index place = sent_ + comm.sum_below(std::ssize(outgoing[0]));
     while (std::ssize(places_) < form_.columns()) places_.push_back(place++);
-    sent_ = std::reduce(counts.begin(), counts.end(), sent_);
+    sent_ = form_.total_columns;
     for (const auto& part : comm.exchange(outgoing)) {
       for (const GraphProgram::Column& column : part) program_.add(column);
     }
@@ -141,7 +138,6 @@ class GraphSimplex final : public Algorithm {
     Index pivots = 0;
     double unmet_share = 1;
   } outcome_;
-
   double violation_ = infinity;
   bool is_slowed_ = false;
 };
